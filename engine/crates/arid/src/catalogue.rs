@@ -1,0 +1,154 @@
+//! All the rules in force, bundled and the project's, parsed and checked for what no language can change.
+
+use std::collections::HashMap;
+
+use globset::Glob;
+use xeric_base::{Problem, SourceFile, closest};
+
+use crate::check;
+use crate::syntax::{self, Body, Definition, Entry, Rule, Status, Word};
+
+/// A rule's place in its [`Catalogue`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct RuleIndex(u32);
+
+/// A project's names hide bundled ones from the project's own rules only. So a new bundled name breaks no project,
+/// and no project changes a bundled rule by accident.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Origin {
+    Bundled,
+    Project,
+}
+
+#[derive(Debug, Clone)]
+pub struct RuleFile {
+    pub source: SourceFile,
+    pub origin: Origin,
+}
+
+#[derive(Debug, Default)]
+pub struct Catalogue {
+    rules: Vec<(Rule, Origin)>,
+    definitions: HashMap<(Origin, String), Definition>,
+}
+
+impl Catalogue {
+    /// Reads the files. What has a mistake is reported, and the catalogue is fit for use only if no problem is an error.
+    pub fn new(files: &[RuleFile]) -> (Self, Vec<Problem>) {
+        let mut catalogue = Self::default();
+        let mut problems = Vec::new();
+        for RuleFile { source, origin } in files {
+            let (items, mistakes) = syntax::parse(source);
+            problems.extend(mistakes);
+            catalogue.rules.extend(items.rules.into_iter().map(|rule| (rule, *origin)));
+            for definition in items.definitions {
+                let key = (*origin, definition.name.text.clone());
+                match catalogue.definitions.get(&key) {
+                    Some(first) => {
+                        problems.push(duplicate(&definition.file, &definition.name, &first.file, &first.name))
+                    }
+                    None => drop(catalogue.definitions.insert(key, definition)),
+                }
+            }
+        }
+        catalogue.rules.sort_by(|(a, a_origin), (b, b_origin)| (b_origin, &a.id.text).cmp(&(a_origin, &b.id.text)));
+        catalogue.drop_duplicates(&mut problems);
+        catalogue.rules.sort_by(|(a, _), (b, _)| a.id.text.cmp(&b.id.text));
+        problems.extend(check::catalogue(&catalogue));
+        (catalogue, problems)
+    }
+
+    /// Keeps the first rule of each id. The project's come first, and so replace bundled ones.
+    fn drop_duplicates(&mut self, problems: &mut Vec<Problem>) {
+        let mut seen: HashMap<String, (SourceFile, Word, Origin)> = HashMap::new();
+        self.rules.retain(|(rule, origin)| {
+            let Some((id, (file, first, first_origin))) = rule.ids().find_map(|id| Some((id, seen.get(&id.text)?)))
+            else {
+                seen.extend(rule.ids().map(|id| (id.text.clone(), (rule.file.clone(), id.clone(), *origin))));
+                return true;
+            };
+            problems.push(if first_origin == origin {
+                duplicate(&rule.file, id, file, first)
+            } else {
+                let message = format!("duplicate id: `{}` is also a bundled rule, which this one replaces", id.text);
+                file.error(first.range, message, "give it an id of its own, and list the bundled one under `rules.off`")
+                    .as_warning()
+            });
+            false
+        });
+    }
+
+    /// In the order of their ids.
+    pub fn rules(&self) -> impl Iterator<Item = (RuleIndex, &Rule)> {
+        (0..).zip(&self.rules).map(|(index, (rule, _))| (RuleIndex(index), rule))
+    }
+
+    pub fn rule(&self, index: RuleIndex) -> &Rule {
+        &self.rules[index.0 as usize].0
+    }
+
+    pub fn origin(&self, index: RuleIndex) -> Origin {
+        self.rules[index.0 as usize].1
+    }
+
+    /// The rules whose id, or an earlier id, fits a glob. If there is none, the error is a remedy.
+    pub fn find(&self, glob: &str) -> Result<Vec<RuleIndex>, String> {
+        let matcher = Glob::new(glob).map_err(|error| format!("mend the glob: {}", error.kind()))?.compile_matcher();
+        let fits = self.rules().filter(|(_, rule)| rule.ids().any(|id| matcher.is_match(&id.text)));
+        Some(fits.map(|(index, _)| index).collect::<Vec<_>>()).filter(|found| !found.is_empty()).ok_or_else(|| {
+            let ids = || self.rules().map(|(_, rule)| rule.id.text.as_str());
+            let topics: Vec<String> = ids().filter_map(|id| Some(format!("{}.*", id.split_once('.')?.0))).collect();
+            match closest(glob, ids().chain(topics.iter().map(String::as_str))) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => "`xeric rules list` shows the ids".to_owned(),
+            }
+        })
+    }
+
+    pub fn set_status(&mut self, index: RuleIndex, status: Status) {
+        self.rules[index.0 as usize].0.status = status;
+    }
+
+    /// What a name means to an item of this origin, and where that comes from.
+    pub fn definition(&self, name: &str, seen_from: Origin) -> Option<(&Definition, Origin)> {
+        let of = |origin| Some((self.definitions.get(&(origin, name.to_owned()))?, origin));
+        of(seen_from).or_else(|| of(Origin::Bundled))
+    }
+
+    /// In the order of their names.
+    pub fn definitions(&self) -> Vec<(&Definition, Origin)> {
+        let mut all: Vec<_> = self.definitions.iter().map(|((origin, _), definition)| (definition, *origin)).collect();
+        all.sort_by_key(|(definition, origin)| (&definition.name.text, *origin));
+        all
+    }
+
+    /// The names in a list, with those of the lists that it refers to, each list once.
+    pub(crate) fn names<'a>(&'a self, entries: &'a [Entry], origin: Origin) -> Vec<&'a str> {
+        let mut names = Vec::new();
+        let mut lists = vec![(entries, origin)];
+        let mut next = 0;
+        while let Some(&(entries, origin)) = lists.get(next) {
+            next += 1;
+            for entry in entries {
+                match entry {
+                    Entry::Text(word) => names.push(word.text.as_str()),
+                    Entry::List(name) => {
+                        if let Some((Definition { body: Body::Names(entries), .. }, origin)) =
+                            self.definition(&name.text, origin)
+                            && !lists.iter().any(|(known, _)| std::ptr::eq(*known, &entries[..]))
+                        {
+                            lists.push((entries, origin));
+                        }
+                    }
+                }
+            }
+        }
+        names
+    }
+}
+
+fn duplicate(file: &SourceFile, name: &Word, first_file: &SourceFile, first: &Word) -> Problem {
+    let (line, _) = first_file.position(first.range.start);
+    let message = format!("duplicate id: `{}` is already defined at {}:{line}", name.text, first_file.name());
+    file.error(name.range, message, "rename or remove one of the two")
+}

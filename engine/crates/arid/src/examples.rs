@@ -1,0 +1,136 @@
+//! Runs a rule's `arid` and `keep` examples.
+
+use std::sync::Arc;
+
+use xeric_base::{ByteRange, Problem};
+use xeric_parse::{Language, Node, Tree};
+
+use crate::catalogue::{Catalogue, RuleIndex};
+use crate::labeller::{Labeller, Subject};
+use crate::matching::snippet;
+use crate::syntax::{Example, Rule, Status};
+
+/// In an example, the tests run every line but those with this in them, as in a comment.
+const NOT_RUN: &str = "not covered";
+
+#[derive(Debug, Default)]
+pub struct ExampleResults {
+    pub passed: usize,
+    pub failures: Vec<Problem>,
+}
+
+/// Runs the examples of some rules. Each is tried by itself, but for an exception, which is tried on the active rules.
+pub fn run_examples(catalogue: &Arc<Catalogue>, rules: &[RuleIndex], languages: &[&Language]) -> ExampleResults {
+    let needs_all = rules.iter().any(|index| catalogue.rule(*index).is_exception);
+    let wants = |index, rule: &Rule| rules.contains(&index) || needs_all && rule.status == Status::Active;
+    let labellers: Vec<_> = languages
+        .iter()
+        .map(|language| once_cell::unsync::Lazy::new(|| Labeller::of(catalogue, language, wants)))
+        .collect();
+    let mut results = ExampleResults::default();
+    for &index in rules {
+        let rule = catalogue.rule(index);
+        for example in &rule.examples {
+            let outcomes = languages.iter().zip(&labellers).filter(|(language, _)| is_for(rule, example, language));
+            let outcomes = outcomes.filter_map(|(language, labeller)| {
+                Some((language.name(), try_on(labeller, language, index, example)?))
+            });
+            match judge(rule, example, &outcomes.collect::<Vec<_>>()) {
+                None => results.passed += 1,
+                Some((message, help)) => results.failures.push(rule.file.error(example.code.range, message, help)),
+            }
+        }
+    }
+    results
+}
+
+pub(crate) fn is_for(rule: &Rule, example: &Example, language: &Language) -> bool {
+    rule.applies_to(language.name()) && example.language.as_ref().is_none_or(|name| name.text == language.name())
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+enum Outcome {
+    /// The rule hides this code of the example.
+    Arid(String),
+    Mutable,
+    OutOfBudget,
+    NoSuchPart,
+}
+
+/// `None` if the example does not parse in this language.
+fn try_on(labeller: &Labeller, language: &Language, index: RuleIndex, example: &Example) -> Option<Outcome> {
+    let (tree, code) = snippet::clean_parses(&example.code.text, language).next()?;
+    let is_marked =
+        |line: u32| String::from_utf8_lossy(&tree.source()[tree.lines().range_of(line).indices()]).contains(NOT_RUN);
+    let default_path = format!("example.{}", language.manifest().extensions.first().map_or("", String::as_str));
+    let path = example.path.as_ref().map_or(&default_path, |path| &path.text);
+    let subject = Subject { tree: &tree, path, ran: &|line| Some(!is_marked(line)) };
+
+    let matches = labeller.matches(&subject);
+    if matches.exhausted.contains(&index) {
+        return Some(Outcome::OutOfBudget);
+    }
+    let is_exception = labeller.catalogue().rule(index).is_exception;
+    let labels = matches.labels_of(|other, rule| other == index || is_exception && rule.status == Status::Active);
+    let hidden = match &example.at {
+        Some(part) => {
+            let Some(node) = locate(&tree, code, &example.code.text, &part.text) else {
+                return Some(Outcome::NoSuchPart);
+            };
+            labels.touches(node).then_some(node)
+        }
+        None if is_exception => labels.spans().first().map(|span| tree.covering(span.range)),
+        None => matches.each().find(|(rule, node)| *rule == index && is_within(*node, code)).map(|(_, node)| node),
+    };
+    Some(hidden.map_or(Outcome::Mutable, |node| Outcome::Arid(String::from_utf8_lossy(node.text()).into_owned())))
+}
+
+/// What matches only the wrapper around an example does not count. The wrapper may lend a last `;` or line break.
+fn is_within(node: Node<'_>, code: ByteRange) -> bool {
+    ByteRange { end: code.end + 1, ..code }.contains(node.range())
+}
+
+/// The outermost node that is the first occurrence of `part`.
+fn locate<'t>(tree: &'t Tree, code: ByteRange, text: &str, part: &str) -> Option<Node<'t>> {
+    text.match_indices(part).find_map(|(at, _)| {
+        let start = code.start + at as u32;
+        tree.nodes().skip(1).find(|node| {
+            node.is_part()
+                && !node.is(xeric_parse::Role::Block)
+                && node.range().start == start
+                && node.text().trim_ascii_end() == part.as_bytes()
+        })
+    })
+}
+
+/// The message and the remedy, if the example fails.
+fn judge(rule: &Rule, example: &Example, outcomes: &[(&str, Outcome)]) -> Option<(String, String)> {
+    let id = &rule.id.text;
+    let with = |wanted: fn(&Outcome) -> bool| outcomes.iter().find(|(_, outcome)| wanted(outcome));
+    let arid = with(|outcome| matches!(outcome, Outcome::Arid(_)));
+    let mutable = with(|outcome| *outcome == Outcome::Mutable);
+    let (message, help) = if outcomes.is_empty() {
+        (format!("{id}: this example does not parse"), "write it as it would stand in a file of the rule's languages")
+    } else if with(|outcome| *outcome == Outcome::OutOfBudget).is_some() {
+        (
+            format!("{id}: matching this example ran out of budget"),
+            "use fewer `$$$`, `descendant` and `ancestor` together",
+        )
+    } else if arid.or(mutable).is_none() {
+        (format!("{id}: the `at` part is not a whole expression or statement of this example"), "copy it exactly")
+    } else if example.is_arid {
+        // A rule for every language must not start to fail when a language is added in which its example also parses.
+        let (language, _) = mutable.filter(|_| arid.is_none() || !rule.languages.is_empty())?;
+        (
+            format!("{id} does not match this `arid` example in {language}"),
+            "`xeric rules show ID --parse` shows how its snippets parse",
+        )
+    } else {
+        let (language, Outcome::Arid(code)) = arid? else { return None };
+        (
+            format!("{id} hides `{}` in this `keep` example in {language}", code.lines().next().unwrap_or_default()),
+            "narrow the rule",
+        )
+    };
+    Some((message, help.to_owned()))
+}

@@ -1,0 +1,22 @@
+//! The fourth step: rules say which code is arid.
+//!
+//! A rule goes from text ([`syntax`]) into a checked [`Catalogue`], which is compiled for one language into a
+//! [`Labeller`], which gives a tree its [`Labels`].
+
+mod catalogue;
+mod check;
+mod examples;
+mod ignore;
+mod labeller;
+mod labels;
+mod lint;
+mod matching;
+pub mod syntax;
+
+pub use catalogue::{Catalogue, Origin, RuleFile, RuleIndex};
+pub use examples::{ExampleResults, run_examples};
+pub use ignore::{IGNORE_ID, Ignored};
+pub use labeller::{Labeller, Matches, Subject};
+pub use labels::{Labels, Span};
+pub use lint::lint;
+pub use matching::snippet::parses_of;

@@ -1,0 +1,278 @@
+//! The mistakes in rules that show only against languages, and the omissions that make a rule hard to trust.
+
+use xeric_base::{ByteRange, Operator, Problem, SourceFile, closest, suggestion};
+use xeric_parse::{Language, Role, RoleSet};
+
+use crate::catalogue::{Catalogue, Origin};
+use crate::examples;
+use crate::matching::compile::{Compiler, Slots};
+use crate::matching::index::{Analysis, Needs};
+use crate::matching::pattern::{Op, Pat, Test};
+use crate::matching::snippet::{self, Flaw, Shape};
+use crate::syntax::{Body, Clause, Form, ListTest, Pattern, Rule, Status, Word};
+
+/// What `into` takes beside an operator's own text.
+const CHANGES: [&str; 8] = ["left", "right", "true", "false", "+1", "-1", "negated", "removed"];
+/// Operators that are written as words.
+const WORD_OPERATORS: [&str; 6] = ["and", "or", "is", "is not", "in", "not in"];
+
+struct Linter<'a> {
+    catalogue: &'a Catalogue,
+    origin: Origin,
+    file: &'a SourceFile,
+    /// The languages that the item is for.
+    languages: Vec<&'a Language>,
+    problems: &'a mut Vec<Problem>,
+}
+
+/// Lints the items of one origin. Errors make a rule useless; warnings only fail `rules lint`.
+pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language]) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    let mut compilers: Vec<_> =
+        languages.iter().map(|language| (language.name(), Compiler::new(catalogue, language))).collect();
+    for (_, rule) in catalogue.rules().filter(|(index, _)| catalogue.origin(*index) == origin) {
+        let before = problems.len();
+        let mut linter =
+            Linter { catalogue, origin, file: &rule.file, languages: languages.to_vec(), problems: &mut problems };
+        rule.languages.iter().for_each(|name| linter.language(name));
+        linter.languages.retain(|language| rule.applies_to(language.name()));
+        if linter.languages.is_empty() {
+            continue;
+        }
+        rule.clauses.iter().for_each(|clause| linter.clause(clause));
+        // A pattern with a mistake in it never matches either, which would be said twice.
+        if linter.problems.len() == before {
+            let own = compilers.iter_mut().filter(|(name, _)| rule.applies_to(name)).map(|(_, compiler)| compiler);
+            linter.reach(rule, own.collect());
+        }
+        linter.manual(rule);
+    }
+    for (definition, _) in catalogue.definitions().into_iter().filter(|(_, own)| *own == origin) {
+        if let Body::Pattern(pattern) = &definition.body {
+            Linter {
+                catalogue,
+                origin,
+                file: &definition.file,
+                languages: languages.to_vec(),
+                problems: &mut problems,
+            }
+            .pattern(pattern);
+        }
+    }
+    problems
+}
+
+impl Linter<'_> {
+    fn error(&mut self, range: ByteRange, message: impl Into<String>, help: impl Into<String>) {
+        self.problems.push(self.file.error(range, message, help));
+    }
+
+    fn warn(&mut self, range: ByteRange, message: impl Into<String>, help: impl Into<String>) {
+        self.problems.push(self.file.error(range, message, help).as_warning());
+    }
+
+    fn language_names(&self) -> String {
+        match &self.languages[..] {
+            [_, _, _, _, ..] => "any of its languages".to_owned(),
+            few => few.iter().map(|language| language.name()).collect::<Vec<_>>().join(" or "),
+        }
+    }
+
+    fn language(&mut self, name: &Word) {
+        if !self.languages.iter().any(|language| language.name() == name.text) {
+            let help = suggestion(&name.text, self.languages.iter().map(|language| language.name()));
+            self.error(name.range, format!("unknown language `{}`", name.text), help);
+        }
+    }
+
+    fn clause(&mut self, clause: &Clause) {
+        self.pattern(&clause.pattern);
+        clause.except.iter().for_each(|except| self.pattern(except));
+        let languages = self.languages.clone();
+        let extra = || languages.iter().flat_map(|language| &language.manifest().operators).map(String::as_str);
+        for name in
+            clause.operators.iter().filter(|name| !extra().chain(Operator::STANDARD).any(|known| known == name.text))
+        {
+            self.error(
+                name.range,
+                format!("unknown operator `{}`", name.text),
+                suggestion(&name.text, extra().chain(Operator::STANDARD)),
+            );
+        }
+        // A plugin's own operators may use words of their own.
+        let is_known = |word: &str| {
+            CHANGES.contains(&word) || WORD_OPERATORS.contains(&word) || !word.contains(char::is_alphanumeric)
+        };
+        for word in clause.into.iter().filter(|word| !is_known(&word.text) && extra().next().is_none()) {
+            let help = format!(
+                "{}; or give an operator's own text, such as \"<=\"",
+                suggestion(&word.text, CHANGES).trim_end_matches('?')
+            );
+            self.error(word.range, format!("no mutant turns a node into \"{}\"", word.text), help);
+        }
+    }
+
+    fn pattern(&mut self, pattern: &Pattern) {
+        for Pattern { form, range } in pattern.pieces() {
+            match form {
+                Form::Snippet(code) => self.snippet(code, *range),
+                Form::List(test, entries) => {
+                    for name in self.catalogue.names(entries, self.origin) {
+                        self.grammar_name(*test, name, *range);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn snippet(&mut self, code: &str, range: ByteRange) {
+        let flaws = self.languages.iter().map(|language| snippet::shapes(code, language, &mut Slots::default()).err());
+        let Some(flaw) = flaws.collect::<Option<Vec<Flaw>>>().and_then(|flaws| flaws.into_iter().max()) else { return };
+        let (message, help) = match flaw {
+            Flaw::DoesNotParse => (
+                format!("this snippet does not parse in {}", self.language_names()),
+                "write one whole expression or statement; holes are `$NAME` in capitals, `$_` and `$$$`",
+            ),
+            Flaw::SeveralStatements => {
+                ("this snippet is several statements".to_owned(), "match one, and add `and next` for the other")
+            }
+            Flaw::HoleInToken => (
+                "a hole cannot be a part of a name".to_owned(),
+                "make it the whole name, and add `where $NAME ~ /regex/`",
+            ),
+            Flaw::TooLarge => {
+                ("this snippet has more than the limit of 400 nodes".to_owned(), "put `$$$` for what does not matter")
+            }
+        };
+        self.error(range, message, help);
+    }
+
+    fn grammar_name(&mut self, test: ListTest, name: &str, range: ByteRange) {
+        let grammars = || self.languages.iter().map(|language| language.grammar());
+        let near = match test {
+            ListTest::Language => return self.language(&Word { text: name.to_owned(), range }),
+            ListTest::Kind if grammars().all(|grammar| grammar.kinds_named(name).is_empty()) => {
+                closest(name, grammars().flat_map(|grammar| grammar.kind_names()))
+            }
+            ListTest::Operator if grammars().all(|grammar| grammar.kinds.iter().all(|kind| kind.name != name)) => None,
+            ListTest::Field if grammars().all(|grammar| grammar.field_named(name).is_none()) => {
+                closest(name, grammars().flat_map(|grammar| grammar.field_names()))
+            }
+            _ => return,
+        };
+        let help = near.map_or("`xeric explain FILE --tree` shows a file's kinds and fields".to_owned(), |near| {
+            format!("did you mean `{near}`?")
+        });
+        self.error(range, format!("unknown {} `{name}` in {}", test.word(), self.language_names()), help);
+    }
+
+    /// Clauses that can match nothing, or anything.
+    fn reach(&mut self, rule: &Rule, mut compilers: Vec<&mut Compiler<'_>>) {
+        for clause in &rule.clauses {
+            let pats: Vec<Pat> =
+                compilers.iter_mut().map(|compiler| compiler.scoped(&clause.pattern, self.origin).pat).collect();
+            if pats.iter().all(is_impossible) || self.contradicts_itself(&clause.pattern) {
+                self.warn(
+                    clause.pattern.range,
+                    "this pattern can never match",
+                    "it asks one node to be two things; use `or`, `child` or `parent`",
+                );
+            } else if !rule.is_exception && !clause.is_narrow() && pats.iter().any(is_unbounded) {
+                let help = "say what the node is and how it is told from others, as in `call and named(log.*)`";
+                self.warn(clause.pattern.range, "this pattern matches everything, or every call or statement", help);
+            }
+        }
+    }
+
+    /// `a and not a`.
+    fn contradicts_itself(&self, pattern: &Pattern) -> bool {
+        let Form::All(operands) = &pattern.form else { return false };
+        let text = |pattern: &Pattern| &self.file.text()[pattern.range.indices()];
+        let denies = |operand: &Pattern| matches!(&operand.form, Form::Not(inner) if operands.iter().any(|other| text(other) == text(inner) && other.range != inner.range));
+        operands.iter().any(|operand| denies(operand) || self.contradicts_itself(operand))
+    }
+
+    fn manual(&mut self, rule: &Rule) {
+        let id = &rule.id;
+        if rule.doc.is_empty() {
+            self.warn(
+                id.range,
+                format!("`{}` has no doc comment", id.text),
+                "say in `///` lines above it why nobody would test this code",
+            );
+        }
+        if rule.status == Status::Retired {
+            return;
+        }
+        if rule.category.is_none() && !rule.is_exception {
+            self.warn(
+                id.range,
+                format!("`{}` has no category", id.text),
+                "add `category unproductive`, or equivalent, redundant or uncompilable",
+            );
+        }
+        for (is_arid, keyword, what) in
+            [(true, "arid", "that stays arid"), (false, "keep", "close to it that must stay mutable")]
+        {
+            if !rule.examples.iter().any(|example| example.is_arid == is_arid) && !(is_arid && rule.is_exception) {
+                self.warn(
+                    id.range,
+                    format!("`{}` has no `{keyword}` example", id.text),
+                    format!("add {keyword} `code`, with code {what}"),
+                );
+            }
+        }
+        for example in &rule.examples {
+            let before = self.problems.len();
+            example.language.iter().for_each(|name| self.language(name));
+            let mut languages = self.languages.iter().filter(|language| examples::is_for(rule, example, language));
+            if self.problems.len() == before
+                && !languages.any(|language| snippet::clean_parses(&example.code.text, language).next().is_some())
+            {
+                self.warn(example.code.range, "this example does not parse", "write it as real code, without holes");
+            }
+        }
+    }
+}
+
+/// Whether a pattern asks for nothing that exists, or for two kinds at once.
+fn is_impossible(pat: &Pat) -> bool {
+    match &pat.op {
+        Op::Any(operands) => operands.iter().all(is_impossible),
+        Op::Related(_, inner) | Op::Focus(_, inner) => is_impossible(inner),
+        Op::All(operands) => {
+            let roots = operands.iter().filter_map(|operand| Analysis::default().needs(operand).roots);
+            let kinds = roots.filter(|roots| roots.roles == RoleSet::default()).map(|roots| roots.kinds);
+            let shared = kinds.reduce(|shared, next| shared.into_iter().filter(|kind| next.contains(kind)).collect());
+            shared.is_some_and(|shared| shared.is_empty()) || operands.iter().any(is_impossible)
+        }
+        _ => pat.constant() == Some(false),
+    }
+}
+
+/// Whether a pattern leaves open what sort of node it matches, or takes all of the commonest sorts.
+fn is_unbounded(pat: &Pat) -> bool {
+    fn is_all_holes(shape: &Shape) -> bool {
+        match shape {
+            Shape::Node { text, children, .. } => {
+                text.is_none() && children.iter().all(|(_, child)| is_all_holes(child))
+            }
+            Shape::String(_) | Shape::AnyString(_) => false,
+            Shape::One(_) | Shape::Many(_) => true,
+        }
+    }
+    let begins_with_hole = |shape: &Shape| matches!(shape, Shape::Node { children, .. } if matches!(children[..], [(_, Shape::One(_)), (_, Shape::Node { .. })]));
+    match &pat.op {
+        Op::Any(operands) => operands.iter().any(is_unbounded),
+        Op::Test(Test::Role(role)) => {
+            [Role::Call, Role::Statement, Role::Block, Role::Body, Role::Function].contains(role)
+        }
+        Op::Snippet(shapes) if shapes.iter().any(|shape| begins_with_hole(shape) && is_all_holes(shape)) => true,
+        Op::Test(Test::Text(regex)) => regex.is_match(b"") || regex.is_match(b"x") && regex.is_match(b"0"),
+        Op::All(operands) => operands.iter().all(is_unbounded),
+        Op::Focus(_, inner) => matches!(&inner.op, Op::Test(Test::Text(_))) && is_unbounded(inner),
+        Op::Test(_) | Op::Related(..) => false,
+        _ => matches!(Analysis::default().needs(pat), Needs { roots: None, anchors: None }),
+    }
+}

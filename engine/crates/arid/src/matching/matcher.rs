@@ -1,0 +1,235 @@
+//! Matches compiled patterns against nodes, backtracking within a budget.
+//!
+//! Each function takes what must match `then`, and tries its own next way of matching when that fails.
+
+use xeric_parse::{FieldId, Node, NodeId, Role, Siblings};
+
+use super::pattern::{Op, Pat, Scoped, Slot, Test};
+use super::snippet::{self, Shape};
+use super::{literal, relations};
+use crate::Subject;
+
+/// The deepest that a search may nest, well within a 2 MiB stack.
+const MAX_DEPTH: u32 = 600;
+
+/// What a hole holds: the siblings from `first` up to the node `end`.
+#[derive(Debug, Clone, Copy)]
+struct Held {
+    first: NodeId,
+    end: NodeId,
+}
+
+pub struct Matcher<'a> {
+    subject: &'a Subject<'a>,
+    holes: Vec<Option<Held>>,
+    /// Where the holes of the innermost named pattern begin.
+    base: usize,
+    depth: u32,
+    /// The steps that are left. Below zero, every answer is void.
+    pub budget: i64,
+}
+
+type Then<'k, 'a> = &'k mut dyn FnMut(&mut Matcher<'a>) -> bool;
+
+impl<'a> Matcher<'a> {
+    pub fn new(subject: &'a Subject<'a>, budget: i64) -> Self {
+        Self { subject, holes: Vec::new(), base: 0, depth: 0, budget }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.budget < 0
+    }
+
+    pub fn matches(&mut self, scoped: &Scoped, node: Node<'a>) -> bool {
+        self.search(scoped, node, &mut |_| true)
+    }
+
+    /// Calls `found` for each way in which the pattern matches, until it returns true.
+    pub fn search(&mut self, scoped: &Scoped, node: Node<'a>, found: Then<'_, 'a>) -> bool {
+        let outer = std::mem::replace(&mut self.base, self.holes.len());
+        self.holes.resize(self.base + scoped.slots, None);
+        let is_match = self.pattern(&scoped.pat, node, found);
+        self.holes.truncate(self.base);
+        self.base = outer;
+        is_match && !self.is_spent()
+    }
+
+    /// The nodes that a hole holds now.
+    pub fn held(&self, slot: Slot) -> impl Iterator<Item = Node<'a>> + use<'a> {
+        let (tree, Held { first, end }) =
+            (self.subject.tree, self.holes[self.base + slot].unwrap_or(Held { first: 0, end: 0 }));
+        let at = move |id: NodeId| (id < end).then(|| tree.node(id));
+        std::iter::successors(at(first), move |node| at(node.data().after)).filter(|node| node.is_part())
+    }
+
+    fn spend(&mut self, steps: usize) -> bool {
+        self.budget -= steps as i64;
+        !self.is_spent()
+    }
+
+    /// Takes one step, one level deeper.
+    fn step(&mut self, body: impl FnOnce(&mut Self) -> bool) -> bool {
+        if self.depth >= MAX_DEPTH {
+            self.budget = -1;
+        }
+        self.depth += 1;
+        let is_match = self.spend(1) && body(self);
+        self.depth -= 1;
+        is_match
+    }
+
+    fn pattern(&mut self, pat: &Pat, node: Node<'a>, then: Then<'_, 'a>) -> bool {
+        if pat.has_holes { self.step(|this| this.op(&pat.op, node, then)) } else { self.holds(pat, node) && then(self) }
+    }
+
+    /// Whether a pattern matches at all. It leaves no hole bound.
+    fn holds(&mut self, pat: &Pat, node: Node<'a>) -> bool {
+        match &pat.op {
+            Op::Test(test) => self.spend(1) && self.test(test, node),
+            op => self.step(|this| this.op(op, node, &mut |_| true)),
+        }
+    }
+
+    fn op(&mut self, op: &Op, node: Node<'a>, then: Then<'_, 'a>) -> bool {
+        match op {
+            Op::Always(value) => *value && then(self),
+            Op::Test(test) => self.test(test, node) && then(self),
+            Op::Defined(scoped) => self.matches(scoped, node) && then(self),
+            Op::Not(inner) => !self.holds(inner, node) && then(self),
+            Op::All(operands) => self.all(operands, node, then),
+            Op::Any(operands) => operands.iter().any(|operand| self.pattern(operand, node, then)),
+            Op::Hole(slot) => self.bind(Some(*slot), Held { first: node.id(), end: node.data().after }, then),
+            Op::Snippet(shapes) => shapes.iter().any(|shape| self.shape(shape, node, then)),
+            Op::Focus(slot, inner) => {
+                // A hole in a statement's place holds the statement, and `$X is call` means the call in it.
+                let only_part = |node: &Node<'a>| node.parts().next().filter(|part| part.range() == node.range());
+                let mut nodes = self.held(*slot).flat_map(|node| std::iter::successors(Some(node), only_part));
+                nodes.any(|node| self.pattern(inner, node, then))
+            }
+            Op::Related(relation, inner) => {
+                relations::any(*relation, node, &mut |related| self.is_spent() || self.pattern(inner, related, then))
+            }
+        }
+    }
+
+    fn all(&mut self, mut operands: &[Pat], node: Node<'a>, then: Then<'_, 'a>) -> bool {
+        while let [first, rest @ ..] = operands {
+            if first.has_holes {
+                return self.pattern(first, node, &mut |this| this.all(rest, node, then));
+            }
+            if !self.holds(first, node) {
+                return false;
+            }
+            operands = rest;
+        }
+        then(self)
+    }
+
+    fn bind(&mut self, slot: Option<Slot>, held: Held, then: Then<'_, 'a>) -> bool {
+        let Some(at) = slot.map(|slot| self.base + slot) else { return then(self) };
+        if let Some(earlier) = self.holes[at] {
+            return self.is_same_code(earlier, held) && then(self);
+        }
+        self.holes[at] = Some(held);
+        let is_match = then(self);
+        self.holes[at] = None;
+        is_match
+    }
+
+    fn is_same_code(&mut self, a: Held, b: Held) -> bool {
+        let tree = self.subject.tree;
+        let is_token = |node: &Node<'_>| (node.is_leaf() || node.is(Role::String)) && snippet::counts(node);
+        let tokens = |held: Held| (held.first..held.end).map(|id| tree.node(id)).filter(is_token).map(Node::text);
+        self.spend((a.end - a.first).min(b.end - b.first) as usize) && tokens(a).eq(tokens(b))
+    }
+
+    fn shape(&mut self, shape: &Shape, node: Node<'a>, then: Then<'_, 'a>) -> bool {
+        let held = Held { first: node.id(), end: node.data().after };
+        match shape {
+            Shape::One(slot) | Shape::Many(slot) => node.is_part() && self.bind(*slot, held, then),
+            Shape::AnyString(slot) => node.is(Role::String) && self.bind(*slot, held, then),
+            Shape::String(content) => node.is(Role::String) && literal::content(node.text()) == content && then(self),
+            Shape::Node { name, .. } if !name.is_empty() && snippet::is_plain_name(node) => {
+                let is = |found: &[&[u8]]| found.iter().copied().eq(name.iter().map(Vec::as_slice));
+                (is(&node.written_name()) || is(&node.name())) && then(self)
+            }
+            Shape::Node { kind, .. } if *kind != node.data().kind => false,
+            Shape::Node { text: Some(text), .. } => node.text() == text && then(self),
+            Shape::Node { children, .. } => self.sequence(children, node.children(), node.data().after, then),
+        }
+    }
+
+    /// Matches shapes against all that is left of a node's children, which end at the node `end`.
+    fn sequence(
+        &mut self,
+        shapes: &[(FieldId, Shape)],
+        mut nodes: Siblings<'a>,
+        end: NodeId,
+        then: Then<'_, 'a>,
+    ) -> bool {
+        self.step(|this| match shapes {
+            [] => !nodes.any(|node| snippet::counts(&node)) && then(this),
+            [(_, Shape::Many(slot)), rest @ ..] => {
+                let next_id = |nodes: &Siblings<'a>| nodes.clone().next().map_or(end, Node::id);
+                let first = next_id(&nodes);
+                loop {
+                    let held = Held { first, end: next_id(&nodes) };
+                    if this.bind(*slot, held, &mut |this| this.sequence(rest, nodes.clone(), end, then)) {
+                        return true;
+                    }
+                    if this.is_spent() || nodes.find(snippet::counts).is_none() {
+                        return false;
+                    }
+                }
+            }
+            [(field, shape), rest @ ..] => nodes.find(snippet::counts).is_some_and(|node| {
+                node.data().field == *field
+                    && this.shape(shape, node, &mut |this| this.sequence(rest, nodes.clone(), end, then))
+            }),
+        })
+    }
+
+    fn test(&mut self, test: &Test, node: Node<'a>) -> bool {
+        match test {
+            Test::Role(role) => node.is(*role),
+            Test::Kind(kinds) => kinds.contains(&node.data().kind),
+            Test::Field(fields) => fields.contains(&node.data().field),
+            Test::Nth(places) => {
+                places.iter().any(|nth| self.spend(nth.unsigned_abs().min(1000) as usize) && node.is_nth(*nth))
+            }
+            Test::Operator(operators) => node.children().any(|token| {
+                self.spend(1) && !token.data().is_named && operators.iter().any(|operator| operator == token.kind())
+            }),
+            Test::Named(names) => {
+                let mut fits = |name: &[&[u8]]| {
+                    let (is_in, work) = names.contains(name);
+                    self.spend(name.len() + work) && is_in
+                };
+                let written = node.written_name();
+                fits(&written) || node.imported_name(&written).is_some_and(|name| fits(&name))
+            }
+            Test::Word(words) => {
+                let name = node.written_name();
+                self.spend(name.len()) && name.last().is_some_and(|last| words.is_in(last))
+            }
+            Test::Text(regex) => {
+                let in_quotes = || node.is(Role::String) && regex.is_match(literal::content(node.text()));
+                self.spend(node.text().len() / 4) && (regex.is_match(node.text()) || in_quotes())
+            }
+            Test::Value(order, value) => literal::compare(node, *order, value),
+            Test::Imports(modules) => {
+                self.spend(16 * modules.len()) && modules.iter().any(|module| node.tree().imports_module(module))
+            }
+            Test::Path(globs) => globs.is_match(self.subject.path),
+            Test::Uncovered => {
+                let lines = node.tree().lines().lines_of(node.range());
+                // By statement, since a block's first line may be its header's.
+                let statements = || node.subtree().filter(|node| node.is(Role::Statement));
+                let starts = statements().chain(statements().next().is_none().then_some(node));
+                let mut known = starts.filter_map(|node| (self.subject.ran)(node.line())).peekable();
+                let is_uncovered = known.peek().is_some() && known.all(|ran| !ran);
+                self.spend(lines.count()) && is_uncovered
+            }
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Patterns compiled for one language, and the search for where they match.
+
+pub mod compile;
+pub mod index;
+mod literal;
+pub mod matcher;
+pub mod names;
+pub mod pattern;
+mod relations;
+pub mod snippet;

@@ -1,0 +1,11 @@
+//! Rule files as written. This module is the only one that knows pest.
+
+mod ast;
+mod expected;
+mod items;
+mod pattern;
+mod tokens;
+
+pub use ast::*;
+pub use items::{MAX_RULE_FILE_BYTES, parse};
+pub use pattern::MAX_NESTING;

@@ -1,0 +1,16 @@
+//! The types that every step of the pipeline shares, and the one place that decodes text.
+
+mod lines;
+mod mutation;
+mod path;
+mod problem;
+mod range;
+mod suggest;
+pub mod text;
+
+pub use lines::{LineIndex, LineSet};
+pub use mutation::{Edit, Operator, Status};
+pub use path::{OutsideTree, RepoPath};
+pub use problem::{Problem, Severity, SourceFile};
+pub use range::ByteRange;
+pub use suggest::{closest, suggestion};

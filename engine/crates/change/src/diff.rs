@@ -1,0 +1,164 @@
+//! Reads unified diffs. A hunk is read by its counts, so source lines that look like headers are safe.
+
+use std::borrow::Cow;
+
+use xeric_base::LineSet;
+
+use crate::ChangeError;
+
+/// The new side of one file of a diff.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct FileDiff {
+    /// As the diff spells it, with any prefix.
+    pub path: String,
+    pub added: LineSet,
+    /// Every line of the new side that the diff shows, with its number.
+    pub shown: Vec<(u32, Vec<u8>)>,
+}
+
+/// What is left of the hunk being read.
+#[derive(Default)]
+struct Hunk {
+    old: u32,
+    new: u32,
+    next_line: u32,
+}
+
+pub fn parse(bytes: &[u8], name: &str) -> Result<Vec<FileDiff>, ChangeError> {
+    let bad = |line: usize, cause| ChangeError::BadDiff { name: name.to_owned(), line, cause };
+    let bytes = without_colour(bytes);
+    let mut files: Vec<FileDiff> = Vec::new();
+    let mut hunk = Hunk::default();
+    let mut is_diff = bytes.trim_ascii().is_empty();
+    let mut number = 0;
+    for line in bytes.split_inclusive(|byte| *byte == b'\n').map(without_line_end) {
+        number += 1;
+        if let Some(file) = files.last_mut().filter(|_| hunk.old > 0 || hunk.new > 0) {
+            hunk.read(line, file).ok_or_else(|| bad(number, "the hunk is not as long as its header says"))?;
+        } else if let Some(header) = line.strip_prefix(b"+++ ") {
+            is_diff = true;
+            files.push(FileDiff { path: path_in(header), ..FileDiff::default() });
+        } else if line.starts_with(b"@@@") {
+            return Err(bad(number, "this is the combined diff of a merge, which has no single old side"));
+        } else if line.starts_with(b"@@ ") {
+            let header = Hunk::from_header(line).filter(|_| !files.is_empty());
+            hunk = header.ok_or_else(|| bad(number, "this hunk header is malformed, or has no file header"))?;
+        } else if line.starts_with(b"diff --git ")
+            || line.starts_with(b"Binary files ")
+            || line.starts_with(b"Only in ")
+        {
+            is_diff = true;
+        }
+    }
+    match (is_diff, hunk.old > 0 || hunk.new > 0) {
+        (false, _) => Err(bad(1, "this is not a unified diff")),
+        (_, true) => Err(bad(number, "the diff ends in the middle of a hunk")),
+        _ => Ok(files),
+    }
+}
+
+impl Hunk {
+    fn from_header(line: &[u8]) -> Option<Self> {
+        let line = String::from_utf8_lossy(line);
+        let mut words = line.split(' ').skip(1);
+        let mut side = |sign: char| {
+            let text = words.next()?.strip_prefix(sign)?;
+            let (start, count) = text.split_once(',').unwrap_or((text, "1"));
+            Some((start.parse::<u32>().ok()?, count.parse::<u32>().ok()?))
+        };
+        let ((_, old), (next_line, new)) = (side('-')?, side('+')?);
+        next_line.checked_add(new).map(|_| Self { old, new, next_line })
+    }
+
+    fn read(&mut self, line: &[u8], file: &mut FileDiff) -> Option<()> {
+        // Editors and mailers strip the lone space of an empty context line.
+        let (sign, text) = line.split_first().unwrap_or((&b' ', &[]));
+        if matches!(sign, b' ' | b'-') {
+            self.old = self.old.checked_sub(1)?;
+        }
+        if matches!(sign, b' ' | b'+') {
+            self.new = self.new.checked_sub(1)?;
+            if *sign == b'+' {
+                file.added.insert(self.next_line);
+            }
+            file.shown.push((self.next_line, text.to_vec()));
+            self.next_line += 1;
+        }
+        matches!(sign, b' ' | b'-' | b'+' | b'\\').then_some(())
+    }
+}
+
+fn without_line_end(mut line: &[u8]) -> &[u8] {
+    while let [rest @ .., b'\r' | b'\n'] = line {
+        line = rest;
+    }
+    line
+}
+
+/// Drops the escape sequences of a diff that was saved in colour.
+fn without_colour(bytes: &[u8]) -> Cow<'_, [u8]> {
+    if !bytes.starts_with(b"\x1b[") {
+        return Cow::Borrowed(bytes);
+    }
+    let after_code = |piece: &[u8]| piece.iter().position(|byte| *byte == b'm').map_or(0, |at| at + 1);
+    bytes.split(|byte| *byte == 0x1b).flat_map(|piece| &piece[after_code(piece)..]).copied().collect()
+}
+
+/// The path of a `+++` header: up to a tab, or in git's C-style quotes.
+fn path_in(header: &[u8]) -> String {
+    let Some(mut rest) = header.strip_prefix(b"\"") else {
+        return String::from_utf8_lossy(header.split(|byte| *byte == b'\t').next().unwrap_or(header)).into_owned();
+    };
+    let mut path = Vec::new();
+    loop {
+        let (byte, tail) = match rest {
+            [] | [b'"', ..] => return String::from_utf8_lossy(&path).into_owned(),
+            [b'\\', a @ b'0'..=b'3', b @ b'0'..=b'7', c @ b'0'..=b'7', tail @ ..] => {
+                ((a - b'0') << 6 | (b - b'0') << 3 | (c - b'0'), tail)
+            }
+            [b'\\', letter, tail @ ..] => {
+                let control = b"abtnvfr".iter().position(|known| known == letter);
+                (control.map_or(*letter, |index| 7 + index as u8), tail)
+            }
+            [byte, tail @ ..] => (*byte, tail),
+        };
+        path.push(byte);
+        rest = tail;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn added(diff: &str) -> Vec<(String, Vec<u32>)> {
+        let files = parse(diff.as_bytes(), "d").unwrap();
+        files.into_iter().map(|file| (file.path, file.added.into_iter().collect())).collect()
+    }
+
+    #[test]
+    fn source_lines_that_look_like_headers_are_content() {
+        let diff = "--- a/x\n+++ b/x\n@@ -1,3 +1,4 @@\n--- a\n+++ b\n\n keep\n+@@ -1 +1 @@\n";
+        assert_eq!(added(diff), [("b/x".to_owned(), vec![1, 4])]);
+    }
+
+    #[test]
+    fn quoted_and_dated_paths_are_read() {
+        assert_eq!(path_in(br#""b/caf\303\251 \"x\"\t.py""#), "b/café \"x\"\t.py");
+        assert_eq!(path_in(b"new/a b.py\t2024-01-01 00:00:00"), "new/a b.py");
+    }
+
+    #[test]
+    fn what_is_not_a_whole_diff_is_refused_with_its_line() {
+        for (text, message) in [
+            ("hello\n", "d:1: this is not"),
+            ("+++ b/x\n@@ -1,2 +1,2 @@\n a\n", "d:3: the diff ends"),
+            ("+++ b/x\n@@ -1,2 +1,2 @@\n a\ndiff --git\n", "d:4: the hunk is not"),
+            ("+++ b/x\n@@ -x +1 @@\n", "d:2: this hunk header"),
+            ("+++ b/x\n@@@ -1 -1 +1 @@@\n", "d:2: this is the combined"),
+        ] {
+            let error = parse(text.as_bytes(), "d").unwrap_err().to_string();
+            assert!(error.starts_with(message), "{error}");
+        }
+    }
+}

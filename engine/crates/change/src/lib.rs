@@ -1,0 +1,137 @@
+//! The first step: which lines of which files make up the change.
+
+mod diff;
+mod error;
+mod fit;
+mod git;
+mod walk;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+pub use error::ChangeError;
+pub use git::Git;
+pub use walk::is_installed_packages;
+use xeric_base::{LineSet, RepoPath};
+
+/// The changed lines of one file, as numbered in the working tree.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum ChangedLines {
+    All,
+    Only(LineSet),
+}
+
+/// The regular files that gained or altered a line.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Change {
+    pub files: BTreeMap<RepoPath, ChangedLines>,
+    /// What the tree was compared with, in words, when git did the comparing.
+    pub base: Option<String>,
+}
+
+/// The tree under test: a git working tree, or else the current folder.
+#[derive(Debug, Clone)]
+pub struct WorkTree {
+    root: PathBuf,
+    current: RepoPath,
+    /// Git, or why it cannot be used here.
+    git: Result<Git, String>,
+}
+
+impl WorkTree {
+    pub fn discover(folder: &Path) -> Result<Self, ChangeError> {
+        let folder = folder.canonicalize().map_err(|cause| ChangeError::Folder { path: folder.to_owned(), cause })?;
+        let git = Git::discover(&folder);
+        let root = git.as_ref().map_or(&*folder, Git::root).to_owned();
+        let current = RepoPath::within(&root, &folder)?;
+        Ok(Self { root, current, git })
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// The folder that xeric was started in.
+    pub fn current(&self) -> &RepoPath {
+        &self.current
+    }
+
+    pub fn git(&self) -> Option<&Git> {
+        self.git.as_ref().ok()
+    }
+
+    /// Names an existing path that the user gave, absolute or relative to the current folder.
+    pub fn locate(&self, path: &Path) -> Result<RepoPath, ChangeError> {
+        let real = self.current.under(&self.root).join(path).canonicalize();
+        let real = real.map_err(|cause| ChangeError::Folder { path: path.to_owned(), cause })?;
+        Ok(RepoPath::within(&self.root, &real)?)
+    }
+
+    /// The working tree, untracked files included, against its merge base with `base` or the default branch.
+    pub fn change_since(&self, base: Option<&str>) -> Result<Change, ChangeError> {
+        let git = self.git.as_ref().map_err(|why| ChangeError::NoRepository { why: why.clone() })?;
+        let Some((commit, name)) = git.merge_base(base)? else {
+            return Ok(Change { base: Some("an empty repository".to_owned()), ..self.everything()? });
+        };
+        let mut change = self.whole_files(git.untracked_files()?);
+        for file in diff::parse(&git.diff_since(&commit)?, "git's diff")? {
+            let path = RepoPath::new(file.path.strip_prefix("b/").unwrap_or(&file.path))?;
+            if !file.added.is_empty() && self.holds_file(&path) {
+                change.files.insert(path, ChangedLines::Only(file.added));
+            }
+        }
+        change.base = Some(name);
+        Ok(change)
+    }
+
+    /// The lines that a unified diff adds. The diff must already be applied to the tree.
+    pub fn change_from_diff(&self, bytes: &[u8], name: &str) -> Result<Change, ChangeError> {
+        let mut change = Change::default();
+        for file in diff::parse(&xeric_base::text::narrow(bytes), name)? {
+            if file.added.is_empty() {
+                continue;
+            }
+            if let Some(path) = fit::locate(self, &file, name)? {
+                change.files.insert(path, ChangedLines::Only(file.added));
+            }
+        }
+        Ok(change)
+    }
+
+    /// Every line of every file that is not ignored.
+    pub fn everything(&self) -> Result<Change, ChangeError> {
+        Ok(self.whole_files(self.files_named(&|_| true)?))
+    }
+
+    /// The files that are not ignored and whose last name passes a test.
+    pub fn files_named(&self, is_wanted: &dyn Fn(&str) -> bool) -> Result<Vec<RepoPath>, ChangeError> {
+        let paths = match &self.git {
+            Ok(git) => git.all_files()?,
+            Err(_) => walk::files(&self.root)?,
+        };
+        Ok(paths.into_iter().filter(|path| is_wanted(path.file_name())).collect())
+    }
+
+    /// Every line of the files at or under `path`. Naming an ignored file or folder takes it all the same.
+    pub fn everything_under(&self, path: &RepoPath) -> Result<Change, ChangeError> {
+        let found = walk::files(&path.under(&self.root))?;
+        let paths: Result<Vec<_>, _> = found.iter().map(|file| path.join(file.as_str())).collect();
+        Ok(self.whole_files(paths?))
+    }
+
+    fn whole_files(&self, paths: Vec<RepoPath>) -> Change {
+        let mut installed = BTreeMap::new();
+        let mut is_installed = |folder: RepoPath| {
+            *installed.entry(folder).or_insert_with_key(|folder| {
+                *folder != RepoPath::ROOT && is_installed_packages(&folder.under(&self.root))
+            })
+        };
+        let own = paths.into_iter().filter(|path| !path.folders().any(&mut is_installed) && self.holds_file(path));
+        Change { files: own.map(|path| (path, ChangedLines::All)).collect(), base: None }
+    }
+
+    /// Links and submodules are not files of this tree.
+    fn holds_file(&self, path: &RepoPath) -> bool {
+        path.under(&self.root).symlink_metadata().is_ok_and(|meta| meta.is_file())
+    }
+}

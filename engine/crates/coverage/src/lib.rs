@@ -1,0 +1,129 @@
+//! The second step: which lines the tests run. Reads LCOV, Cobertura, JaCoCo and Go profiles.
+
+mod go;
+mod lcov;
+mod paths;
+mod xml;
+
+use std::collections::BTreeMap;
+
+pub use go::profile_path as go_profile_path;
+use miette::Diagnostic;
+pub use paths::Layout;
+use xeric_base::text;
+
+#[derive(Debug, thiserror::Error, Diagnostic)]
+pub enum CoverageError {
+    #[error("{name} is not a coverage report that xeric reads")]
+    #[diagnostic(help(
+        "give LCOV, Cobertura XML, JaCoCo XML or a Go profile; coverage.py writes one with `coverage lcov`"
+    ))]
+    UnknownFormat { name: String },
+    #[error("{name}:{line}: {cause}")]
+    #[diagnostic(help("the report is damaged or cut short; write it again"))]
+    Malformed { name: String, line: usize, cause: String },
+}
+
+/// A reader's complaint: the line, and what is wrong there.
+type Flaw = (usize, String);
+
+/// What is known of one file's lines. A line with no record is unknown, which is not the same as uncovered.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct FileCoverage {
+    lines: BTreeMap<u32, Record>,
+    never_runs: bool,
+}
+
+/// In the order of what wins when two records are of one line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Record {
+    Ran,
+    /// Nothing ran from this byte of the line on. Of what stands before it, such as a `case` condition, we know nothing.
+    MissedFrom(u32),
+}
+
+impl FileCoverage {
+    /// A file that the tests are known not to load or build.
+    pub fn never_run() -> Self {
+        Self { lines: BTreeMap::new(), never_runs: true }
+    }
+
+    /// Adds a record. A line is covered when any record says so.
+    pub fn record(&mut self, line: u32, ran: bool) {
+        self.add(line, if ran { Record::Ran } else { Record::MissedFrom(0) });
+    }
+
+    fn add(&mut self, line: u32, record: Record) {
+        self.lines.entry(line).and_modify(|known| *known = record.min(*known)).or_insert(record);
+        self.never_runs = false;
+    }
+
+    pub fn ran(&self, line: u32) -> Option<bool> {
+        self.ran_at(line, u32::MAX)
+    }
+
+    /// Whether the code that starts `column` bytes into a line ran.
+    pub fn ran_at(&self, line: u32, column: u32) -> Option<bool> {
+        match self.lines.get(&line) {
+            Some(Record::Ran) => Some(true),
+            Some(Record::MissedFrom(first)) => (column >= *first).then_some(false),
+            None => self.never_runs.then_some(false),
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for (line, record) in &other.lines {
+            self.add(*line, *record);
+        }
+    }
+}
+
+/// Coverage under the paths that its writer used.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Report {
+    files: BTreeMap<String, FileCoverage>,
+    /// Folders that relative paths start from (Cobertura's `<source>`).
+    roots: Vec<String>,
+    /// The paths begin with a package's name, which need not be its folder's (JaCoCo, Go).
+    names_packages: bool,
+}
+
+impl Report {
+    /// Reads a report in any known format, told by its content.
+    pub fn parse(bytes: &[u8], name: &str) -> Result<Self, CoverageError> {
+        let bytes = text::narrow(bytes);
+        let text = text::display(&bytes);
+        let start = text.trim_start();
+        let read = if start.starts_with("mode:") {
+            go::parse(&text)
+        } else if start.starts_with('<') {
+            xml::parse(&text)
+        } else {
+            lcov::parse(&text)
+        };
+        match read {
+            Ok(Some(report)) => Ok(report),
+            Ok(None) => Err(CoverageError::UnknownFormat { name: name.to_owned() }),
+            Err((line, cause)) => Err(CoverageError::Malformed { name: name.to_owned(), line, cause }),
+        }
+    }
+
+    /// The paths that the report has records for.
+    pub fn paths(&self) -> impl Iterator<Item = &str> {
+        self.files.keys().map(String::as_str)
+    }
+
+    /// The records under exactly this path.
+    pub fn get(&self, path: &str) -> Option<&FileCoverage> {
+        self.files.get(&path.replace('\\', "/"))
+    }
+
+    fn file(&mut self, path: &str) -> &mut FileCoverage {
+        self.files.entry(path.trim().replace('\\', "/")).or_default()
+    }
+}
+
+/// Whether a hit count is above zero. Some writers overflow into exponents or negative numbers.
+fn is_hit(count: &str) -> Option<bool> {
+    count.trim().parse::<f64>().ok().map(|count| count != 0.0)
+}

@@ -1,0 +1,104 @@
+//! A language, ready to parse: a manifest joined with a parser.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use xeric_base::text;
+
+use crate::files::FileClasses;
+use crate::selector::RoleTable;
+use crate::{Grammar, Manifest, NodeData, SkipReason, Tree};
+
+/// The largest source file that is parsed. 100,000 lines of ordinary code are about half of it.
+pub const MAX_SOURCE_BYTES: usize = 8 << 20;
+/// The deepest tree that is accepted, so that later steps may recurse. Real code stays under 200.
+pub const MAX_DEPTH: u16 = 1000;
+
+/// Turns source into nodes in preorder. Roles and `is_named` are filled in afterwards.
+pub trait Parser: Send + Sync {
+    fn grammar(&self) -> Grammar;
+    fn parse(&self, source: &[u8]) -> Result<Vec<NodeData>, ParseError>;
+}
+
+/// Why a file has no tree. Syntax errors are not among the reasons: they are nodes.
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum ParseError {
+    #[error("larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20)]
+    TooLarge,
+    #[error("nested deeper than the limit of {MAX_DEPTH} levels")]
+    TooDeep,
+    #[error("not parsed within the limit of {} s", .0.as_secs())]
+    TooSlow(Duration),
+    #[error("encoded as UTF-16; save it as UTF-8")]
+    Utf16,
+    /// The parser itself is at fault, not the file.
+    #[error("{0}")]
+    Parser(String),
+}
+
+/// What is wrong with a manifest.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{0}")]
+pub struct LanguageError(pub String);
+
+pub struct Language {
+    manifest: Manifest,
+    parser: Box<dyn Parser>,
+    grammar: Arc<Grammar>,
+    roles: RoleTable,
+    classes: FileClasses,
+}
+
+impl Language {
+    pub fn new(manifest: Manifest, parser: Box<dyn Parser>) -> Result<Self, LanguageError> {
+        manifest.check()?;
+        let grammar = Arc::new(parser.grammar());
+        let roles = RoleTable::new(&manifest.roles, &grammar)?;
+        let classes = FileClasses::new(&manifest)?;
+        Ok(Self { manifest, parser, grammar, roles, classes })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.manifest.language
+    }
+
+    pub fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    /// Why the file at this path is not for mutating, if its path shows that.
+    pub fn skips_path(&self, path: &str) -> Option<SkipReason> {
+        self.classes.of_path(path)
+    }
+
+    /// Why this file is not for mutating, if its content shows that.
+    pub fn skips_content(&self, tree: &Tree) -> Option<SkipReason> {
+        self.classes.of_content(tree)
+    }
+
+    pub fn parse(&self, source: impl Into<Arc<[u8]>>) -> Result<Tree, ParseError> {
+        let source = source.into();
+        if source.len() > MAX_SOURCE_BYTES {
+            return Err(ParseError::TooLarge);
+        }
+        if text::is_utf16(&source) {
+            return Err(ParseError::Utf16);
+        }
+        let mut nodes = self.parser.parse(&source)?;
+        let mut depths = vec![0; nodes.len()];
+        for (id, node) in nodes.iter_mut().enumerate() {
+            node.is_named = self.grammar.kinds[usize::from(node.kind)].is_named;
+            depths[id] = depths[node.parent as usize] + 1;
+            if depths[id] > MAX_DEPTH {
+                return Err(ParseError::TooDeep);
+            }
+        }
+        let mut tree = Tree::new(nodes, source, Arc::clone(&self.grammar));
+        self.roles.assign(&mut tree);
+        Ok(tree)
+    }
+}

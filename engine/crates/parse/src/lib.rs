@@ -1,0 +1,20 @@
+//! The third step: source becomes one flat tree, whose nodes carry roles that mean the same in every language.
+
+mod files;
+mod grammar;
+mod language;
+mod manifest;
+mod names;
+mod native;
+mod roles;
+mod selector;
+mod tree;
+
+pub use files::SkipReason;
+pub use grammar::{FieldId, Grammar, Kind, KindId};
+pub use language::{Language, LanguageError, MAX_DEPTH, MAX_SOURCE_BYTES, ParseError, Parser};
+pub use manifest::{Manifest, SNIPPET_MARK};
+pub use names::{Name, words};
+pub use native::NativeParser;
+pub use roles::{Role, RoleSet};
+pub use tree::{Node, NodeData, NodeId, Siblings, Tree};

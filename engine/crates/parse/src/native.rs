@@ -1,0 +1,108 @@
+//! The grammars that are linked into the binary. This is the only file that knows tree-sitter.
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use tree_sitter::{ParseOptions, ParseState};
+use xeric_base::ByteRange;
+
+use crate::{Grammar, Kind, KindId, NodeData, NodeId, ParseError, Parser};
+
+type Load = fn() -> tree_sitter::Language;
+
+const GRAMMARS: &[(&str, Load)] =
+    &[("go", || tree_sitter_go::LANGUAGE.into()), ("python", || tree_sitter_python::LANGUAGE.into())];
+
+/// Error recovery can be quadratic, so a hostile file needs a limit on time as well as on size.
+const TIME_LIMIT: Duration = Duration::from_secs(20);
+
+/// A linked tree-sitter grammar.
+pub struct NativeParser(tree_sitter::Language);
+
+impl NativeParser {
+    pub fn named(name: &str) -> Option<Self> {
+        GRAMMARS.iter().find(|(known, _)| *known == name).map(|(_, load)| Self(load()))
+    }
+
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        GRAMMARS.iter().map(|(name, _)| *name)
+    }
+
+    /// Parses and throws the result away: the floor against which benchmarks measure all later work.
+    pub fn parse_only(&self, source: &[u8]) -> Result<(), ParseError> {
+        self.syntax(source).map(drop)
+    }
+
+    fn syntax(&self, source: &[u8]) -> Result<tree_sitter::Tree, ParseError> {
+        let mut parser = tree_sitter::Parser::new();
+        parser.set_language(&self.0).map_err(|error| ParseError::Parser(error.to_string()))?;
+        let deadline = Instant::now() + TIME_LIMIT;
+        let mut in_time =
+            |_: &ParseState| if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
+        let options = ParseOptions::new().progress_callback(&mut in_time);
+        let mut read = |at: usize, _| source.get(at..).unwrap_or_default();
+        parser.parse_with_options(&mut read, None, Some(options)).ok_or(ParseError::TooSlow(TIME_LIMIT))
+    }
+
+    /// tree-sitter numbers its error kind 65,535; here it follows the others.
+    fn error_kind(&self) -> KindId {
+        self.0.node_kind_count() as KindId
+    }
+}
+
+impl Parser for NativeParser {
+    fn grammar(&self) -> Grammar {
+        let kind = |id| Kind {
+            name: self
+                .0
+                .node_kind_for_id(id)
+                .filter(|_| self.0.node_kind_is_visible(id))
+                .unwrap_or_default()
+                .to_owned(),
+            is_named: self.0.node_kind_is_named(id),
+        };
+        let error = Kind { name: "ERROR".to_owned(), is_named: true };
+        let field = |id| self.0.field_name_for_id(id as u16).unwrap_or_default().to_owned();
+        Grammar {
+            kinds: (0..self.error_kind()).map(kind).chain([error]).collect(),
+            fields: (0..=self.0.field_count()).map(field).collect(),
+        }
+    }
+
+    fn parse(&self, source: &[u8]) -> Result<Vec<NodeData>, ParseError> {
+        let syntax = self.syntax(source)?;
+        let (error_kind, has_error) = (self.error_kind(), syntax.root_node().has_error());
+        let mut nodes = Vec::with_capacity(syntax.root_node().descendant_count());
+        let mut cursor = syntax.walk();
+        let mut parent: NodeId = 0;
+        loop {
+            let node = cursor.node();
+            let id = nodes.len() as NodeId;
+            let is_leaf = node.child_count() == 0;
+            // A missing token of a hidden kind shows only as an error in its parent that no child explains.
+            let hides_error = || node.has_error() && !node.children(&mut node.walk()).any(|child| child.has_error());
+            let is_error = has_error && (node.is_error() || node.is_missing() || hides_error());
+            nodes.push(NodeData {
+                range: ByteRange::new(node.start_byte(), node.end_byte()),
+                parent,
+                after: id + 1,
+                kind: node.kind_id().min(error_kind),
+                field: cursor.field_id().map_or(0, u16::from),
+                is_error,
+                is_extra: node.is_extra() && !is_error,
+                ..NodeData::default()
+            });
+            if !is_leaf && cursor.goto_first_child() {
+                parent = id;
+                continue;
+            }
+            while !cursor.goto_next_sibling() {
+                if !cursor.goto_parent() {
+                    return Ok(nodes);
+                }
+                nodes[parent as usize].after = nodes.len() as NodeId;
+                parent = nodes[parent as usize].parent;
+            }
+        }
+    }
+}

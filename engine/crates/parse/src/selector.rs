@@ -1,0 +1,128 @@
+//! Gives nodes their roles, by the selectors of a manifest.
+
+use std::collections::BTreeMap;
+
+use xeric_base::{closest, suggestion};
+
+use crate::manifest::{self, AnyOf, Filter};
+use crate::{FieldId, Grammar, KindId, LanguageError, Node, Role, RoleSet, Tree};
+
+/// A selector with its names resolved. An empty list asks nothing.
+#[derive(Debug, Default)]
+struct Selector {
+    kinds: Vec<KindId>,
+    fields: Vec<FieldId>,
+    parent: Vec<Selector>,
+    has: Vec<Selector>,
+    texts: Vec<String>,
+    nth: Option<i32>,
+    not: Vec<Selector>,
+}
+
+/// Selectors indexed by kind, so that a node meets only the few that could fit it.
+#[derive(Debug)]
+pub struct RoleTable {
+    selectors: Vec<(Role, Selector)>,
+    kinds: Vec<ForKind>,
+}
+
+#[derive(Debug, Clone, Default)]
+struct ForKind {
+    always: RoleSet,
+    /// Indices of the selectors to try on a node of this kind.
+    on_itself: Vec<usize>,
+    /// Indices of the selectors to try on its named children.
+    on_children: Vec<usize>,
+}
+
+impl RoleTable {
+    pub fn new(roles: &BTreeMap<String, Vec<manifest::Selector>>, grammar: &Grammar) -> Result<Self, LanguageError> {
+        let mut table = Self { selectors: Vec::new(), kinds: vec![ForKind::default(); grammar.kinds.len()] };
+        for (name, written) in roles {
+            let unknown = || LanguageError(format!("unknown role `{name}`; {}", suggestion(name, Role::names())));
+            let role = Role::named(name).ok_or_else(unknown)?;
+            for selector in written {
+                table.add(role, selector, grammar).map_err(|cause| LanguageError(format!("role `{name}`: {cause}")))?;
+            }
+        }
+        Ok(table)
+    }
+
+    fn add(&mut self, role: Role, written: &manifest::Selector, grammar: &Grammar) -> Result<(), String> {
+        let selector = Selector::new(written, grammar)?;
+        let index = self.selectors.len();
+        if let manifest::Selector::Kind(_) = written {
+            selector.kinds.iter().for_each(|kind| self.kinds[usize::from(*kind)].always.insert(role));
+        } else if !selector.kinds.is_empty() {
+            selector.kinds.iter().for_each(|kind| self.kinds[usize::from(*kind)].on_itself.push(index));
+        } else if !selector.parent.is_empty() && selector.parent.iter().all(|parent| !parent.kinds.is_empty()) {
+            let parents = selector.parent.iter().flat_map(|parent| &parent.kinds);
+            parents.for_each(|kind| self.kinds[usize::from(*kind)].on_children.push(index));
+        } else {
+            return Err("a selector needs a `kind`, or an `in` that names kinds".to_owned());
+        }
+        self.selectors.push((role, selector));
+        Ok(())
+    }
+
+    pub fn assign(&self, tree: &mut Tree) {
+        for id in 0..tree.nodes.len() {
+            let node = tree.node(id as u32);
+            let own = &self.kinds[usize::from(node.data().kind)];
+            let parent = node.parent().filter(|_| node.is_part());
+            let inherited = parent.map_or(&[][..], |parent| &self.kinds[usize::from(parent.data().kind)].on_children);
+            let mut roles = own.always;
+            for (role, selector) in own.on_itself.iter().chain(inherited).map(|index| &self.selectors[*index]) {
+                if selector.fits(node) {
+                    roles.insert(*role);
+                }
+            }
+            tree.nodes[id].roles = roles;
+        }
+    }
+}
+
+impl Selector {
+    fn new(written: &manifest::Selector, grammar: &Grammar) -> Result<Self, String> {
+        let unknown = |what: &str, name: &str, near: Option<&str>| {
+            let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+            format!("the grammar has no {what} `{name}`{hint}")
+        };
+        let kinds = |name: &String| {
+            let ids = Some(grammar.kinds_named(name)).filter(|ids| !ids.is_empty());
+            ids.ok_or_else(|| unknown("kind", name, closest(name, grammar.kind_names())))
+        };
+        let field = |name: &String| {
+            grammar.field_named(name).ok_or_else(|| unknown("field", name, closest(name, grammar.field_names())))
+        };
+        let each = |list: &AnyOf<manifest::Selector>| -> Result<Vec<Self>, String> {
+            list.as_slice().iter().map(|selector| Self::new(selector, grammar)).collect()
+        };
+        match written {
+            manifest::Selector::Kind(name) => Ok(Self { kinds: kinds(name)?, ..Self::default() }),
+            manifest::Selector::Filter(filter) => {
+                let Filter { kind, field: fields, parent, has, text, nth, not } = &**filter;
+                Ok(Self {
+                    kinds: kind.as_slice().iter().map(kinds).collect::<Result<Vec<_>, _>>()?.concat(),
+                    fields: fields.as_slice().iter().map(field).collect::<Result<_, _>>()?,
+                    parent: each(parent)?,
+                    has: each(has)?,
+                    texts: text.as_slice().to_vec(),
+                    nth: *nth,
+                    not: each(not)?,
+                })
+            }
+        }
+    }
+
+    fn fits(&self, node: Node<'_>) -> bool {
+        let any = |selectors: &[Self], node| selectors.iter().any(|selector| selector.fits(node));
+        (self.fields.is_empty() || self.fields.contains(&node.data().field))
+            && (self.kinds.is_empty() || self.kinds.contains(&node.data().kind))
+            && (self.texts.is_empty() || self.texts.iter().any(|text| text.as_bytes() == node.text()))
+            && (self.parent.is_empty() || node.parent().is_some_and(|parent| any(&self.parent, parent)))
+            && self.nth.is_none_or(|nth| node.is_nth(nth))
+            && (self.has.is_empty() || node.children().any(|child| any(&self.has, child)))
+            && !any(&self.not, node)
+    }
+}

@@ -1,0 +1,154 @@
+"""Records which lines of the watched files run, in every Python process of a test run.
+
+xeric puts this file's folder first on PYTHONPATH, with `watched.json` in it. Results are appended to files beside it
+as they happen, so a process that forks, is killed or calls `os._exit` loses none:
+
+- `lines.lcov`: the lines that could run and those that did;
+- `elsewhere`: watched files that were loaded from somewhere other than the copy;
+- `displaced`: exists if another tracer took our place, so that the lines are incomplete.
+"""
+
+from __future__ import annotations
+
+import atexit
+import dis
+import importlib.machinery
+import importlib.util
+import json
+import os
+import sys
+import threading
+from os import O_APPEND, O_CREAT, O_WRONLY, close, write  # Bound now, because tests patch `os`.
+from os import open as open_file
+from types import CodeType, FrameType
+from typing import Any, Iterator
+
+HERE = os.path.dirname(os.path.abspath(__file__))
+PREFIX = HERE + os.sep
+
+
+def append(name: str, text: str) -> None:
+    # Opened each time: a daemon closes the files that it inherits.
+    try:
+        descriptor = open_file(PREFIX + name, O_WRONLY | O_APPEND | O_CREAT)
+        write(descriptor, text.encode("utf-8", "replace"))
+        close(descriptor)
+    except OSError:
+        pass
+
+
+def lines_of(code: CodeType) -> Iterator[int]:
+    yield from (line for _, line in dis.findlinestarts(code) if line)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from lines_of(constant)
+
+
+class File:
+    """A watched file of the copy."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self.seen: set[int] = set()
+
+    def record(self, lines: set[int], count: int) -> None:
+        records = "".join(f"DA:{line},{count}\n" for line in lines)
+        append("lines.lcov", f"SF:{self.path}\n{records}end_of_record\n")
+
+    def ran(self, line: int | None) -> None:
+        if line and line not in self.seen:
+            self.seen.add(line)
+            self.record({line}, 1)
+
+    def trace(self, frame: FrameType, event: str, _: object) -> Any:
+        if event == "line":
+            self.ran(frame.f_lineno)
+        return self.trace
+
+
+class Tracer:
+    def __init__(self) -> None:
+        with open(PREFIX + "watched.json", encoding="utf-8") as listing:
+            self.watched: list[dict[str, Any]] = json.load(listing)
+        self.copies = {entry["copy"]: File(entry["copy"]) for entry in self.watched}
+        self.originals = {entry["original"]: entry["copy"] for entry in self.watched}
+        self.by_name: dict[str, File | None] = {}
+
+    def file_of(self, code: CodeType) -> File | None:
+        name = code.co_filename
+        if name not in self.by_name:
+            self.by_name[name] = None
+            try:
+                path = os.path.realpath(name)
+            except Exception:  # A test's mocks may raise anything.
+                return None
+            self.by_name[name] = self.copies.get(path)
+            if path in self.originals:
+                append("elsewhere", self.originals[path] + "\n")
+        file = self.by_name[name]
+        if file and code.co_name == "<module>":
+            file.record(set(lines_of(code)), 0)
+        return file
+
+    def monitor(self, monitoring: Any) -> None:
+        """From Python 3.12: each line costs once, and other tracers are not disturbed."""
+        tool = next(tool for tool in (4, 3, 2) if monitoring.get_tool(tool) is None)
+
+        def started(code: CodeType, _: int) -> object:
+            if self.file_of(code):
+                monitoring.set_local_events(tool, code, monitoring.events.LINE)
+            return monitoring.DISABLE
+
+        def reached(code: CodeType, line: int) -> object:
+            file = self.by_name[code.co_filename]
+            if file:
+                file.ran(line)
+            return monitoring.DISABLE
+
+        monitoring.use_tool_id(tool, "xeric")
+        monitoring.register_callback(tool, monitoring.events.PY_START, started)
+        monitoring.register_callback(tool, monitoring.events.LINE, reached)
+        monitoring.set_events(tool, monitoring.events.PY_START)
+
+    def trace(self) -> None:
+        def called(frame: FrameType, _event: str, _: object) -> Any:
+            file = self.file_of(frame.f_code)
+            return file.trace if file else None
+
+        def check() -> None:
+            # Python also drops a tracer that raises, as any does when a test overflows the stack on purpose.
+            if sys.gettrace() is not called:
+                append("displaced", "")
+
+        threading.settrace(called)
+        sys.settrace(called)
+        atexit.register(check)
+
+    def note_other_copies(self) -> None:
+        for entry in self.watched:
+            for name in entry["modules"]:
+                path = getattr(sys.modules.get(name), "__file__", None)
+                if isinstance(path, str) and os.path.realpath(path) != entry["copy"]:
+                    append("elsewhere", entry["copy"] + "\n")
+
+
+def run_hidden_sitecustomize() -> None:
+    """Runs the module of this name that ours hides, if there is one."""
+    spec = importlib.machinery.PathFinder.find_spec(__name__, [entry for entry in sys.path if entry != HERE])
+    if spec and spec.loader:
+        spec.loader.exec_module(importlib.util.module_from_spec(spec))
+
+
+def main() -> None:
+    tracer = Tracer()
+    append("lines.lcov", "TN:\n")
+    atexit.register(tracer.note_other_copies)
+    monitoring = getattr(sys, "monitoring", None)
+    if monitoring:
+        tracer.monitor(monitoring)
+    else:
+        tracer.trace()
+    run_hidden_sitecustomize()
+
+
+main()

@@ -1,0 +1,144 @@
+//! What xeric knows of each ecosystem's tools: the usual test command, how to get coverage, how to read a failure.
+
+mod go;
+mod python;
+
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use xeric_base::{RepoPath, text};
+use xeric_coverage::{FileCoverage, Report};
+
+use crate::process::{Environment, Finished, Script};
+
+const ECOSYSTEMS: &[Ecosystem] = &[go::ECOSYSTEM, python::ECOSYSTEM];
+
+/// The largest coverage report that is read.
+pub const MAX_REPORT_BYTES: u64 = 1 << 30;
+
+pub struct Ecosystem {
+    pub name: &'static str,
+    /// The plugins' names for the languages that it tests.
+    languages: &'static [&'static str],
+    /// The files that mark a project's folder, the usual one first.
+    pub markers: &'static [&'static str],
+    /// The folder of the project that a file is in.
+    pub home: fn(&Path, &RepoPath) -> Option<RepoPath>,
+    /// An error says which tool is missing.
+    pub open: fn(Project) -> Result<Box<dyn Runner>, String>,
+}
+
+pub fn of(language: &str) -> Option<&'static Ecosystem> {
+    ECOSYSTEMS.iter().find(|ecosystem| ecosystem.languages.contains(&language))
+}
+
+/// Whether a folder is the top of a project of any ecosystem.
+pub fn is_project(folder: &Path) -> bool {
+    ECOSYSTEMS.iter().flat_map(|ecosystem| ecosystem.markers).any(|marker| folder.join(marker).is_file())
+}
+
+/// One package or module in the user's tree.
+pub struct Project {
+    pub root: PathBuf,
+    pub folder: RepoPath,
+    /// Its files that have mutants.
+    pub files: Vec<RepoPath>,
+    /// The user's own test command, if that is what will run.
+    pub given: Option<String>,
+}
+
+/// The folders of one worker.
+pub struct Place<'a> {
+    /// The root of its copy.
+    pub copy: &'a Path,
+    /// Shared by the workers, and kept from run to run.
+    pub cache: &'a Path,
+}
+
+/// What a test command's end says beyond its exit code.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    /// The exit code is the verdict.
+    Plain,
+    DidNotBuild,
+    RanNoTests,
+}
+
+pub type Coverage = BTreeMap<RepoPath, FileCoverage>;
+
+/// One project's tools.
+pub trait Runner: Send + Sync {
+    fn project(&self) -> &Project;
+
+    /// The usual test command, or why there is none.
+    fn test_command(&self) -> Result<Script, String>;
+
+    /// Builds without testing, so that the build is neither timed nor judged as a test.
+    fn build_command(&self) -> Option<Script> {
+        None
+    }
+
+    /// Called once for each worker, before its first command.
+    fn prepare(&self, _place: &Place<'_>) -> std::io::Result<()> {
+        Ok(())
+    }
+
+    /// Adds what every command needs. A later entry replaces an earlier one.
+    fn environment(&self, _place: &Place<'_>, _environment: &mut Environment) {}
+
+    /// A command that fails if this file of the copy is not a valid program, where there is no build to say so.
+    fn syntax_check(&self, _file: &Path) -> Option<Script> {
+        None
+    }
+
+    /// A version of a file that fails any test run that loads it.
+    fn broken(&self, source: &[u8]) -> Vec<u8> {
+        unparsable(source)
+    }
+
+    fn read(&self, finished: &Finished) -> Reading;
+
+    /// Sets up a test run that writes coverage into the empty folder `out`. An error says why there can be none.
+    fn measure(&self, place: &Place<'_>, out: &Path, environment: &mut Environment) -> Result<(), String>;
+
+    /// What that run wrote. A file that is left out is unknown.
+    fn coverage(&self, place: &Place<'_>, out: &Path) -> Result<Coverage, String>;
+}
+
+/// The end is spoilt and the start is kept, since that is where a file says which platforms build it.
+pub fn unparsable(source: &[u8]) -> Vec<u8> {
+    [source, b"\n) ] } broken by xeric to see whether the tests load this file ( [ { \"\n"].concat()
+}
+
+/// What a tool prints when asked a question, or why it did not answer.
+fn ask<A: AsRef<OsStr>>(
+    program: &Path,
+    arguments: impl IntoIterator<Item = A>,
+    folder: &Path,
+) -> Result<String, String> {
+    let output = Command::new(program).args(arguments).current_dir(folder).stdin(Stdio::null()).output();
+    match output.map_err(|error| format!("cannot start {}: {error}", program.display()))? {
+        output if output.status.success() => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
+        output => Err(format!("{} failed: {}", program.display(), String::from_utf8_lossy(&output.stderr).trim())),
+    }
+}
+
+fn read_report(path: &Path) -> Result<Report, String> {
+    let bytes = text::read(path, "the report", MAX_REPORT_BYTES).map_err(|_| "the test command wrote no report")?;
+    Report::parse(&bytes, "the report").map_err(|error| error.to_string())
+}
+
+/// The value that a command would see for a variable.
+fn current(environment: &Environment, name: &str) -> Option<OsString> {
+    let set = environment.iter().rev().find(|(own, _)| *own == name).map(|(_, value)| value.clone());
+    set.or_else(|| std::env::var_os(name)).filter(|value| !value.is_empty())
+}
+
+/// Adds words to a variable that holds flags.
+fn add_flags(environment: &mut Environment, name: &'static str, flags: &str) {
+    let mut value = current(environment, name).unwrap_or_default();
+    value.push(format!(" {flags}"));
+    environment.push((name, value));
+}

@@ -1,0 +1,18 @@
+//! The testing step: a clean baseline, then each mutant in a copy of the tree. The user's tree is never written.
+
+mod copy;
+mod ecosystems;
+mod error;
+mod git_stub;
+mod lab;
+mod platform;
+mod process;
+mod scratch;
+mod suite;
+mod worker;
+
+pub use ecosystems::{Coverage, MAX_REPORT_BYTES, is_project};
+pub use error::TrialError;
+pub use lab::{Event, Lab, Limits, Trial, Verdict};
+pub use process::Interrupt;
+pub use suite::{GivenCommands, SourceFile, Suite, plan};

@@ -1,0 +1,65 @@
+//! The folder that holds a run's copies. Its path is the same from run to run, because build caches key on paths.
+
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use crate::error::{TrialError, at};
+use crate::{copy, platform};
+
+pub struct Scratch {
+    folder: PathBuf,
+    _lock: File,
+}
+
+impl Scratch {
+    /// Takes the first folder for this tree that no other run holds, and clears what a killed run left in it.
+    pub fn claim(root: &Path) -> Result<Self, TrialError> {
+        let temp = std::env::temp_dir();
+        let home = platform::private_folder(&temp, "xeric").and_then(|home| home.canonicalize()).map_err(at(&temp))?;
+        let tree = blake3::hash(root.as_os_str().as_encoded_bytes()).to_hex();
+        let mut slot = 0;
+        loop {
+            let folder = home.join(format!("{}-{slot}", &tree[..10]));
+            std::fs::create_dir_all(&folder).map_err(at(&folder))?;
+            let lock = File::create(folder.join("lock")).map_err(at(&folder))?;
+            match lock.try_lock() {
+                Ok(()) => {
+                    let scratch = Self { folder, _lock: lock };
+                    scratch.clear().map_err(at(&scratch.folder))?;
+                    return Ok(scratch);
+                }
+                Err(TryLockError::WouldBlock) => slot += 1,
+                Err(TryLockError::Error(cause)) => return Err(at(&folder)(cause)),
+            }
+        }
+    }
+
+    /// The folder of all xeric's runs, which a copy must not take in.
+    pub fn home(&self) -> &Path {
+        self.folder.parent().unwrap_or(&self.folder)
+    }
+
+    /// For what lasts only as long as the run.
+    pub fn work(&self) -> PathBuf {
+        self.folder.join("work")
+    }
+
+    /// For what may be kept from run to run.
+    pub fn cache(&self) -> PathBuf {
+        self.folder.join("cache")
+    }
+
+    fn clear(&self) -> std::io::Result<()> {
+        for worker in self.work().read_dir().into_iter().flatten().flatten() {
+            drop(platform::Family::left_over(&worker.path().to_string_lossy()));
+        }
+        copy::remove(&self.work())
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        // If this fails, the next run tries again.
+        let _ = self.clear();
+    }
+}

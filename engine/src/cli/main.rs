@@ -1,0 +1,52 @@
+//! The `xeric` command: a thin shell over the library.
+
+mod exit;
+mod init;
+mod output;
+mod progress;
+mod run;
+mod variables;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use xeric::{Error, Project};
+
+use crate::exit::Exit;
+
+/// Shows which lines of a change the tests run but do not check.
+#[derive(Parser)]
+#[command(name = "xeric", version, after_help = exit::HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Mutate the changed, covered lines, run the tests, and show what they miss
+    Run(run::RunArguments),
+    /// List the mutants that `run` would test, and run nothing
+    Mutants(run::ListArguments),
+    /// Write xeric.yaml, and make the folders for the project's own rules and plugins
+    Init,
+}
+
+fn main() -> ExitCode {
+    let Arguments { command } = Arguments::parse();
+    let exit = dispatch(command).unwrap_or_else(|error| {
+        output::error(&error);
+        Exit::of(&error)
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(command: Command) -> Result<Exit, Error> {
+    variables::check::<Arguments>()?;
+    let project = &Project::open(".".as_ref())?;
+    match command {
+        Command::Run(arguments) => run::run(project, arguments),
+        Command::Mutants(arguments) => run::list(project, arguments),
+        Command::Init => init::init(project),
+    }
+}

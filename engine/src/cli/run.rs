@@ -1,0 +1,210 @@
+//! `xeric run` and `xeric mutants`: weighs flags against settings, and writes the report.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::{Path, PathBuf};
+
+use clap::builder::{BoolishValueParser, NonEmptyStringValueParser};
+use clap::{ArgAction, Args, ValueEnum};
+use xeric::report::Report;
+use xeric::report::text::{self, Palette};
+use xeric::run::{Choice, Interrupt, Observer, Outcome, Scope, Testing};
+use xeric::select::{Shard, Strategy};
+use xeric::settings::Seconds;
+use xeric::{Error, Project, Snapshot, surface};
+use xeric_trial::{GivenCommands, Limits, TrialError};
+
+use crate::exit::Exit;
+use crate::progress::Progress;
+use crate::{output, variables};
+
+const MAX_DIFF_BYTES: u64 = 256 << 20;
+
+#[derive(Args)]
+pub struct ListArguments {
+    /// Take only the files at or under these paths
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Compare the working tree with its merge base with REV [default: the default branch] [env: XERIC_BASE]
+    #[arg(long, value_name = "REV", group = "scope")]
+    base: Option<String>,
+    /// Take the lines that a unified diff adds; `-` reads it from stdin
+    #[arg(long, value_name = "FILE", group = "scope")]
+    diff: Option<PathBuf>,
+    /// Take every line; needs no git
+    #[arg(long, group = "scope")]
+    all: bool,
+    /// Which mutants of a line to take [default: random]
+    #[arg(long, env = "XERIC_SELECT")]
+    select: Option<Strategy>,
+    /// Mutate arid code too
+    #[arg(long, env = "XERIC_NO_SUPPRESS", value_parser = BoolishValueParser::new())]
+    no_suppress: bool,
+    /// Make another choice of mutants [default: 0]
+    #[arg(long, value_name = "N", env = "XERIC_SEED")]
+    seed: Option<u64>,
+    /// A coverage report: LCOV, Cobertura, JaCoCo or a Go profile; may be repeated
+    #[arg(long, value_name = "FILE", env = "XERIC_COVERAGE")]
+    coverage: Vec<PathBuf>,
+    /// Take part K of N of the mutants, counting from 1
+    #[arg(long, value_name = "K/N", env = "XERIC_SHARD")]
+    shard: Option<Shard>,
+    #[arg(long, value_enum, default_value_t = Format::Text, env = "XERIC_FORMAT")]
+    format: Format,
+    /// Write the report to FILE, not to stdout
+    #[arg(long, value_name = "FILE", env = "XERIC_OUTPUT")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    #[command(flatten)]
+    list: ListArguments,
+    /// The shell command that runs the tests, in a copy of the current folder [default: detected]
+    #[arg(long, value_name = "CMD", env = "XERIC_TEST_CMD", value_parser = NonEmptyStringValueParser::new())]
+    test_cmd: Option<String>,
+    /// A shell command to run before the tests; a mutant that fails it is unviable
+    #[arg(long, value_name = "CMD", env = "XERIC_BUILD_CMD", value_parser = NonEmptyStringValueParser::new())]
+    build_cmd: Option<String>,
+    /// The time limit for one mutant's tests [default: 3 × the unmutated run + 5]
+    #[arg(long, value_name = "SECONDS", env = "XERIC_TIMEOUT")]
+    timeout: Option<Seconds>,
+    /// The memory limit for one mutant's tests [default: 4 × the unmutated run, at least 2048]
+    #[arg(long, value_name = "MIB", env = "XERIC_MEMORY_LIMIT")]
+    memory_limit: Option<NonZeroU64>,
+    /// How many mutants to test at once [default: one for each core]
+    #[arg(long, short, value_name = "N", env = "XERIC_JOBS")]
+    jobs: Option<NonZeroUsize>,
+    /// Show at most N findings for each changed source file, in total [default: 7]
+    #[arg(long, value_name = "N", env = "XERIC_FINDINGS_PER_FILE")]
+    findings_per_file: Option<NonZeroUsize>,
+    /// Exit with 1 if there are findings
+    #[arg(long, env = "XERIC_FAIL_ON_FINDINGS", value_name = "BOOL", value_parser = BoolishValueParser::new())]
+    #[arg(action = ArgAction::Set, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    fail_on_findings: Option<bool>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> {
+    let report = xeric::run::list(project, &Snapshot::load(project)?, &arguments.choice(project)?)?;
+    arguments.write(&report, text::mutants)?;
+    Ok(Exit::Done)
+}
+
+pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
+    let (choice, snapshot) = (arguments.list.choice(project)?, Snapshot::load(project)?);
+    let interrupt = Interrupt::default();
+    let handler = interrupt.clone();
+    // Without a handler a signal still ends the run and its tests; only the partial report is lost.
+    let _ = ctrlc::set_handler(move || handler.raise());
+
+    let progress = Progress::new();
+    let observer = Observer { interrupt: &interrupt, tell: &|event| progress.show(event) };
+    let outcome = xeric::run::run(project, &snapshot, &choice, &arguments.testing(project), &observer);
+    drop(progress);
+    let Outcome { report, failure } = outcome?;
+
+    let failure = failure.or(interrupt.check().err());
+    let has_verdicts = report.funnel.killed + report.funnel.survived > 0;
+    if arguments.list.format != Format::Text || has_verdicts || matches!(failure, None | Some(TrialError::Interrupted))
+    {
+        arguments.list.write(&report, text::findings)?;
+    }
+    let is_gate = arguments.fail_on_findings.unwrap_or(project.settings.fail_on_findings);
+    failure.map_or(Ok(Exit::gate(!is_gate || report.funnel.shown == 0)), |failure| Err(failure.into()))
+}
+
+impl ListArguments {
+    fn choice(&self, project: &Project) -> Result<Choice, Error> {
+        let settings = &project.settings;
+        // Found now, and not after an hour of testing.
+        if let Some(path) = self
+            .output_file()
+            .filter(|path| path.is_dir() || !Path::new(".").join(path).parent().is_some_and(Path::is_dir))
+        {
+            return Err(Error::usage(
+                format!("cannot write {}", path.display()),
+                "name a file in a folder that exists",
+            ));
+        }
+        let scope = match &self.diff {
+            _ if self.all => Scope::All,
+            Some(path) if path == "-" => Scope::Diff {
+                name: "stdin".to_owned(),
+                bytes: xeric_base::text::read_from(std::io::stdin(), "stdin", MAX_DIFF_BYTES)?,
+            },
+            Some(path) => {
+                let name = path.display().to_string();
+                Scope::Diff { bytes: xeric_base::text::read(path, &name, MAX_DIFF_BYTES)?, name }
+            }
+            None => {
+                let variable = std::env::var(variables::BASE).ok().filter(|base| !base.is_empty());
+                Scope::Since(self.base.clone().or(variable).or(settings.base.clone()))
+            }
+        };
+        let from_settings = || settings.coverage.iter().map(|path| project.path(path)).collect();
+        Ok(Choice {
+            scope,
+            paths: self.paths.iter().map(|path| project.tree.locate(path)).collect::<Result<_, _>>()?,
+            strategy: self.select.or(settings.select).unwrap_or_default(),
+            seed: self.seed.or(settings.seed).unwrap_or(0),
+            suppress: !self.no_suppress,
+            coverage: if self.coverage.is_empty() { from_settings() } else { self.coverage.clone() },
+            shard: self.shard,
+        })
+    }
+
+    fn output_file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != "-")
+    }
+
+    fn write(
+        &self,
+        report: &Report,
+        as_text: fn(&Report, &Palette, &mut dyn std::fmt::Write) -> std::fmt::Result,
+    ) -> Result<(), Error> {
+        report.warnings.iter().for_each(|warning| output::warn(warning));
+        let palette = if self.output_file().is_some() { Palette::new(false) } else { output::palette() };
+        let text = match self.format {
+            Format::Text => output::render(|text| as_text(report, &palette, text)),
+            Format::Json => output::json(report),
+        };
+        if self.format != Format::Text || self.output_file().is_some() {
+            report.note.iter().for_each(|note| output::say(note));
+        }
+        self.output_file().map_or_else(|| output::print(&text), |path| output::save(&text, path))
+    }
+}
+
+impl RunArguments {
+    fn testing(&self, project: &Project) -> Testing {
+        let settings = &project.settings;
+        let command = |flag: &Option<String>, setting: &Option<String>| {
+            let here = flag.clone().map(|line| (project.tree.current().clone(), line));
+            here.or_else(|| Some((project.home.clone(), setting.clone()?)))
+        };
+        let jobs = self.jobs.or(settings.jobs).or_else(|| std::thread::available_parallelism().ok());
+        Testing {
+            commands: GivenCommands {
+                test: command(&self.test_cmd, &settings.test_cmd),
+                build: command(&self.build_cmd, &settings.build_cmd),
+            },
+            limits: Limits {
+                jobs: jobs.map_or(1, usize::from),
+                time: self.timeout.or(settings.timeout).map(|seconds| seconds.0),
+                memory: self
+                    .memory_limit
+                    .or(settings.memory_limit)
+                    .map(|mebibytes| mebibytes.get().saturating_mul(1 << 20)),
+            },
+            findings_per_file: self
+                .findings_per_file
+                .or(settings.findings_per_file)
+                .map_or(surface::FINDINGS_PER_FILE, usize::from),
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! Mutation testing of the changed, covered, non-arid lines of a change.
+//!
+//! The steps up to testing are crates of their own. This one joins them, and holds the steps that need no large
+//! dependency: [`propose`], [`select`] and [`surface`]. Start at [`Project::open`], then [`run::run`].
+
+mod coverage;
+mod error;
+pub mod project;
+pub mod propose;
+pub mod report;
+pub mod run;
+pub mod select;
+pub mod settings;
+pub mod snapshot;
+pub mod surface;
+mod yaml;
+
+pub use error::{Error, Problems};
+pub use project::Project;
+pub use snapshot::Snapshot;

@@ -1,0 +1,58 @@
+//! The tree under test, and the folder in it that holds xeric's settings, rules and plugins.
+
+use std::path::{Path, PathBuf};
+
+use xeric_base::RepoPath;
+use xeric_change::WorkTree;
+
+use crate::Error;
+use crate::settings::{self, Settings};
+
+pub const RULES_FOLDER: &str = ".xeric/rules";
+pub const PLUGINS_FOLDER: &str = ".xeric/plugins";
+
+#[derive(Debug, Clone)]
+pub struct Project {
+    pub tree: WorkTree,
+    /// The nearest folder, from the current one up, with settings, rules or plugins; or else the root.
+    pub home: RepoPath,
+    pub settings: Settings,
+}
+
+impl Project {
+    /// The project that `folder` is in.
+    pub fn open(folder: &Path) -> Result<Self, Error> {
+        let tree = WorkTree::discover(folder)?;
+        let is_home = |folder: &RepoPath| {
+            [settings::FILE_NAME, "xeric.yml", RULES_FOLDER, PLUGINS_FOLDER]
+                .iter()
+                .any(|name| folder.under(tree.root()).join(name).exists())
+        };
+        let home =
+            std::iter::once(tree.current().clone()).chain(tree.current().folders()).find(is_home).unwrap_or_default();
+        Self { tree, home, settings: Settings::default() }.reread()
+    }
+
+    /// The same project, with its settings as they are now.
+    pub fn reread(&self) -> Result<Self, Error> {
+        let settings = Settings::read(&self.path(""), &self.show(&self.path(settings::FILE_NAME)))?;
+        Ok(Self { settings, ..self.clone() })
+    }
+
+    /// A path that starts from the project's home.
+    pub fn path(&self, relative: impl AsRef<Path>) -> PathBuf {
+        self.home.under(self.tree.root()).join(relative)
+    }
+
+    /// A path as messages give it: from the root, if it is in the tree.
+    pub fn show(&self, path: &Path) -> String {
+        RepoPath::within(self.tree.root(), path).map_or_else(|_| path.display().to_string(), |path| path.to_string())
+    }
+
+    /// Where compiled plugins are kept. They are trusted as native code, so never where a change could plant one.
+    pub fn plugin_cache(&self) -> Option<PathBuf> {
+        let cache = dirs::cache_dir()?;
+        let real = cache.ancestors().find_map(|folder| folder.canonicalize().ok())?;
+        (!real.starts_with(self.tree.root())).then(|| cache.join("xeric/plugins"))
+    }
+}

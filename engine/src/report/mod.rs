@@ -1,0 +1,126 @@
+//! The result of a run. Its JSON is a public contract: fields are added, and never changed or removed.
+
+mod mutant;
+pub mod text;
+
+pub use mutant::Mutant;
+use serde::Serialize;
+use xeric_base::{ByteRange, LineIndex, Operator, RepoPath, Status};
+
+use crate::select::Shard;
+
+pub const VERSION: u32 = 1;
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Report {
+    pub version: u32,
+    pub snapshot: String,
+    /// The run was cut short, and some mutants are still pending.
+    pub partial: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Shard>,
+    pub mutants: Vec<Mutant>,
+    pub suppressed: Vec<Suppressed>,
+    pub narrowed: Vec<Narrowed>,
+    pub skipped: Vec<Skipped>,
+    pub funnel: Funnel,
+    /// Why nothing was, or would be, tested.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Report {
+    pub fn findings(&self) -> impl Iterator<Item = &Mutant> {
+        self.mutants.iter().filter(|mutant| mutant.surfaced)
+    }
+
+    pub fn count(&self, status: Status) -> usize {
+        self.mutants.iter().filter(|mutant| mutant.status == status).count()
+    }
+}
+
+/// A piece of arid code.
+#[derive(Debug, Clone, Serialize)]
+pub struct Suppressed {
+    pub path: RepoPath,
+    pub line: u32,
+    pub end_line: u32,
+    pub start_byte: u32,
+    pub end_byte: u32,
+    pub rules: Vec<String>,
+    /// What a `xeric: ignore` comment gave as its reason.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+impl Suppressed {
+    pub fn new(
+        path: &RepoPath,
+        index: &LineIndex,
+        range: ByteRange,
+        rules: Vec<String>,
+        reason: Option<String>,
+    ) -> Self {
+        let (line, end_line) = index.lines_of(range).into_inner();
+        Self { path: path.clone(), line, end_line, start_byte: range.start, end_byte: range.end, rules, reason }
+    }
+}
+
+/// One mutant that a narrow rule suppresses, in code that is otherwise mutable.
+#[derive(Debug, Clone, Serialize)]
+pub struct Narrowed {
+    pub path: RepoPath,
+    pub line: u32,
+    pub operator: Operator,
+    pub change: String,
+    pub rules: Vec<String>,
+}
+
+/// A source file, or a part of one, that was not mutated.
+#[derive(Debug, Clone, Serialize)]
+pub struct Skipped {
+    pub path: RepoPath,
+    pub reason: String,
+    /// It should have been mutated, and could not be.
+    #[serde(skip)]
+    pub is_trouble: bool,
+}
+
+impl Skipped {
+    pub fn by_design(path: &RepoPath, reason: impl ToString) -> Self {
+        Self { path: path.clone(), reason: reason.to_string(), is_trouble: false }
+    }
+
+    pub fn trouble(path: &RepoPath, reason: impl ToString) -> Self {
+        Self { is_trouble: true, ..Self::by_design(path, reason) }
+    }
+}
+
+/// What each step left of the change. Lines count only if code starts on them.
+#[derive(Debug, Clone, Copy, Default, Serialize)]
+pub struct Funnel {
+    /// The changed source files that were not skipped.
+    pub files: usize,
+    pub changed_lines: usize,
+    pub covered_lines: usize,
+    pub non_arid_lines: usize,
+    /// On covered lines.
+    pub mutants: usize,
+    /// Time-outs included.
+    pub killed: usize,
+    pub survived: usize,
+    pub shown: usize,
+}
+
+/// The first few of many names, for a message.
+pub fn listing(names: &[String]) -> String {
+    const SHOWN: usize = 5;
+    let rest = names.len().checked_sub(SHOWN + 1).map(|rest| format!(" and {} more", rest + 1));
+    names[..names.len().min(SHOWN)].join(", ") + &rest.unwrap_or_default()
+}
+
+/// `1 file`, `2 files`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

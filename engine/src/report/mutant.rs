@@ -1,0 +1,87 @@
+//! One mutant, as reports give it.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+use xeric_base::{Edit, Operator, RepoPath, Status, text};
+
+use crate::propose::{Candidate, MutantId};
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Mutant {
+    pub id: MutantId,
+    pub path: RepoPath,
+    pub line: u32,
+    pub end_line: u32,
+    pub start_byte: u32,
+    pub end_byte: u32,
+    pub operator: Operator,
+    pub change: String,
+    pub original: String,
+    pub replacement: String,
+    pub status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    pub surfaced: bool,
+    /// The exact bytes. `original` and `replacement` are decoded for display.
+    #[serde(skip)]
+    pub edit: Edit,
+    #[serde(skip)]
+    pub source: Arc<[u8]>,
+}
+
+impl Mutant {
+    pub fn new(path: &RepoPath, source: &Arc<[u8]>, candidate: &Candidate) -> Self {
+        let Candidate { id, line, edit, operator, change, is_covered, .. } = candidate.clone();
+        let original = text::display(&source[edit.range.indices()]).into_owned();
+        Self {
+            id,
+            path: path.clone(),
+            line,
+            end_line: line + original.trim_end().matches('\n').count() as u32,
+            start_byte: edit.range.start,
+            end_byte: edit.range.end,
+            operator,
+            change,
+            original,
+            replacement: text::display(&edit.replacement).into_owned(),
+            status: if is_covered { Status::Pending } else { Status::NotCovered },
+            reason: None,
+            surfaced: false,
+            edit,
+            source: Arc::clone(source),
+        }
+    }
+
+    /// What stands before the edit on its first line, and after it on its last.
+    pub fn context(&self) -> (String, String) {
+        let is_break = |byte: &u8| *byte == b'\n';
+        let before = self.source[..self.start_byte as usize].rsplit(is_break).next().unwrap_or_default();
+        let after = self.source[self.end_byte as usize..].split(is_break).next().unwrap_or_default();
+        (text::display(&text::narrow(before)).into_owned(), text::display(after).trim_end().to_owned())
+    }
+
+    /// One plain sentence on what no test noticed.
+    pub fn sentence(&self) -> String {
+        const LONGEST_QUOTE: usize = 48;
+        let quote = |code: &str| {
+            let code = code.split_whitespace().collect::<Vec<_>>().join(" ");
+            (code.chars().count() <= LONGEST_QUOTE).then(|| format!("`{code}`"))
+        };
+        let this = |noun: &str| quote(&self.original).unwrap_or_else(|| format!("this {noun}"));
+        let what = match self.change.as_str() {
+            "removed" if self.end_line > self.line => "these lines are removed".to_owned(),
+            "removed" => "this statement is removed".to_owned(),
+            constant @ ("true" | "false") => format!("{} is always {constant}", this("condition")),
+            side @ ("left" | "right") => format!("{} is cut down to its {side} side", this("expression")),
+            "+1" => format!("{} is one higher", this("value")),
+            "-1" => format!("{} is one lower", this("value")),
+            "negated" => format!("{} is negated", this("condition")),
+            operator => match quote(&self.original).zip(quote(&self.replacement)) {
+                Some((original, replacement)) => format!("{original} becomes {replacement}"),
+                None => format!("this expression uses `{operator}` instead"),
+            },
+        };
+        format!("No test fails when {what}.")
+    }
+}

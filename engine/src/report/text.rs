@@ -1,0 +1,139 @@
+//! A report for people: each finding as a small diff, then the funnel.
+
+use std::fmt::{self, Write};
+
+use console::Style;
+use xeric_base::Status;
+
+use super::{Funnel, Mutant, Report, counted};
+
+/// The most lines of one side of a diff that are shown.
+const TALLEST: usize = 8;
+/// The most characters shown on either side of an edit.
+const WIDEST_CONTEXT: usize = 100;
+
+/// The styles of one output, all plain where it has no colour.
+#[derive(Debug, Clone)]
+pub struct Palette {
+    pub bold: Style,
+    pub dim: Style,
+    pub red: Style,
+    pub green: Style,
+    pub yellow: Style,
+}
+
+impl Palette {
+    pub fn new(has_colour: bool) -> Self {
+        let base = || Style::new().force_styling(has_colour);
+        Self {
+            bold: base().bold(),
+            dim: base().dim(),
+            red: base().red(),
+            green: base().green(),
+            yellow: base().yellow(),
+        }
+    }
+}
+
+/// Source code and file names may hold escape sequences, which must not reach a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace('\t', "    ").replace('\r', "").replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}
+
+/// Code on one line, cut to a width.
+pub fn one_line(code: &str, width: usize) -> String {
+    console::truncate_str(&printable(&code.split_whitespace().collect::<Vec<_>>().join(" ")), width, "…").into_owned()
+}
+
+/// The output of `xeric run`.
+pub fn findings(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    for mutant in report.findings() {
+        let place = format!("{}:{}", printable(mutant.path.as_str()), mutant.line);
+        writeln!(
+            out,
+            "{}  {}",
+            palette.bold.apply_to(place),
+            palette.dim.apply_to(format!("{} {}", mutant.operator, mutant.id))
+        )?;
+        diff(mutant, palette, out)?;
+        writeln!(out, "  {}\n", printable(&mutant.sentence()))?;
+    }
+    let Funnel { mutants, killed, survived, shown, .. } = report.funnel;
+    let others = [
+        (survived - shown, "more survived"),
+        (report.count(Status::Unviable), "did not build"),
+        (report.count(Status::Error), "could not be tested"),
+        (report.count(Status::Pending), "not tested"),
+    ];
+    let others: Vec<String> =
+        others.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
+    let shown = if shown > 0 { &palette.yellow } else { &palette.green }.apply_to(format!("{shown} shown"));
+    write!(out, "{} → {} → {killed} killed → {shown}", lines_funnel(report), counted(mutants, "mutant"))?;
+    writeln!(out, "{}", if others.is_empty() { String::new() } else { format!(" ({})", others.join(", ")) })?;
+    if report.partial {
+        writeln!(out, "This report is partial: the run was cut short.")?;
+    }
+    note(report, out)
+}
+
+/// The output of `xeric mutants`.
+pub fn mutants(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    for mutant in &report.mutants {
+        let place = palette.bold.apply_to(format!("{}:{}", printable(mutant.path.as_str()), mutant.line));
+        let uncovered = if mutant.status == Status::NotCovered { "  (not covered)" } else { "" };
+        writeln!(out, "{place}  {}{}", summary(mutant, palette), palette.dim.apply_to(uncovered))?;
+    }
+    let gap = if report.mutants.is_empty() { "" } else { "\n" };
+    writeln!(out, "{gap}{} → {}", lines_funnel(report), counted(report.funnel.mutants, "mutant"))?;
+    note(report, out)
+}
+
+/// A mutant on one line.
+pub fn summary(mutant: &Mutant, palette: &Palette) -> String {
+    let replacement =
+        if mutant.change == "removed" { "(removed)".to_owned() } else { one_line(&mutant.replacement, 50) };
+    let (original, replacement) =
+        (palette.red.apply_to(one_line(&mutant.original, 50)), palette.green.apply_to(replacement));
+    format!("{}  {original}  →  {replacement}", palette.dim.apply_to(&mutant.operator))
+}
+
+fn lines_funnel(report: &Report) -> String {
+    let Funnel { changed_lines, covered_lines, non_arid_lines, .. } = report.funnel;
+    format!("{} → {covered_lines} covered → {non_arid_lines} not arid", counted(changed_lines, "changed line"))
+}
+
+fn note(report: &Report, out: &mut dyn Write) -> fmt::Result {
+    report.note.iter().try_for_each(|note| writeln!(out, "{}", printable(note)))
+}
+
+fn diff(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    let (before, after) = mutant.context();
+    let (before, after) = (printable(&before), printable(&after));
+    let before = match before.char_indices().nth_back(WIDEST_CONTEXT) {
+        Some((at, _)) => format!("…{}", &before[at..]),
+        None => before,
+    };
+    let after = console::truncate_str(&after, WIDEST_CONTEXT, "…");
+    // What keeps a program valid in the place of a statement, such as `pass`, would only distract.
+    let is_bare_removal = mutant.change == "removed" && before.trim().is_empty();
+    let sides = [('-', &mutant.original, &palette.red), ('+', &mutant.replacement, &palette.green)];
+    let width = mutant.end_line.to_string().len();
+    let indent = before.len() - before.trim_start_matches(' ').len();
+    for (sign, code, style) in sides.into_iter().take(if is_bare_removal { 1 } else { 2 }) {
+        let code = printable(code.trim_end_matches('\n'));
+        let last = code.matches('\n').count();
+        for (index, piece) in code.split('\n').enumerate().take(if last < TALLEST { TALLEST } else { TALLEST - 1 }) {
+            let spaces = piece.len() - piece.trim_start_matches(' ').len();
+            let (head, piece) =
+                if index == 0 { (&before[indent..], piece) } else { ("", &piece[spaces.min(indent)..]) };
+            let tail = if index == last { &after } else { "" };
+            let number = palette.dim.apply_to(format!("{:>width$}", mutant.line as usize + index));
+            let changed = style.clone().bold().apply_to(console::truncate_str(piece, 2 * WIDEST_CONTEXT, "…"));
+            writeln!(out, "  {number} {}{changed}{}", style.apply_to(format!("{sign} {head}")), style.apply_to(tail))?;
+        }
+        if last >= TALLEST {
+            writeln!(out, "  {:width$} {}", "", style.apply_to(format!("{sign} … {} more lines", last + 2 - TALLEST)))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! From a choice of lines to the source files that may be mutated.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use xeric_base::RepoPath;
+use xeric_base::text::{self, TextError};
+use xeric_change::{Change, ChangedLines};
+use xeric_parse::{MAX_SOURCE_BYTES, ParseError};
+
+use super::Scope;
+use crate::report::Skipped;
+use crate::snapshot::LoadedLanguage;
+use crate::{Error, Project, Snapshot};
+
+/// A source file as it was when the run began.
+pub struct ChangedFile<'s> {
+    pub path: RepoPath,
+    pub lines: ChangedLines,
+    pub language: &'s LoadedLanguage,
+    pub source: Arc<[u8]>,
+}
+
+#[derive(Default)]
+pub struct ChangedFiles<'s> {
+    pub sources: Vec<ChangedFile<'s>>,
+    pub skipped: Vec<Skipped>,
+    /// How many are in no language that a plugin knows.
+    pub others: usize,
+    pub base: Option<String>,
+}
+
+pub fn changed_files<'s>(
+    project: &Project,
+    snapshot: &'s Snapshot,
+    scope: &Scope,
+    paths: &[RepoPath],
+) -> Result<ChangedFiles<'s>, Error> {
+    let change = change(project, scope, paths)?;
+    let excluded = project.settings.globs(&project.settings.exclude)?;
+    let mut files = ChangedFiles { base: change.base, ..ChangedFiles::default() };
+    let projects: Vec<&RepoPath> =
+        paths.iter().filter(|path| xeric_trial::is_project(&path.under(project.tree.root()))).collect();
+    for (path, lines) in change.files {
+        let Some(language) = snapshot.language_of(&path) else {
+            files.others += 1;
+            continue;
+        };
+        // A project that the user names is not test code for lying in a folder of tests or samples.
+        let own_path = projects.iter().find_map(|folder| path.relative_to(folder)).unwrap_or(path.as_str());
+        if path.relative_to(&project.home).is_some_and(|path| excluded.is_match(path)) {
+            files.skipped.push(Skipped::by_design(&path, "excluded"));
+        } else if let Some(reason) = language.language()?.skips_path(own_path) {
+            files.skipped.push(Skipped::by_design(&path, reason));
+        } else {
+            match text::read(&path.under(project.tree.root()), path.as_str(), MAX_SOURCE_BYTES as u64) {
+                Ok(source) => files.sources.push(ChangedFile { path, lines, language, source: source.into() }),
+                Err(TextError::TooLarge { .. }) => files.skipped.push(Skipped::trouble(&path, ParseError::TooLarge)),
+                Err(error) => files.skipped.push(Skipped::trouble(&path, error)),
+            }
+        }
+    }
+    Ok(files)
+}
+
+fn change(project: &Project, scope: &Scope, paths: &[RepoPath]) -> Result<Change, Error> {
+    let tree = &project.tree;
+    let mut change = match scope {
+        Scope::Since(base) => tree.change_since(base.as_deref())?,
+        Scope::Diff { name, bytes } => tree.change_from_diff(bytes, name)?,
+        Scope::All if paths.is_empty() || paths.contains(&RepoPath::ROOT) => tree.everything()?,
+        Scope::All => {
+            let mut files = BTreeMap::new();
+            for path in paths {
+                files.extend(tree.everything_under(path)?.files);
+            }
+            Change { files, base: None }
+        }
+    };
+    change.files.retain(|file, _| paths.is_empty() || paths.iter().any(|path| file.relative_to(path).is_some()));
+    Ok(change)
+}

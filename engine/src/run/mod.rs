@@ -1,0 +1,107 @@
+//! The whole pipeline, from a change to its findings.
+
+mod files;
+mod options;
+mod plan;
+
+use std::sync::{Mutex, PoisonError};
+
+pub use files::{ChangedFile, changed_files};
+pub use options::{Choice, Scope, Testing};
+use xeric_base::Status;
+use xeric_trial::{Coverage, Lab, SourceFile, Suite, Trial, TrialError, Verdict};
+pub use xeric_trial::{Event, Interrupt};
+
+use self::plan::Plan;
+use crate::report::{Report, listing};
+use crate::{Error, Project, Snapshot, surface};
+
+/// Who follows a run, and can stop it.
+pub struct Observer<'a> {
+    pub interrupt: &'a Interrupt,
+    pub tell: &'a (dyn Fn(Event<'_>) + Sync),
+}
+
+/// A run that got as far as having mutants.
+pub struct Outcome {
+    pub report: Report,
+    /// Why it could not be measured to the end.
+    pub failure: Option<TrialError>,
+}
+
+/// Chooses the mutants, and tests none.
+pub fn list(project: &Project, snapshot: &Snapshot, choice: &Choice) -> Result<Report, Error> {
+    let plan = Plan::new(project, snapshot, choice)?;
+    Ok(plan.finish(plan.report(&plan.given_coverage)?))
+}
+
+pub fn run(
+    project: &Project,
+    snapshot: &Snapshot,
+    choice: &Choice,
+    testing: &Testing,
+    observer: &Observer<'_>,
+) -> Result<Outcome, Error> {
+    let plan = Plan::new(project, snapshot, choice)?;
+    let mut report = plan.report(&plan.given_coverage)?;
+    let files = plan.files_to_test(&report);
+    if files.is_empty() {
+        return Ok(Outcome { report: plan.finish(report), failure: None });
+    }
+    let suites = xeric_trial::plan(project.tree.root(), &files, &|_| testing.commands.clone())?;
+
+    let warnings = Mutex::new(Vec::new());
+    let tell = |event: Event<'_>| match event {
+        Event::Warning(warning) => warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning),
+        event => (observer.tell)(event),
+    };
+    let uncopied = project.settings.globs(&project.settings.copy_exclude)?;
+    let leaves_out =
+        |path: &std::path::Path| path.strip_prefix(project.home.as_str()).is_ok_and(|path| uncopied.is_match(path));
+    let tested = Lab::with(&project.tree, &leaves_out, testing.limits, observer.interrupt, &tell, |lab| {
+        if choice.coverage.is_empty() {
+            let mut coverage = Coverage::new();
+            for suite in &suites {
+                coverage.extend(lab.measure(suite)?);
+            }
+            // Rules can ask about coverage, so the choice is made again.
+            report = plan.report(&coverage)?;
+        }
+        tell(Event::Planned(report.count(Status::Pending)));
+        Ok(test(lab, &suites, &files, &mut report)?)
+    });
+
+    report.warnings.extend(warnings.into_inner().unwrap_or_else(PoisonError::into_inner));
+    let failure = match tested {
+        Ok(()) => None,
+        Err(Error::Trial(failure)) => Some(failure),
+        Err(other) => return Err(other),
+    };
+    report.partial = report.count(Status::Pending) > 0;
+    surface::surface(&mut report.mutants, testing.findings_per_file.saturating_mul(report.funnel.files));
+    Ok(Outcome { report: plan.finish(report), failure })
+}
+
+/// Gives each pending mutant its verdict.
+fn test(lab: &mut Lab<'_>, suites: &[Suite], files: &[SourceFile], report: &mut Report) -> Result<(), TrialError> {
+    let pending = || report.mutants.iter().filter(|mutant| mutant.status == Status::Pending);
+    let trials: Vec<Trial<'_>> = pending().map(|mutant| Trial { path: &mutant.path, edit: &mutant.edit }).collect();
+    let mut verdicts = vec![Verdict::plain(Status::Pending); trials.len()];
+    let mut unloaded = Vec::new();
+    let outcome =
+        suites.iter().try_for_each(|suite| lab.test(suite, &trials, &mut verdicts).map(|paths| unloaded.extend(paths)));
+    let tested_files = files.iter().filter(|file| trials.iter().any(|trial| *trial.path == file.path)).count();
+
+    for (mutant, verdict) in report.mutants.iter_mut().filter(|mutant| mutant.status == Status::Pending).zip(verdicts) {
+        (mutant.status, mutant.reason) = (verdict.status, verdict.reason);
+    }
+    let files = listing(&unloaded.iter().map(ToString::to_string).collect::<Vec<_>>());
+    match unloaded.len() {
+        0 => {}
+        all if all == tested_files => return outcome.and(Err(TrialError::NotLoaded { files })),
+        _ => report
+            .warnings
+            .push(format!("the tests do not load {files}: breaking it changes nothing, so it has no findings")),
+    }
+    outcome
+}

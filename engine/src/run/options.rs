@@ -1,0 +1,41 @@
+//! What a run is asked to do, once flags, variables and settings have been weighed.
+
+use std::path::PathBuf;
+
+use xeric_base::RepoPath;
+use xeric_trial::{GivenCommands, Limits};
+
+use crate::select::{Shard, Strategy};
+
+/// Where the changed lines come from.
+#[derive(Debug, Clone)]
+pub enum Scope {
+    /// The working tree against its merge base with this revision, or with the default branch.
+    Since(Option<String>),
+    Diff {
+        name: String,
+        bytes: Vec<u8>,
+    },
+    All,
+}
+
+/// The choice of lines and mutants.
+#[derive(Debug, Clone)]
+pub struct Choice {
+    pub scope: Scope,
+    /// Only files at or under these count. Empty for all.
+    pub paths: Vec<RepoPath>,
+    pub strategy: Strategy,
+    pub seed: u64,
+    pub suppress: bool,
+    /// Coverage reports.
+    pub coverage: Vec<PathBuf>,
+    pub shard: Option<Shard>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Testing {
+    pub commands: GivenCommands,
+    pub limits: Limits,
+    pub findings_per_file: usize,
+}

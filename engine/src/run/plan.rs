@@ -1,0 +1,173 @@
+//! From changed files to a report of pending mutants.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use xeric_base::{RepoPath, Status};
+use xeric_trial::{Coverage, SourceFile};
+
+use super::files::{ChangedFile, ChangedFiles, changed_files};
+use super::{Choice, Scope};
+use crate::propose::{self, Input, Proposed, Suppression};
+use crate::report::{Funnel, Mutant, Narrowed, Report, Skipped, VERSION, counted};
+use crate::select::select;
+use crate::{Error, Project, Snapshot, coverage};
+
+pub struct Plan<'a> {
+    snapshot: &'a Snapshot,
+    choice: &'a Choice,
+    files: ChangedFiles<'a>,
+    pub given_coverage: Coverage,
+    warnings: Vec<String>,
+}
+
+/// One file's share of a report.
+#[derive(Default)]
+struct Share {
+    mutants: Vec<Mutant>,
+    narrowed: Vec<Narrowed>,
+    rest: Proposed,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(project: &Project, snapshot: &'a Snapshot, choice: &'a Choice) -> Result<Self, Error> {
+        let files = changed_files(project, snapshot, &choice.scope, &choice.paths)?;
+        let mut warnings = Vec::new();
+        let mut given_coverage = Coverage::new();
+        if !choice.coverage.is_empty() {
+            let wanted: Vec<&RepoPath> = files.sources.iter().map(|file| &file.path).collect();
+            given_coverage = coverage::read(project, &choice.coverage, &wanted, &mut |warning| warnings.push(warning))?;
+        }
+        Ok(Self { snapshot, choice, files, given_coverage, warnings })
+    }
+
+    /// The mutants that this coverage leads to.
+    pub fn report(&self, coverage: &Coverage) -> Result<Report, Error> {
+        let shares: Result<Vec<Share>, Error> =
+            self.files.sources.par_iter().map(|file| self.share(file, coverage)).collect();
+        let mut report = Report {
+            version: VERSION,
+            snapshot: self.snapshot.id().to_owned(),
+            partial: false,
+            shard: self.choice.shard,
+            mutants: Vec::new(),
+            suppressed: Vec::new(),
+            narrowed: Vec::new(),
+            skipped: self.files.skipped.clone(),
+            funnel: Funnel::default(),
+            note: None,
+            warnings: self.warnings.clone(),
+        };
+        for Share { mutants, narrowed, rest } in shares? {
+            report.mutants.extend(mutants);
+            report.narrowed.extend(narrowed);
+            report.suppressed.extend(rest.suppressed);
+            report.skipped.extend(rest.skipped);
+            report.warnings.extend(rest.warnings);
+            report.funnel.files += rest.funnel.files;
+            report.funnel.changed_lines += rest.funnel.changed_lines;
+            report.funnel.covered_lines += rest.funnel.covered_lines;
+            report.funnel.non_arid_lines += rest.funnel.non_arid_lines;
+        }
+        report.skipped.sort_by(|a, b| a.path.cmp(&b.path));
+        let troubles = report.skipped.iter().filter(|skipped| skipped.is_trouble);
+        report.warnings.extend(troubles.map(|skipped| format!("skipped {}: {}", skipped.path, skipped.reason)));
+        Ok(report)
+    }
+
+    fn share(&self, file: &ChangedFile<'_>, coverage: &Coverage) -> Result<Share, Error> {
+        let ChangedFile { path, lines, language, source } = file;
+        let skip = |skipped| {
+            Ok(Share { rest: Proposed { skipped: vec![skipped], ..Proposed::default() }, ..Share::default() })
+        };
+        let tree = &match propose::parse(language, path, Arc::clone(source))? {
+            Ok(tree) => tree,
+            Err(error) => return skip(Skipped::trouble(path, error)),
+        };
+        if let Some(reason) = language.language()?.skips_content(tree) {
+            return skip(Skipped::by_design(path, reason));
+        }
+        let suppression = if self.choice.suppress { Suppression::On } else { Suppression::Off };
+        let mut rest = propose::propose(
+            self.snapshot,
+            language,
+            &Input { path, tree, lines, coverage: coverage.get(path), suppression },
+        )?;
+        rest.funnel.files = 1;
+
+        let candidates = std::mem::take(&mut rest.candidates);
+        let chosen = select(&candidates, self.choice.strategy, self.choice.seed).into_iter();
+        let chosen = chosen.filter(|candidate| self.choice.shard.is_none_or(|shard| shard.has(candidate.id)));
+        let mutants = chosen.map(|candidate| Mutant::new(path, source, candidate)).collect();
+        let narrowed =
+            candidates.into_iter().filter(|candidate| !candidate.suppressors.is_empty()).map(|candidate| Narrowed {
+                path: path.clone(),
+                line: candidate.line,
+                operator: candidate.operator,
+                change: candidate.change,
+                rules: candidate.suppressors,
+            });
+        Ok(Share { mutants, narrowed: narrowed.collect(), rest })
+    }
+
+    /// The files that have, or under other coverage may have, a mutant to test.
+    pub fn files_to_test(&self, report: &Report) -> Vec<SourceFile> {
+        let pending = report.mutants.iter().filter(|mutant| mutant.status == Status::Pending);
+        let paths: BTreeSet<&RepoPath> = pending.map(|mutant| &mutant.path).collect();
+        // Coverage may change a line's choice, and with it the shard that the line falls to.
+        let may_gain =
+            self.choice.shard.is_some() && self.choice.coverage.is_empty() && report.funnel.non_arid_lines > 0;
+        let files = self.files.sources.iter().filter(|file| may_gain || paths.contains(&file.path));
+        files
+            .map(|file| SourceFile {
+                path: file.path.clone(),
+                language: file.language.name().to_owned(),
+                source: Arc::clone(&file.source),
+            })
+            .collect()
+    }
+
+    /// Fills in what follows from the verdicts.
+    pub fn finish(&self, mut report: Report) -> Report {
+        report.funnel.mutants = report.mutants.len() - report.count(Status::NotCovered);
+        report.funnel.killed = report.count(Status::Killed) + report.count(Status::Timeout);
+        report.funnel.survived = report.count(Status::Survived);
+        report.funnel.shown = report.findings().count();
+        report.note = (report.funnel.mutants == 0).then(|| format!("No mutants: {}.", self.why_none(&report)));
+        report
+    }
+
+    fn why_none(&self, report: &Report) -> String {
+        let Funnel { files, changed_lines, covered_lines, non_arid_lines, .. } = report.funnel;
+        if files == 0 && !report.skipped.is_empty() {
+            let reasons: BTreeSet<&str> = report.skipped.iter().map(|skipped| skipped.reason.as_str()).collect();
+            format!("every changed source file was skipped ({})", Vec::from_iter(reasons).join("; "))
+        } else if files == 0 && self.files.others > 0 {
+            let known: Vec<&str> = self.snapshot.languages().iter().map(|language| language.name()).collect();
+            format!(
+                "of {}, none is in a language with a plugin ({})",
+                counted(self.files.others, "changed file"),
+                known.join(", ")
+            )
+        } else if files == 0 {
+            match (&self.choice.scope, &self.files.base) {
+                (Scope::All, _) => "there are no files here".to_owned(),
+                (_, Some(base)) => {
+                    format!("no line is new against {base}; choose other lines with --base REV or --all")
+                }
+                _ => "the diff adds no line".to_owned(),
+            }
+        } else if changed_lines == 0 {
+            "the changed lines hold no code".to_owned()
+        } else if covered_lines == 0 || !report.mutants.is_empty() {
+            "no test runs the changed lines that could be mutated".to_owned()
+        } else if non_arid_lines == 0 {
+            "all the changed code is arid; `xeric explain FILE` says why".to_owned()
+        } else if let Some(shard) = self.choice.shard {
+            format!("none falls to shard {shard}")
+        } else {
+            "no operator applies to the changed lines".to_owned()
+        }
+    }
+}

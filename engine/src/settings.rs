@@ -1,0 +1,153 @@
+//! `xeric.yaml`.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::time::Duration;
+
+use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use serde::{Deserialize, Deserializer};
+use xeric_base::{ByteRange, Problem, SourceFile, text};
+
+use crate::select::Strategy;
+use crate::{Error, yaml};
+
+pub const FILE_NAME: &str = "xeric.yaml";
+/// What `xeric init` writes: every setting, commented out.
+pub const TEMPLATE: &str = include_str!("../templates/xeric.yaml");
+const MAX_BYTES: u64 = 1 << 20;
+
+/// The settings of a project. Paths and commands start from the folder of the file.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "settings, as `key: value` lines")]
+pub struct Settings {
+    pub base: Option<String>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub exclude: Vec<String>,
+    pub select: Option<Strategy>,
+    pub seed: Option<u64>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub coverage: Vec<PathBuf>,
+    pub test_cmd: Option<String>,
+    pub build_cmd: Option<String>,
+    pub timeout: Option<Seconds>,
+    /// In MiB.
+    pub memory_limit: Option<NonZeroU64>,
+    pub jobs: Option<NonZeroUsize>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub copy_exclude: Vec<String>,
+    pub findings_per_file: Option<NonZeroUsize>,
+    pub fail_on_findings: bool,
+    pub rules: Option<RuleSettings>,
+    /// The text that these came from, for errors that show only later.
+    #[serde(skip)]
+    pub file: Option<SourceFile>,
+}
+
+/// Globs of rule ids. Where several fit a rule, the longest wins.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "any of `off`, `shadow` and `active`, each with a list of rule ids")]
+pub struct RuleSettings {
+    #[serde(deserialize_with = "one_or_many")]
+    pub off: Vec<String>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub shadow: Vec<String>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub active: Vec<String>,
+}
+
+fn one_or_many<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Vec<T>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a string, or a list of strings")]
+    enum Either<T> {
+        Many(Vec<T>),
+        One(Option<T>),
+    }
+    Ok(match Either::deserialize(input)? {
+        Either::Many(many) => many,
+        Either::One(one) => one.into_iter().collect(),
+    })
+}
+
+/// A time limit.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(try_from = "f64")]
+pub struct Seconds(pub Duration);
+
+impl TryFrom<f64> for Seconds {
+    type Error = &'static str;
+
+    fn try_from(seconds: f64) -> Result<Self, Self::Error> {
+        let time = Duration::try_from_secs_f64(seconds).ok().filter(|time| !time.is_zero());
+        time.map(Self).ok_or("a timeout is a number of seconds above zero")
+    }
+}
+
+impl FromStr for Seconds {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().unwrap_or(f64::NAN).try_into()
+    }
+}
+
+impl Settings {
+    /// Reads the settings of the project in `folder`. With no file, all are at their defaults.
+    pub fn read(folder: &Path, shown_as: &str) -> Result<Self, Error> {
+        let path = folder.join(FILE_NAME);
+        if !path.exists() {
+            if folder.join("xeric.yml").exists() {
+                return Err(Error::usage("xeric.yml is not read", "rename it to xeric.yaml"));
+            }
+            return Ok(Self::default());
+        }
+        let file = SourceFile::new(shown_as, text::decode(&text::read(&path, shown_as, MAX_BYTES)?, shown_as)?);
+        let settings = Self { file: Some(file.clone()), ..yaml::parse(&file)? };
+        for (key, command) in [("test_cmd", &settings.test_cmd), ("build_cmd", &settings.build_cmd)] {
+            if command.as_ref().is_some_and(|command| command.trim().is_empty()) {
+                return Err(settings
+                    .problem(key, format!("`{key}` is empty"), "give a command, or remove the line")
+                    .into());
+            }
+        }
+        settings.globs(&settings.exclude)?;
+        settings.globs(&settings.copy_exclude)?;
+        Ok(settings)
+    }
+
+    /// A mistake at the place where the file says `value`.
+    pub fn problem(&self, value: &str, message: String, help: impl Into<String>) -> Problem {
+        let file = self.file.clone().unwrap_or_else(|| SourceFile::new(FILE_NAME, ""));
+        let is_live = |at: &usize| !file.text()[..*at].rsplit('\n').next().unwrap_or_default().contains('#');
+        let start = file.text().match_indices(value).map(|(at, _)| at).find(is_live);
+        file.error(
+            start.map_or(ByteRange::default(), |start| ByteRange::new(start, start + value.len())),
+            message,
+            help,
+        )
+    }
+
+    /// As in `.gitignore`: a glob without a slash fits at any depth, and one that fits a folder takes all in it.
+    pub fn globs(&self, globs: &[String]) -> Result<GlobSet, Problem> {
+        let bad = |glob: &str, error: globset::Error| {
+            self.problem(
+                glob,
+                format!("bad glob: {}", error.kind()),
+                "write globs as in .gitignore, such as `legacy/**`",
+            )
+        };
+        let mut set = GlobSetBuilder::new();
+        for glob in globs {
+            let stem = glob.trim_end_matches('/');
+            let stem = if stem.contains('/') {
+                stem.trim_start_matches("./").trim_start_matches('/').to_owned()
+            } else {
+                format!("**/{stem}")
+            };
+            for form in [format!("{stem}/**"), stem] {
+                set.add(GlobBuilder::new(&form).literal_separator(true).build().map_err(|error| bad(glob, error))?);
+            }
+        }
+        set.build().map_err(|error| bad("exclude", error))
+    }
+}

@@ -1,0 +1,121 @@
+//! Rules and plugins, loaded together into one value that never changes. A run or a request uses one from start to end.
+
+mod language;
+mod sources;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use language::LoadedLanguage;
+use rayon::prelude::*;
+pub use sources::{PluginFile, Sources, rule_files};
+use xeric_arid::syntax::Status;
+use xeric_arid::{Catalogue, Origin};
+use xeric_base::{Problem, RepoPath};
+use xeric_host::PluginError;
+use xeric_parse::Language;
+
+use crate::settings::Settings;
+use crate::{Error, Problems, Project};
+
+pub struct Snapshot {
+    id: String,
+    catalogue: Arc<Catalogue>,
+    /// The project's come first, and so win a file that two languages claim.
+    languages: Vec<LoadedLanguage>,
+}
+
+impl Snapshot {
+    pub fn load(project: &Project) -> Result<Self, Error> {
+        Self::build(&Sources::read(project)?, project.plugin_cache().as_deref())
+    }
+
+    /// Fails on any error in a rule or plugin: a rule that silently did nothing would be worse.
+    pub fn build(sources: &Sources, cache: Option<&Path>) -> Result<Self, Error> {
+        let (snapshot, mut problems) = Self::build_with_problems(sources, cache)?;
+        problems.retain(Problem::is_error);
+        if problems.is_empty() { Ok(snapshot) } else { Err(Problems(problems).into()) }
+    }
+
+    /// Goes on past mistakes in rules, and returns them all in the order of their places, lints included.
+    pub fn build_with_problems(sources: &Sources, cache: Option<&Path>) -> Result<(Self, Vec<Problem>), Error> {
+        let (languages, (mut catalogue, mut problems)) =
+            rayon::join(|| load_languages(&sources.plugins, cache), || Catalogue::new(&sources.rules));
+        // An id may be unknown only because its rule is broken.
+        if !problems.iter().any(Problem::is_error) {
+            problems.extend(apply_statuses(&sources.settings, &mut catalogue));
+        }
+        let snapshot = Self { id: sources.hash(), catalogue: Arc::new(catalogue), languages: languages? };
+        // The bundled rules are linted by xeric's own tests.
+        if sources.rules.iter().any(|file| file.origin == Origin::Project) {
+            problems.extend(xeric_arid::lint(&snapshot.catalogue, Origin::Project, &snapshot.parsers()?));
+        }
+        problems.sort_by(|a, b| (a.file.name(), a.range).cmp(&(b.file.name(), b.range)));
+        Ok((snapshot, problems))
+    }
+
+    /// A hash of all that went into it.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    pub fn catalogue(&self) -> &Arc<Catalogue> {
+        &self.catalogue
+    }
+
+    pub fn languages(&self) -> &[LoadedLanguage] {
+        &self.languages
+    }
+
+    /// Every language, ready to parse.
+    pub fn parsers(&self) -> Result<Vec<&Language>, PluginError> {
+        self.languages.iter().map(LoadedLanguage::language).collect()
+    }
+
+    pub fn language_of(&self, path: &RepoPath) -> Option<&LoadedLanguage> {
+        self.languages.iter().find(|language| language.manifest().claims(path.file_name()))
+    }
+}
+
+fn load_languages(files: &[PluginFile], cache: Option<&Path>) -> Result<Vec<LoadedLanguage>, Error> {
+    let loaded: Vec<_> = files.par_iter().map(|file| LoadedLanguage::load(file, cache)).collect();
+    let mut languages: Vec<LoadedLanguage> = Vec::new();
+    for next in loaded {
+        let next = next?;
+        match languages.iter().find(|known| known.name() == next.name()) {
+            None => languages.push(next),
+            Some(_) if next.origin() == Origin::Bundled => {}
+            Some(known) => {
+                let message = format!(
+                    "the plugins {} and {} are both for {}",
+                    known.plugin().name(),
+                    next.plugin().name(),
+                    next.name()
+                );
+                return Err(Error::usage(message, "remove one of the two"));
+            }
+        }
+    }
+    Ok(languages)
+}
+
+fn apply_statuses(settings: &Settings, catalogue: &mut Catalogue) -> Vec<Problem> {
+    let Some(rules) = &settings.rules else { return Vec::new() };
+    let lists = [(Status::Active, &rules.active), (Status::Shadow, &rules.shadow), (Status::Retired, &rules.off)];
+    let mut wishes: Vec<(Status, &String)> =
+        lists.iter().flat_map(|(status, globs)| globs.iter().map(|glob| (*status, glob))).collect();
+    wishes.sort_by_key(|(_, glob)| glob.len());
+    let retired: Vec<_> =
+        catalogue.rules().filter(|(_, rule)| rule.status == Status::Retired).map(|(index, _)| index).collect();
+    let mut problems = Vec::new();
+    for (status, glob) in wishes {
+        match catalogue.find(glob) {
+            Ok(found) => found
+                .into_iter()
+                .filter(|index| !retired.contains(index))
+                .for_each(|index| catalogue.set_status(index, status)),
+            Err(help) => problems.push(settings.problem(glob, format!("no rule has the id `{glob}`"), help)),
+        }
+    }
+    problems
+}

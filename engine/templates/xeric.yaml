@@ -1,0 +1,42 @@
+# Settings for xeric. All are optional. A flag beats an XERIC_* variable, which beats this file.
+# Paths and commands start from this file's folder.
+
+# The branch that a change is compared with. By default, the repository's default branch.
+# base: origin/main
+
+# Files that are never mutated, as in .gitignore. Tests, generated and vendored code are skipped anyway.
+# exclude: ["migrations/", "scripts/*.py"]
+
+# Which mutants of a line are tested: random (one) or all. Another seed makes another choice.
+# select: random
+# seed: 0
+
+# Coverage reports (LCOV, Cobertura, JaCoCo, Go). By default, xeric collects coverage itself.
+# coverage: [coverage.lcov]
+
+# Shell commands, run in a copy of the project. By default they are detected.
+# A mutant that fails the build is unviable, and one that fails the tests is killed.
+# build_cmd: make
+# test_cmd: make test
+
+# Limits for one mutant's tests: seconds, and MiB of memory. By default they follow the unmutated run.
+# timeout: 60
+# memory_limit: 2048
+
+# How many mutants are tested at once. By default, one for each core.
+# jobs: 4
+
+# Large folders that the tests do not need, and that need not be copied.
+# copy_exclude: ["data/"]
+
+# At most this many findings are shown for each changed source file, in total.
+# findings_per_file: 7
+
+# Exit with 1 when there are findings.
+# fail_on_findings: false
+
+# Switch rules off, score them without letting them hide anything (shadow), or switch shadow rules on.
+# rules:
+#   off: ["time.*"]
+#   shadow: [logging.call]
+#   active: []

@@ -1,0 +1,57 @@
+//! Unary operator insertion: a number plus or minus one, and a condition to its negation.
+
+use super::ror::ORDERINGS;
+use crate::precedence::{Level, grouped_if};
+use crate::{Change, Mutants, Node, Operator, Role, Sort};
+
+pub fn propose(node: Node<'_>, mutants: &mut Mutants) {
+    if node.is_any(&[Role::Negation, Role::Boolean]) || node.is(Role::Condition) && !node.ungrouped().is(Role::Negation)
+    {
+        mutants.replace(node, Operator::Uoi, Change::Negated, || negated(node));
+    } else if is_read(node) && is_number(node) {
+        for (change, tail) in [(Change::PlusOne, b" + 1)"), (Change::MinusOne, b" - 1)")] {
+            mutants.replace(node, Operator::Uoi, change, || [b"(", node.bytes(), tail].concat());
+        }
+    }
+}
+
+fn negated(node: Node<'_>) -> Vec<u8> {
+    let syntax = node.syntax();
+    if node.is(Role::Boolean) {
+        let is_true = node.text().eq_ignore_ascii_case(syntax.true_literal);
+        return if is_true { syntax.false_literal } else { syntax.true_literal }.into();
+    }
+    match node.parts().next().filter(|_| node.is(Role::Negation)) {
+        Some(operand) => operand.bytes().to_vec(),
+        None => {
+            let text = [syntax.not.as_bytes(), &grouped_if(Level::of(node) < Level::Prefix, node.bytes())].concat();
+            grouped_if(Level::of_negation(syntax).needs_group_at(node), &text)
+        }
+    }
+}
+
+/// Whether the node is one value, in a place where any expression may stand.
+fn is_read(node: Node<'_>) -> bool {
+    let parent_is = |roles: &[Role]| node.parent().is_some_and(|parent| parent.is_any(roles));
+    node.is_any(&[Role::Identifier, Role::Member, Role::Index, Role::Call, Role::Number])
+        && !node.is_any(&[Role::Target, Role::Name, Role::Type, Role::Receiver])
+        && (node.is_any(&[Role::Left, Role::Right, Role::Argument, Role::Value])
+            || node.is(Role::Key) && parent_is(&[Role::Index])
+            || parent_is(&[Role::Slice]))
+}
+
+fn is_number(node: Node<'_>) -> bool {
+    if node.sort() != Sort::Unknown {
+        return node.sort().is_number();
+    }
+    let Some(parent) = node.parent() else { return false };
+    let trusts_operators = !node.syntax().is_typed;
+    let operands = || parent.parts().map(Node::sort).max().unwrap_or(Sort::Unknown);
+    match parent.operator() {
+        _ if parent.is(Role::Slice) => true,
+        _ if !parent.is_any(&[Role::Arithmetic, Role::Comparison]) || !operands().may_be_number() => false,
+        "-" | "*" | "/" | "%" | "//" | "**" | "<<" | ">>" => true,
+        "==" | "!=" | "===" | "!==" | "&" | "|" | "^" => operands().is_number(),
+        operator => (operator == "+" || ORDERINGS.contains(&operator)) && (trusts_operators || operands().is_number()),
+    }
+}

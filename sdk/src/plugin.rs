@@ -1,0 +1,61 @@
+//! The one trait that a plugin implements.
+
+use crate::wit::exports::xeric::plugin::{mutator, parser};
+use crate::{Change, File, Mutants, Node, Syntax, wit};
+
+pub trait Plugin: Sized {
+    /// The manifest, in YAML.
+    const MANIFEST: &'static str;
+    const SYNTAX: Syntax;
+
+    /// Whether a change to this node may be proposed. Say no to what would not build.
+    fn allows(_node: Node<'_>, _change: Change<'_>) -> bool {
+        true
+    }
+
+    /// What stands in the place of a removed statement.
+    fn removal(_statement: Node<'_>) -> Vec<u8> {
+        Self::SYNTAX.empty_statement.into()
+    }
+
+    /// Proposes the mutants of one node. Override it to add operators, and call [`crate::propose_standard`] to keep
+    /// the usual five.
+    fn propose(node: Node<'_>, mutants: &mut Mutants) {
+        crate::propose_standard::<Self>(node, mutants);
+    }
+
+    /// The kinds and fields of the plugin's own parser.
+    fn vocabulary() -> Result<wit::Grammar, String> {
+        Err(NO_PARSER.to_owned())
+    }
+
+    /// The plugin's own parser, for a manifest that names no `grammar`.
+    fn parse(_source: &[u8]) -> Result<Vec<wit::Node>, String> {
+        Err(NO_PARSER.to_owned())
+    }
+}
+
+const NO_PARSER: &str = "it has no parser of its own; name a `grammar` in its manifest, or implement `parse`";
+
+impl<P: Plugin> mutator::Guest for P {
+    fn describe() -> String {
+        P::MANIFEST.to_owned()
+    }
+
+    fn propose(file: wit::File) -> Result<Vec<wit::Mutant>, String> {
+        let file = File::new(file, P::SYNTAX);
+        let mut mutants = Mutants::new(P::allows);
+        file.wanted_nodes().for_each(|node| <P as Plugin>::propose(node, &mut mutants));
+        Ok(mutants.into_list())
+    }
+}
+
+impl<P: Plugin> parser::Guest for P {
+    fn vocabulary() -> Result<wit::Grammar, String> {
+        <P as Plugin>::vocabulary()
+    }
+
+    fn parse(source: Vec<u8>) -> Result<Vec<wit::Node>, String> {
+        <P as Plugin>::parse(&source)
+    }
+}

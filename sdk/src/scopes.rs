@@ -1,0 +1,89 @@
+//! Finds the declaration that a name refers to, as far as one file shows it.
+
+use std::collections::HashMap;
+
+use crate::{File, Node, Role};
+
+/// The declarations of a file: the identifiers with the role `name`.
+pub struct Scopes {
+    /// The first declaration of each name in each scope.
+    declared: HashMap<(u32, Vec<u8>), u32>,
+    /// Fields and functions by name alone, since we do not know what a receiver is.
+    members: HashMap<Vec<u8>, Vec<u32>>,
+}
+
+/// A declared name.
+#[derive(Clone, Copy)]
+pub struct Binding<'f> {
+    pub name: Node<'f>,
+}
+
+impl Scopes {
+    fn of(file: &File) -> Self {
+        let mut scopes = Self { declared: HashMap::new(), members: HashMap::new() };
+        for name in file.root().subtree().filter(|node| node.is(Role::Name)) {
+            let scope = Binding { name }.scope();
+            if scope.is(Role::Class) || name.parent().is_some_and(|parent| parent.is(Role::Function)) {
+                scopes.members.entry(name.bytes().to_vec()).or_default().push(name.id());
+            }
+            scopes.declared.entry((scope.id(), name.bytes().to_vec())).or_insert(name.id());
+        }
+        scopes
+    }
+}
+
+fn is_scope(node: Node<'_>) -> bool {
+    node.parent().is_none() || node.is_any(&[Role::Function, Role::Class]) || node.is_kind(node.syntax().scope_kinds)
+}
+
+impl<'f> Binding<'f> {
+    /// The parameter, assignment, field or function that declares it.
+    pub fn declaration(self) -> Node<'f> {
+        if self.name.is(Role::Parameter) { self.name } else { self.name.holder().unwrap_or(self.name) }
+    }
+
+    pub fn scope(self) -> Node<'f> {
+        // The name of a function or class belongs to the scope around it.
+        let is_own = self.declaration().is_any(&[Role::Function, Role::Class]);
+        let mut scopes = self.name.ancestors().filter(|node| is_scope(*node));
+        scopes.nth(usize::from(is_own)).unwrap_or(self.name.file().root())
+    }
+
+    /// Its declared type; for a function, that of its result.
+    pub fn declared_type(self) -> Option<Node<'f>> {
+        self.declaration().children().find(|child| child.is(Role::Type))
+    }
+
+    /// Its first value, when each name of the declaration has its own.
+    pub fn value(self) -> Option<Node<'f>> {
+        let declaration = self.declaration();
+        let names = || declaration.all(if self.name.is(Role::Target) { Role::Target } else { Role::Name });
+        let place = names().position(|name| name == self.name)?;
+        let values = || declaration.all(Role::Value);
+        values().nth(place).filter(|_| values().count() == names().count())
+    }
+}
+
+impl<'f> Node<'f> {
+    fn scopes(self) -> &'f Scopes {
+        self.file().scopes.get_or_init(|| Scopes::of(self.file()))
+    }
+
+    /// The declaration that this identifier refers to.
+    pub fn binding(self) -> Option<Binding<'f>> {
+        let mut key = (0, self.bytes().to_vec());
+        self.ancestors().filter(|node| is_scope(*node)).find_map(|scope| {
+            key.0 = scope.id();
+            let binding = Binding { name: Node::new(self.file(), *self.scopes().declared.get(&key)?) };
+            let is_hoisted = scope.parent().is_none() || scope.is(Role::Class);
+            let is_declared = binding.name == self || binding.declaration().range().end <= self.range().start;
+            (is_hoisted || is_declared).then_some(binding)
+        })
+    }
+
+    /// Every field and function in the file that has this identifier's name.
+    pub fn namesakes(self) -> impl Iterator<Item = Binding<'f>> {
+        let ids = self.scopes().members.get(self.bytes()).into_iter().flatten();
+        ids.map(move |id| Binding { name: Node::new(self.file(), *id) })
+    }
+}

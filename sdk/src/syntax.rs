@@ -1,0 +1,89 @@
+//! The table of facts about a language that the standard operators need.
+
+use crate::Sort;
+
+type Words = &'static [&'static str];
+
+/// Start from [`Syntax::C_LIKE`], and change what differs.
+#[derive(Debug, Clone, Copy)]
+pub struct Syntax {
+    pub true_literal: &'static str,
+    pub false_literal: &'static str,
+    /// The prefix that negates, with its space if it needs one.
+    pub not: &'static str,
+    pub and: &'static str,
+    pub or: &'static str,
+    /// Binary operators, the loosest first. A `not` that binds looser than some of them has its own row.
+    pub precedence: &'static [Words],
+    /// What each arithmetic operator is swapped for. An operator that is not here is left alone.
+    pub arithmetic: &'static [(&'static str, Words)],
+    /// Equality operators, in pairs that negate each other.
+    pub equalities: &'static [(&'static str, &'static str)],
+    /// Kinds that bind looser than every binary operator, such as a conditional expression.
+    pub loose_kinds: Words,
+    /// Kinds of prefix operators, which bind tighter than binary ones.
+    pub prefix_kinds: Words,
+    /// What may stand where a statement was.
+    pub empty_statement: &'static str,
+    /// Kinds in which nothing is mutated, such as patterns.
+    pub frozen_kinds: Words,
+    /// Kinds that open a scope, beside functions and classes.
+    pub scope_kinds: Words,
+    /// The sorts of the types that have these names. Calling one converts to it.
+    pub types: &'static [(Sort, Words)],
+    /// The sorts that well-known functions and methods return, by the last part of their name.
+    pub results: &'static [(Sort, Words)],
+    /// A type error stops the build, so nothing is taken for a number without evidence.
+    pub is_typed: bool,
+    /// An unused variable or import stops the build, so a mutant keeps their last use in dead code.
+    pub rejects_unused: bool,
+}
+
+impl Syntax {
+    /// Each of `+ - * / %` becomes each other, and a bitwise operator its opposite.
+    pub const ARITHMETIC: &[(&str, Words)] = &[
+        ("+", &["-", "*", "/", "%"]),
+        ("-", &["+", "*", "/", "%"]),
+        ("*", &["+", "-", "/", "%"]),
+        ("/", &["+", "-", "*", "%"]),
+        ("%", &["+", "-", "*", "/"]),
+        ("//", &["+", "-", "*", "/", "%"]),
+        ("**", &["+", "-", "*", "/", "%"]),
+        ("&", &["|"]),
+        ("|", &["&"]),
+        ("^", &["&"]),
+        ("<<", &[">>"]),
+        (">>", &["<<"]),
+    ];
+
+    pub const C_LIKE: Self = Self {
+        true_literal: "true",
+        false_literal: "false",
+        not: "!",
+        and: "&&",
+        or: "||",
+        precedence: &[
+            &["||"],
+            &["&&"],
+            &["|"],
+            &["^"],
+            &["&"],
+            &["==", "!="],
+            &["<", "<=", ">", ">="],
+            &["<<", ">>"],
+            &["+", "-"],
+            &["*", "/", "%"],
+        ],
+        arithmetic: Self::ARITHMETIC,
+        equalities: &[("==", "!=")],
+        loose_kinds: &[],
+        prefix_kinds: &[],
+        empty_statement: ";",
+        frozen_kinds: &[],
+        scope_kinds: &[],
+        types: &[],
+        results: &[],
+        is_typed: true,
+        rejects_unused: false,
+    };
+}
