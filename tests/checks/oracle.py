@@ -99,7 +99,8 @@ def main() -> int:
                 print(f"{mutant['path']}:{mutant['line']} {edit}: {mutant['status']}, but it {found}", flush=True)
     for (status, found), count in sorted(tally.items()):
         print(f"{count:5} {status}: {found}")
-    print(f"{len(mutants) - odd} of {len(mutants)} ({1 - odd / len(mutants):.1%}) {'agree' if options.test_cmd else 'build'}")
+    verb = "agree" if options.test_cmd else "build"
+    print(f"{len(mutants) - odd} of {len(mutants)} ({1 - odd / len(mutants):.1%}) {verb}")
     return 1 if odd and options.test_cmd else 0
 
 

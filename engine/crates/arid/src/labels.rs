@@ -120,7 +120,7 @@ impl<'a> Labels<'a> {
 
     fn regions_over(&self, node: Node<'_>, is_removal: bool) -> impl Iterator<Item = &Region> {
         let covers = move |top: Node<'_>, region: &Region| {
-            !is_spared(&region.spared, node, is_removal) && !(is_removal && region.header_works && top == node)
+            !(is_spared(&region.spared, node, is_removal) || is_removal && region.header_works && top == node)
         };
         node.lineage().flat_map(move |top| {
             self.regions.get(&top.id()).into_iter().flatten().filter(move |region| covers(top, region))

@@ -215,7 +215,8 @@ impl Linter<'_> {
         for (is_arid, keyword, what) in
             [(true, "arid", "that stays arid"), (false, "keep", "close to it that must stay mutable")]
         {
-            if !rule.examples.iter().any(|example| example.is_arid == is_arid) && !(is_arid && rule.is_exception) {
+            let is_optional = is_arid && rule.is_exception;
+            if !is_optional && rule.examples.iter().all(|example| example.is_arid != is_arid) {
                 self.warn(
                     id.range,
                     format!("`{}` has no `{keyword}` example", id.text),

@@ -40,7 +40,9 @@ impl NativeParser {
         let mut in_time =
             |_: &ParseState| if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
         let options = ParseOptions::new().progress_callback(&mut in_time);
-        let mut read = |at: usize, _| source.get(at..).unwrap_or_default();
+        // Some grammars, Go's among them, find an error in a file that lacks its last line break.
+        let lacks_break = |at: usize| at == source.len() && !source.ends_with(b"\n");
+        let mut read = |at: usize, _| if lacks_break(at) { b"\n" } else { source.get(at..).unwrap_or_default() };
         parser.parse_with_options(&mut read, None, Some(options)).ok_or(ParseError::TooSlow(TIME_LIMIT))
     }
 
@@ -83,7 +85,7 @@ impl Parser for NativeParser {
             let hides_error = || node.has_error() && !node.children(&mut node.walk()).any(|child| child.has_error());
             let is_error = has_error && (node.is_error() || node.is_missing() || hides_error());
             nodes.push(NodeData {
-                range: ByteRange::new(node.start_byte(), node.end_byte()),
+                range: ByteRange::new(node.start_byte().min(source.len()), node.end_byte().min(source.len())),
                 parent,
                 after: id + 1,
                 kind: node.kind_id().min(error_kind),

@@ -44,9 +44,9 @@ impl Scratch {
         self.folder.join("work")
     }
 
-    /// For what may be kept from run to run.
+    /// For what may be kept from run to run, and shared between trees.
     pub fn cache(&self) -> PathBuf {
-        self.folder.join("cache")
+        self.home().join("cache")
     }
 
     fn clear(&self) -> std::io::Result<()> {
