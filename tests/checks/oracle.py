@@ -25,8 +25,8 @@ from typing import Any
 
 Mutant = dict[str, Any]
 
-# What the plain suite may do for each of xeric's verdicts. An endless loop that also allocates is ended by whichever
-# limit it meets first, so the two ways of being noticed are not told apart.
+# What the plain suite may do for each of xeric's verdicts. xeric stops at the first failing test, and a later one may
+# hang, so the two ways of being noticed are not told apart.
 AGREES = {
     "survived": {"passes"},
     "not_covered": {"passes"},
