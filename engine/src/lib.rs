@@ -4,6 +4,7 @@
 //! dependency: [`propose`], [`select`] and [`surface`]. Start at [`Project::open`], then [`run::run`].
 
 mod coverage;
+pub mod curate;
 mod error;
 pub mod project;
 pub mod propose;

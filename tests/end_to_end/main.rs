@@ -2,8 +2,10 @@
 
 mod changes;
 mod coverage;
+mod curating;
 mod fake_plugin;
 mod go;
+mod manual;
 mod plugins;
 mod project;
 mod python;
@@ -12,3 +14,4 @@ mod safety;
 mod selection;
 mod settings;
 mod suppression;
+mod watching;

@@ -1,6 +1,6 @@
 //! Python projects, under pytest and unittest.
 
-use crate::project::{Answer, CHECK, Project, SHIPPING, repository};
+use crate::project::{CHECK, Project, SHIPPING};
 
 const SHOP: &str = "def is_free(total):\n    return total > 50\n\n\ndef unused(a):\n    return a - 1\n";
 const PYTEST: &str = "from shop import is_free\n\n\ndef test_free():\n    assert is_free(60) and not is_free(10)\n";
@@ -20,15 +20,6 @@ fn finds_the_boundary(project: &Project, more: &[&str]) {
 fn bare_environment(project: &Project) -> String {
     project.shell("python3 -m venv --without-pip .venv");
     project.shell("echo .venv/lib/*/site-packages").trim().to_owned()
-}
-
-#[test]
-fn the_readme_sample_has_a_finding() {
-    let mut command = Project::new(&[]).prepare("run --all tests/samples/cart", &[]);
-    Answer::of(command.current_dir(repository()))
-        .exits(0)
-        .prints("tests/samples/cart/cart.py:")
-        .prints("No test fails when");
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! The `xeric` command: a thin shell over the library.
 
 mod exit;
+mod explain;
 mod init;
 mod output;
 mod progress;
+mod rules;
 mod run;
 mod variables;
 
@@ -28,6 +30,11 @@ enum Command {
     Run(run::RunArguments),
     /// List the mutants that `run` would test, and run nothing
     Mutants(run::ListArguments),
+    /// Show a file's arid code, the rules that make it so, and what would be mutated
+    Explain(explain::Arguments),
+    /// Write, check and try out the rules that say what is arid
+    #[command(subcommand)]
+    Rules(rules::Command),
     /// Write xeric.yaml, and make the folders for the project's own rules and plugins
     Init,
 }
@@ -47,6 +54,8 @@ fn dispatch(command: Command) -> Result<Exit, Error> {
     match command {
         Command::Run(arguments) => run::run(project, arguments),
         Command::Mutants(arguments) => run::list(project, arguments),
+        Command::Explain(arguments) => explain::explain(project, arguments),
+        Command::Rules(command) => rules::dispatch(project, command),
         Command::Init => init::init(project),
     }
 }

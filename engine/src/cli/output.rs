@@ -9,16 +9,28 @@ use xeric::Error;
 use xeric::report::text::{Palette, printable};
 use xeric_base::Problem;
 
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
 pub fn palette() -> Palette {
     Palette::new(console::colors_enabled())
 }
 
 /// Writes results. A reader that has gone, as `head` does, is no error.
 pub fn print(text: &str) -> Result<(), Error> {
+    print_if_read(text).map(drop)
+}
+
+/// The same, and says whether the reader is still there.
+pub fn print_if_read(text: &str) -> Result<bool, Error> {
     let mut stdout = std::io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Error::cannot_write("stdout".as_ref(), &cause)),
-        _ => Ok(()),
+        written => Ok(written.is_ok()),
     }
 }
 

@@ -4,7 +4,7 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{BoolishValueParser, NonEmptyStringValueParser};
-use clap::{ArgAction, Args, ValueEnum};
+use clap::{ArgAction, Args};
 use xeric::report::Report;
 use xeric::report::text::{self, Palette};
 use xeric::run::{Choice, Interrupt, Observer, Outcome, Scope, Testing};
@@ -14,8 +14,9 @@ use xeric::{Error, Project, Snapshot, surface};
 use xeric_trial::{GivenCommands, Limits, TrialError};
 
 use crate::exit::Exit;
+use crate::output::{self, Format};
 use crate::progress::Progress;
-use crate::{output, variables};
+use crate::variables;
 
 const MAX_DIFF_BYTES: u64 = 256 << 20;
 
@@ -83,12 +84,6 @@ pub struct RunArguments {
     fail_on_findings: Option<bool>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Text,
-    Json,
-}
-
 pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> {
     let report = xeric::run::list(project, &Snapshot::load(project)?, &arguments.choice(project)?)?;
     arguments.write(&report, text::mutants)?;
@@ -120,7 +115,6 @@ pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
 
 impl ListArguments {
     fn choice(&self, project: &Project) -> Result<Choice, Error> {
-        let settings = &project.settings;
         // Found now, and not after an hour of testing.
         if let Some(path) = self
             .output_file()
@@ -143,17 +137,17 @@ impl ListArguments {
             }
             None => {
                 let variable = std::env::var(variables::BASE).ok().filter(|base| !base.is_empty());
-                Scope::Since(self.base.clone().or(variable).or(settings.base.clone()))
+                Scope::Since(self.base.clone().or(variable).or(project.settings.base.clone()))
             }
         };
-        let from_settings = || settings.coverage.iter().map(|path| project.path(path)).collect();
+        let usual = Choice::of(project);
         Ok(Choice {
             scope,
             paths: self.paths.iter().map(|path| project.tree.locate(path)).collect::<Result<_, _>>()?,
-            strategy: self.select.or(settings.select).unwrap_or_default(),
-            seed: self.seed.or(settings.seed).unwrap_or(0),
+            strategy: self.select.unwrap_or(usual.strategy),
+            seed: self.seed.unwrap_or(usual.seed),
             suppress: !self.no_suppress,
-            coverage: if self.coverage.is_empty() { from_settings() } else { self.coverage.clone() },
+            coverage: if self.coverage.is_empty() { usual.coverage } else { self.coverage.clone() },
             shard: self.shard,
         })
     }

@@ -1,5 +1,6 @@
 //! The result of a run. Its JSON is a public contract: fields are added, and never changed or removed.
 
+pub mod github;
 mod mutant;
 pub mod text;
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use xeric_base::RepoPath;
 use xeric_trial::{GivenCommands, Limits};
 
+use crate::Project;
 use crate::select::{Shard, Strategy};
 
 /// Where the changed lines come from.
@@ -31,6 +32,22 @@ pub struct Choice {
     /// Coverage reports.
     pub coverage: Vec<PathBuf>,
     pub shard: Option<Shard>,
+}
+
+impl Choice {
+    /// What a project's settings ask for, where no flag says otherwise.
+    pub fn of(project: &Project) -> Self {
+        let settings = &project.settings;
+        Self {
+            scope: Scope::Since(settings.base.clone()),
+            paths: Vec::new(),
+            strategy: settings.select.unwrap_or_default(),
+            seed: settings.seed.unwrap_or(0),
+            suppress: true,
+            coverage: settings.coverage.iter().map(|path| project.path(path)).collect(),
+            shard: None,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]

@@ -144,11 +144,10 @@ impl<'a> Plan<'a> {
             let reasons: BTreeSet<&str> = report.skipped.iter().map(|skipped| skipped.reason.as_str()).collect();
             format!("every changed source file was skipped ({})", Vec::from_iter(reasons).join("; "))
         } else if files == 0 && self.files.others > 0 {
-            let known: Vec<&str> = self.snapshot.languages().iter().map(|language| language.name()).collect();
             format!(
                 "of {}, none is in a language with a plugin ({})",
                 counted(self.files.others, "changed file"),
-                known.join(", ")
+                self.snapshot.language_names()
             )
         } else if files == 0 {
             match (&self.choice.scope, &self.files.base) {

@@ -13,6 +13,7 @@ use crate::yaml;
 
 pub struct LoadedLanguage {
     plugin: Plugin,
+    hash: blake3::Hash,
     origin: Origin,
     manifest: Manifest,
     language: OnceCell<Language>,
@@ -25,8 +26,14 @@ impl LoadedLanguage {
         let manifest = yaml::parse(&SourceFile::new("manifest", plugin.describe()?));
         let manifest =
             manifest.map_err(|problem| plugin.error(Fault::Manifest(format!("{problem}; {}", problem.help))))?;
-        let loaded =
-            Self { plugin, origin: file.origin, manifest, language: OnceCell::new(), labeller: OnceCell::new() };
+        let loaded = Self {
+            plugin,
+            hash: blake3::hash(&file.wasm),
+            origin: file.origin,
+            manifest,
+            language: OnceCell::new(),
+            labeller: OnceCell::new(),
+        };
         if file.origin == Origin::Project {
             loaded.language()?;
         }
@@ -43,6 +50,11 @@ impl LoadedLanguage {
 
     pub fn plugin(&self) -> &Plugin {
         &self.plugin
+    }
+
+    /// Of the plugin's file.
+    pub fn hash(&self) -> blake3::Hash {
+        self.hash
     }
 
     pub fn origin(&self) -> Origin {

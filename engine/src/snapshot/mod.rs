@@ -1,14 +1,18 @@
 //! Rules and plugins, loaded together into one value that never changes. A run or a request uses one from start to end.
 
 mod language;
+mod live;
 mod sources;
+mod watcher;
 
 use std::path::Path;
 use std::sync::Arc;
 
 pub use language::LoadedLanguage;
+pub use live::{Live, Reload};
 use rayon::prelude::*;
 pub use sources::{PluginFile, Sources, rule_files};
+pub use watcher::Watcher;
 use xeric_arid::syntax::Status;
 use xeric_arid::{Catalogue, Origin};
 use xeric_base::{Problem, RepoPath};
@@ -50,6 +54,11 @@ impl Snapshot {
         if sources.rules.iter().any(|file| file.origin == Origin::Project) {
             problems.extend(xeric_arid::lint(&snapshot.catalogue, Origin::Project, &snapshot.parsers()?));
         }
+        // A pattern with a mistake in it never matches either, which need not be said too.
+        let errors: Vec<Problem> = problems.iter().filter(|problem| problem.is_error()).cloned().collect();
+        problems.retain(|problem| {
+            problem.is_error() || !errors.iter().any(|error| error.lies_in(&problem.file, problem.range))
+        });
         problems.sort_by(|a, b| (a.file.name(), a.range).cmp(&(b.file.name(), b.range)));
         Ok((snapshot, problems))
     }
@@ -70,6 +79,19 @@ impl Snapshot {
     /// Every language, ready to parse.
     pub fn parsers(&self) -> Result<Vec<&Language>, PluginError> {
         self.languages.iter().map(LoadedLanguage::language).collect()
+    }
+
+    /// For messages.
+    pub fn language_names(&self) -> String {
+        self.languages.iter().map(LoadedLanguage::name).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn language_named(&self, name: &str) -> Result<&LoadedLanguage, Error> {
+        let help = || xeric_base::suggestion(name, self.languages.iter().map(LoadedLanguage::name));
+        self.languages
+            .iter()
+            .find(|language| language.name() == name)
+            .ok_or_else(|| Error::usage(format!("unknown language `{name}`"), help()))
     }
 
     pub fn language_of(&self, path: &RepoPath) -> Option<&LoadedLanguage> {

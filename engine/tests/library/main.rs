@@ -1,8 +1,9 @@
 //! Tests of the library with the bundled plugins and rules, on source held in memory.
 
 mod arid_nodes;
-mod bundled_rules;
+mod catalogue;
 mod harness;
+mod hostile_rules;
 mod operators;
 mod properties;
 mod rule_language;

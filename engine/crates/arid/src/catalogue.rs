@@ -1,12 +1,12 @@
 //! All the rules in force, bundled and the project's, parsed and checked for what no language can change.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 
 use globset::Glob;
 use xeric_base::{Problem, SourceFile, closest};
 
 use crate::check;
-use crate::syntax::{self, Body, Definition, Entry, Rule, Status, Word};
+use crate::syntax::{self, Body, Definition, Entry, Form, Pattern, Rule, Status, Word};
 
 /// A rule's place in its [`Catalogue`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -120,6 +120,36 @@ impl Catalogue {
         let mut all: Vec<_> = self.definitions.iter().map(|((origin, _), definition)| (definition, *origin)).collect();
         all.sort_by_key(|(definition, origin)| (&definition.name.text, *origin));
         all
+    }
+
+    /// The named patterns and lists that a rule refers to, directly or not.
+    pub fn definitions_used_by(&self, index: RuleIndex) -> Vec<&Definition> {
+        fn lists(entries: &[Entry]) -> impl Iterator<Item = &str> {
+            entries
+                .iter()
+                .filter_map(|entry| if let Entry::List(name) = entry { Some(name.text.as_str()) } else { None })
+        }
+        fn names(pattern: &Pattern) -> impl Iterator<Item = &str> {
+            pattern.pieces().flat_map(|piece| match &piece.form {
+                Form::Name(name) => vec![name.as_str()],
+                Form::List(_, entries) => lists(entries).collect(),
+                _ => Vec::new(),
+            })
+        }
+        let patterns =
+            self.rule(index).clauses.iter().flat_map(|clause| std::iter::once(&clause.pattern).chain(&clause.except));
+        let mut waiting: VecDeque<_> = patterns.flat_map(names).map(|name| (name, self.origin(index))).collect();
+        let mut used: Vec<&Definition> = Vec::new();
+        while let Some((name, origin)) = waiting.pop_front() {
+            let is_new = |(found, _): &(&Definition, Origin)| !used.iter().any(|known| std::ptr::eq(*known, *found));
+            let Some((definition, origin)) = self.definition(name, origin).filter(is_new) else { continue };
+            used.push(definition);
+            match &definition.body {
+                Body::Pattern(pattern) => waiting.extend(names(pattern).map(|name| (name, origin))),
+                Body::Names(entries) => waiting.extend(lists(entries).map(|name| (name, origin))),
+            }
+        }
+        used
     }
 
     /// The names in a list, with those of the lists that it refers to, each list once.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use xeric_base::{ByteRange, Problem};
-use xeric_parse::{Language, Node, Tree};
+use xeric_parse::{Language, Node, Role, Tree};
 
 use crate::catalogue::{Catalogue, RuleIndex};
 use crate::labeller::{Labeller, Subject};
@@ -96,7 +96,8 @@ fn locate<'t>(tree: &'t Tree, code: ByteRange, text: &str, part: &str) -> Option
         let start = code.start + at as u32;
         tree.nodes().skip(1).find(|node| {
             node.is_part()
-                && !node.is(xeric_parse::Role::Block)
+                && !node.is(Role::Block)
+                && !node.is(Role::List)
                 && node.range().start == start
                 && node.text().trim_ascii_end() == part.as_bytes()
         })

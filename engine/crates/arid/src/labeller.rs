@@ -165,6 +165,9 @@ impl Compiled {
             });
             targets.sort_unstable();
             targets.dedup();
+            targets.retain(|id| {
+                !self.except.as_ref().is_some_and(|except| matcher.matches(except, node.tree().node(*id)))
+            });
         }
         for target in targets {
             let spared = self.except.as_ref().map(|except| outermost(matcher, except, node.tree().node(target)));
@@ -173,7 +176,7 @@ impl Compiled {
     }
 }
 
-/// The outermost nodes under `top` that match. What `top` calls is its own name, and is not searched itself.
+/// The outermost nodes under `top` that match. The calls that make up its own name, as in `log.with(k).info()`, do not count.
 fn outermost<'a>(matcher: &mut Matcher<'a>, pattern: &Scoped, top: Node<'a>) -> Vec<NodeId> {
     let chain = |node: &Node<'a>| node.child(Role::Callee).or_else(|| node.child(Role::Receiver));
     let own_name: Vec<NodeId> = std::iter::successors(Some(top), chain).map(Node::id).collect();

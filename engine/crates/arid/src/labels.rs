@@ -170,6 +170,11 @@ impl<'a> Labels<'a> {
         arid
     }
 
+    /// Each node of which a rule suppresses only some mutants, with that rule.
+    pub fn narrowed(&self) -> impl Iterator<Item = (RuleIndex, Node<'a>)> {
+        self.narrow.values().flatten().map(|mark| (mark.rule, self.tree.node(mark.node)))
+    }
+
     /// In the order of the file.
     pub fn spans(&self) -> Vec<Span> {
         let mut spans: Vec<Span> = Vec::new();

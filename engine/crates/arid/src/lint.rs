@@ -16,6 +16,19 @@ const CHANGES: [&str; 8] = ["left", "right", "true", "false", "+1", "-1", "negat
 /// Operators that are written as words.
 const WORD_OPERATORS: [&str; 6] = ["and", "or", "is", "is not", "in", "not in"];
 
+/// No node has two of these roles.
+const EXCLUSIVE: [Role; 9] = [
+    Role::Call,
+    Role::Identifier,
+    Role::Comparison,
+    Role::Arithmetic,
+    Role::Logical,
+    Role::String,
+    Role::Number,
+    Role::Boolean,
+    Role::Null,
+];
+
 struct Linter<'a> {
     catalogue: &'a Catalogue,
     origin: Origin,
@@ -31,7 +44,6 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language]) -> V
     let mut compilers: Vec<_> =
         languages.iter().map(|language| (language.name(), Compiler::new(catalogue, language))).collect();
     for (_, rule) in catalogue.rules().filter(|(index, _)| catalogue.origin(*index) == origin) {
-        let before = problems.len();
         let mut linter =
             Linter { catalogue, origin, file: &rule.file, languages: languages.to_vec(), problems: &mut problems };
         rule.languages.iter().for_each(|name| linter.language(name));
@@ -40,11 +52,8 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language]) -> V
             continue;
         }
         rule.clauses.iter().for_each(|clause| linter.clause(clause));
-        // A pattern with a mistake in it never matches either, which would be said twice.
-        if linter.problems.len() == before {
-            let own = compilers.iter_mut().filter(|(name, _)| rule.applies_to(name)).map(|(_, compiler)| compiler);
-            linter.reach(rule, own.collect());
-        }
+        let own = compilers.iter_mut().filter(|(name, _)| rule.applies_to(name)).map(|(_, compiler)| compiler);
+        linter.reach(rule, own.collect());
         linter.manual(rule);
     }
     for (definition, _) in catalogue.definitions().into_iter().filter(|(_, own)| *own == origin) {
@@ -100,9 +109,7 @@ impl Linter<'_> {
             );
         }
         // A plugin's own operators may use words of their own.
-        let is_known = |word: &str| {
-            CHANGES.contains(&word) || WORD_OPERATORS.contains(&word) || !word.contains(char::is_alphanumeric)
-        };
+        let is_known = |word: &str| CHANGES.contains(&word) || WORD_OPERATORS.contains(&word) || !is_word(word);
         for word in clause.into.iter().filter(|word| !is_known(&word.text) && extra().next().is_none()) {
             let help = format!(
                 "{}; or give an operator's own text, such as \"<=\"",
@@ -155,7 +162,10 @@ impl Linter<'_> {
             ListTest::Kind if grammars().all(|grammar| grammar.kinds_named(name).is_empty()) => {
                 closest(name, grammars().flat_map(|grammar| grammar.kind_names()))
             }
-            ListTest::Operator if grammars().all(|grammar| grammar.kinds.iter().all(|kind| kind.name != name)) => None,
+            // A rule may list the operators of languages that are not loaded, so only a word can be told to be wrong.
+            ListTest::Operator if is_word(name) && grammars().all(|grammar| grammar.kinds_named(name).is_empty()) => {
+                None
+            }
             ListTest::Field if grammars().all(|grammar| grammar.field_named(name).is_none()) => {
                 closest(name, grammars().flat_map(|grammar| grammar.field_names()))
             }
@@ -237,6 +247,10 @@ impl Linter<'_> {
     }
 }
 
+fn is_word(text: &str) -> bool {
+    text.contains(char::is_alphanumeric)
+}
+
 /// Whether a pattern asks for nothing that exists, or for two kinds at once.
 fn is_impossible(pat: &Pat) -> bool {
     match &pat.op {
@@ -246,7 +260,12 @@ fn is_impossible(pat: &Pat) -> bool {
             let roots = operands.iter().filter_map(|operand| Analysis::default().needs(operand).roots);
             let kinds = roots.filter(|roots| roots.roles == RoleSet::default()).map(|roots| roots.kinds);
             let shared = kinds.reduce(|shared, next| shared.into_iter().filter(|kind| next.contains(kind)).collect());
-            shared.is_some_and(|shared| shared.is_empty()) || operands.iter().any(is_impossible)
+            let is_asked = |role: &&Role| {
+                operands.iter().any(|operand| matches!(&operand.op, Op::Test(Test::Role(own)) if own == *role))
+            };
+            shared.is_some_and(|shared| shared.is_empty())
+                || EXCLUSIVE.iter().filter(is_asked).count() > 1
+                || operands.iter().any(is_impossible)
         }
         _ => pat.constant() == Some(false),
     }

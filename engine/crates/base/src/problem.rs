@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::{ByteRange, LineIndex};
 
@@ -63,6 +63,10 @@ impl Problem {
         Self { severity: Severity::Warning, ..self }
     }
 
+    pub fn lies_in(&self, file: &SourceFile, range: ByteRange) -> bool {
+        self.file.name() == file.name() && range.contains(self.range)
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
@@ -72,6 +76,26 @@ impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (line, column) = self.file.position(self.range.start);
         write!(f, "{}:{line}:{column}: {}", self.file.name(), self.message)
+    }
+}
+
+impl Serialize for Problem {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Flat<'a> {
+            severity: Severity,
+            path: &'a str,
+            line: u32,
+            column: u32,
+            end_line: u32,
+            end_column: u32,
+            message: &'a str,
+            help: &'a str,
+        }
+        let Self { severity, file, range, message, help } = self;
+        let ((line, column), (end_line, end_column)) = (file.position(range.start), file.position(range.end));
+        Flat { severity: *severity, path: file.name(), line, column, end_line, end_column, message, help }
+            .serialize(serializer)
     }
 }
 

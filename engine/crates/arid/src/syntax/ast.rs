@@ -44,6 +44,18 @@ impl Rule {
         self.languages.is_empty() || self.languages.iter().any(|name| name.text == language)
     }
 
+    /// The first sentence of its doc.
+    pub fn summary(&self) -> String {
+        let text = self.doc.split("\n\n").next().unwrap_or_default().replace('\n', " ");
+        let is_end = |at: &usize| text[..*at].matches('`').count() % 2 == 0;
+        text.match_indices(". ").map(|(at, _)| at).find(is_end).map_or(text.clone(), |at| text[..=at].to_owned())
+    }
+
+    /// As it stands in its file.
+    pub fn text(&self) -> &str {
+        &self.file.text()[self.range.indices()]
+    }
+
     /// Its id, then its earlier ones.
     pub fn ids(&self) -> impl Iterator<Item = &Word> {
         std::iter::once(&self.id).chain(&self.was)
@@ -167,9 +179,18 @@ pub struct Example {
 #[derive(Debug, Clone)]
 pub struct Definition {
     pub file: SourceFile,
+    /// From the doc comment to the end.
+    pub range: ByteRange,
     pub name: Word,
     pub doc: String,
     pub body: Body,
+}
+
+impl Definition {
+    /// As it stands in its file.
+    pub fn text(&self) -> &str {
+        &self.file.text()[self.range.indices()]
+    }
 }
 
 #[derive(Debug, Clone)]

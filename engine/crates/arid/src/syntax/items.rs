@@ -72,11 +72,17 @@ impl Reader<'_> {
         let (file, name) = (self.file.clone(), self.word(&name));
         match keyword.as_rule() {
             Token::NAMES => {
-                items.definitions.push(Definition { file, name, doc, body: Body::Names(self.entries(parts)?) })
+                items.definitions.push(Definition { file, range, name, doc, body: Body::Names(self.entries(parts)?) })
             }
             Token::PATTERN => {
                 let Some(pattern) = parts.next() else { return Ok(()) };
-                items.definitions.push(Definition { file, name, doc, body: Body::Pattern(self.pattern(pattern)?) });
+                items.definitions.push(Definition {
+                    file,
+                    range,
+                    name,
+                    doc,
+                    body: Body::Pattern(self.pattern(pattern)?),
+                });
             }
             opening => {
                 let mut rule = Rule {

@@ -2,10 +2,12 @@
 
 mod ast;
 mod expected;
+mod format;
 mod items;
 mod pattern;
 mod tokens;
 
 pub use ast::*;
+pub use format::format;
 pub use items::{MAX_RULE_FILE_BYTES, parse};
 pub use pattern::MAX_NESTING;

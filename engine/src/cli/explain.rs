@@ -1,0 +1,81 @@
+//! `xeric explain`.
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use clap::Args;
+use xeric::curate::explain::{self, text};
+use xeric::run::Choice;
+use xeric::{Error, Project, Snapshot};
+
+use crate::exit::Exit;
+use crate::output::{self, Format};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A source file, or one of its lines to see every mutant there
+    #[arg(value_name = "FILE[:LINE]")]
+    place: Place,
+    /// Also show the syntax tree, with each node's kind, field and roles
+    #[arg(long)]
+    tree: bool,
+    /// A coverage report, for the rules that ask about coverage; may be repeated
+    #[arg(long, value_name = "FILE")]
+    coverage: Vec<PathBuf>,
+    /// The seed of the run to explain
+    #[arg(long, value_name = "N", env = "XERIC_SEED")]
+    seed: Option<u64>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(Clone)]
+pub struct Place {
+    pub file: PathBuf,
+    pub line: Option<u32>,
+}
+
+impl FromStr for Place {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.rsplit_once(':').filter(|_| !Path::new(text).exists()) {
+            Some((file, line)) if Path::new(file).exists() => Ok(Self {
+                file: file.into(),
+                line: Some(line.parse().map_err(|_| "a line number must follow the colon")?),
+            }),
+            _ => Ok(Self { file: text.into(), line: None }),
+        }
+    }
+}
+
+pub fn explain(project: &Project, arguments: Arguments) -> Result<Exit, Error> {
+    let Arguments { place, tree, coverage, seed, format } = arguments;
+    let mut choice = Choice::of(project);
+    // A report that the settings name may not have been made yet, and is not needed here.
+    choice.coverage.retain(|path| path.exists());
+    choice.coverage = if coverage.is_empty() { choice.coverage } else { coverage };
+    choice.seed = seed.unwrap_or(choice.seed);
+
+    let explanation =
+        explain::explain(project, &Snapshot::load(project)?, &choice, &project.tree.locate(&place.file)?, place.line)?;
+    explanation.warnings.iter().for_each(|warning| output::warn(warning));
+    output::print(&match format {
+        Format::Json => {
+            let mut json = serde_json::json!(explanation);
+            if tree {
+                json["tree"] = serde_json::json!(explanation.tree_rows().collect::<Vec<_>>());
+            }
+            output::json(&json)
+        }
+        Format::Text => output::render(|out| {
+            text::source(&explanation, &output::palette(), out)?;
+            if tree {
+                out.push('\n');
+                text::tree(&explanation, &output::palette(), out)?;
+            }
+            Ok(())
+        }),
+    })?;
+    Ok(Exit::Done)
+}

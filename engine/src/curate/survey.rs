@@ -1,0 +1,177 @@
+//! Which lines of some code are arid, and how a change to the rules moves that.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde::Serialize;
+use xeric_arid::syntax::Status;
+use xeric_arid::{RuleIndex, Subject};
+use xeric_base::{ByteRange, RepoPath, text};
+use xeric_parse::Tree;
+
+use crate::run::{ChangedFile, Scope, changed_files};
+use crate::{Error, Project, Snapshot, propose};
+
+/// What rules do to a piece of code.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Effect {
+    Arid,
+    /// Some of its mutants are suppressed.
+    Narrowed,
+    /// A shadow rule matches it.
+    Shadow,
+}
+
+/// A line that gained or lost an effect.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Shift {
+    pub path: RepoPath,
+    pub line: u32,
+    pub code: String,
+    pub effect: Effect,
+    pub is_gained: bool,
+    pub rules: BTreeSet<String>,
+}
+
+/// How much of a line has an effect, and by which rules.
+#[derive(Debug, Default)]
+struct Share {
+    size: usize,
+    rules: BTreeSet<String>,
+}
+
+type Shares = BTreeMap<(u32, Effect), Share>;
+
+struct Surveyed {
+    tree: Tree,
+    /// The plugin that the tree came from.
+    plugin: blake3::Hash,
+    shares: Shares,
+}
+
+/// Keeps the trees, so that new rules cost a labelling and no parsing.
+pub struct Survey {
+    paths: Vec<RepoPath>,
+    snapshot: Arc<Snapshot>,
+    files: BTreeMap<RepoPath, Surveyed>,
+}
+
+impl Survey {
+    /// Surveys the source files at or under `paths`; with none, the whole project.
+    pub fn new(project: &Project, paths: Vec<RepoPath>, snapshot: Arc<Snapshot>) -> Result<Self, Error> {
+        let mut survey = Self { paths, snapshot: Arc::clone(&snapshot), files: BTreeMap::new() };
+        survey.update(project, snapshot)?;
+        Ok(survey)
+    }
+
+    pub fn file_count(&self) -> usize {
+        self.files.len()
+    }
+
+    pub fn arid_line_count(&self) -> usize {
+        self.files.values().flat_map(|file| file.shares.keys()).filter(|(_, effect)| *effect == Effect::Arid).count()
+    }
+
+    /// Moves on to a new snapshot, and says what that does to the code as it is now.
+    pub fn update(&mut self, project: &Project, snapshot: Arc<Snapshot>) -> Result<Vec<Shift>, Error> {
+        let sources = changed_files(project, &snapshot, &Scope::All, &self.paths)?.sources;
+        let known: Vec<_> = sources.iter().map(|file| self.files.remove(&file.path)).collect();
+        let surveyed = sources.par_iter().zip(known).map(|(file, known)| self.resurvey(&snapshot, file, known));
+        let surveyed = surveyed.collect::<Result<Vec<_>, Error>>()?;
+
+        self.files.clear();
+        let mut all = Vec::new();
+        for (file, (surveyed, shifts)) in sources.iter().zip(surveyed).filter_map(|(file, found)| Some((file, found?)))
+        {
+            self.files.insert(file.path.clone(), surveyed);
+            all.extend(shifts);
+        }
+        self.snapshot = snapshot;
+        Ok(all)
+    }
+
+    fn resurvey(
+        &self,
+        snapshot: &Snapshot,
+        file: &ChangedFile<'_>,
+        known: Option<Surveyed>,
+    ) -> Result<Option<(Surveyed, Vec<Shift>)>, Error> {
+        let plugin = file.language.hash();
+        let is_first = std::ptr::eq(snapshot, &*self.snapshot);
+        let (tree, before) = match known.filter(|known| *known.tree.source() == file.source) {
+            Some(known) if known.plugin == plugin => (Some(known.tree), known.shares),
+            Some(known) => (tree_of(snapshot, file)?, known.shares),
+            None if is_first => (tree_of(snapshot, file)?, Shares::new()),
+            // The code has changed too, and only the rules' part in that is wanted.
+            None => {
+                let old = tree_of(&self.snapshot, file).unwrap_or_default();
+                (
+                    tree_of(snapshot, file)?,
+                    old.map(|old| shares(&self.snapshot, &file.path, &old)).transpose()?.unwrap_or_default(),
+                )
+            }
+        };
+        let Some(tree) = tree else { return Ok(None) };
+        let after = shares(snapshot, &file.path, &tree)?;
+        let shifts = if is_first { Vec::new() } else { shifts(&file.path, &tree, &before, &after) };
+        Ok(Some((Surveyed { tree, plugin, shares: after }, shifts)))
+    }
+}
+
+/// `None` for a file that a run with this snapshot would skip.
+fn tree_of(snapshot: &Snapshot, file: &ChangedFile<'_>) -> Result<Option<Tree>, Error> {
+    let Some(language) = snapshot.language_of(&file.path) else { return Ok(None) };
+    let (tree, classes) = (propose::parse(language, &file.path, Arc::clone(&file.source))?, language.language()?);
+    Ok(tree.ok().filter(|tree| classes.skips_content(tree).is_none()))
+}
+
+fn shares(snapshot: &Snapshot, path: &RepoPath, tree: &Tree) -> Result<Shares, Error> {
+    let mut shares = Shares::new();
+    let Some(language) = snapshot.language_of(path) else { return Ok(shares) };
+    let subject = Subject { tree, path: path.as_str(), ran: &|_| None };
+    let matches = language.labeller(snapshot)?.matches(&subject);
+    let (labels, index) = (matches.labels(), tree.lines());
+    let mut add = |line, effect, size, rules: &[RuleIndex]| {
+        let share = shares.entry((line, effect)).or_default();
+        share.size += size;
+        share.rules.extend(rules.iter().map(|rule| snapshot.catalogue().rule(*rule).id.text.clone()));
+    };
+    for span in labels.spans() {
+        for line in index.lines_of(span.range) {
+            let whole = index.range_of(line);
+            let part = ByteRange { start: whole.start.max(span.range.start), end: whole.end.min(span.range.end) };
+            match tree.source()[part.indices()].trim_ascii().len() {
+                0 => {}
+                size => add(line, Effect::Arid, size, &span.rules),
+            }
+        }
+    }
+    labels.narrowed().for_each(|(rule, node)| add(node.line(), Effect::Narrowed, 1, &[rule]));
+    let shadows = matches.each().filter(|(rule, _)| snapshot.catalogue().rule(*rule).status == Status::Shadow);
+    shadows.for_each(|(rule, node)| add(node.line(), Effect::Shadow, 1, &[rule]));
+    Ok(shares)
+}
+
+fn shifts(path: &RepoPath, tree: &Tree, before: &Shares, after: &Shares) -> Vec<Shift> {
+    let none = Share::default();
+    let shift = |key @ &(line, effect): &(u32, Effect)| {
+        let (old, new) = (before.get(key).unwrap_or(&none), after.get(key).unwrap_or(&none));
+        let is_gained = new.size > old.size;
+        let (more, less) = if is_gained { (new, old) } else { (old, new) };
+        (new.size != old.size).then(|| {
+            let own: BTreeSet<String> = more.rules.difference(&less.rules).cloned().collect();
+            let code = text::display(tree.source()[tree.lines().range_of(line).indices()].trim_ascii()).into_owned();
+            Shift {
+                path: path.clone(),
+                line,
+                code,
+                effect,
+                is_gained,
+                rules: if own.is_empty() { more.rules.clone() } else { own },
+            }
+        })
+    };
+    before.keys().chain(after.keys()).collect::<BTreeSet<_>>().into_iter().filter_map(shift).collect()
+}

@@ -1,0 +1,62 @@
+//! The manual's examples are run.
+
+use crate::project::{Answer, Project, repository};
+
+/// Each fenced block of a page: the words after its backticks, and its text.
+fn blocks(page: &str) -> Vec<(String, String)> {
+    let text = std::fs::read_to_string(repository().join(page)).unwrap();
+    let mut lines = text.lines();
+    let mut blocks = Vec::new();
+    while let Some(opening) = lines.find(|line| line.starts_with("```")) {
+        let fence = &opening[..opening.len() - opening.trim_start_matches('`').len()];
+        let body: String = lines.by_ref().take_while(|line| *line != fence).map(|line| format!("{line}\n")).collect();
+        blocks.push((opening[fence.len()..].to_owned(), body));
+    }
+    blocks
+}
+
+#[test]
+fn every_rule_on_the_language_page_lints_passes_its_examples_and_is_laid_out() {
+    let project = Project::new(&[]);
+    let rules: Vec<String> =
+        blocks("docs/rules.md").into_iter().filter(|(kind, _)| kind == "arid").map(|(_, text)| text).collect();
+    assert!(rules.len() >= 5);
+    project.write(".xeric/rules/page.arid", rules.join("\n"));
+    for check in ["lint", "test", "fmt --check"] {
+        project.xeric(&format!("rules {check}")).exits(0);
+    }
+}
+
+/// A block with a file's name after its language is that file. In a `console` block, each command must print the
+/// lines under it, in order and perhaps among others.
+#[test]
+fn the_curator_s_walk_goes_as_the_page_says() {
+    let project = Project::in_git(&[]);
+    let mut commands = 0;
+    for (kind, text) in blocks("docs/curating.md") {
+        if let Some((_, path)) = kind.split_once(' ') {
+            project.write(path, &text);
+        }
+        for session in format!("\n{text}").split("\n$ xeric ").skip(1).filter(|_| kind == "console") {
+            let (command, expected) = session.split_once('\n').unwrap_or((session, ""));
+            let answer = project.xeric(command);
+            let mut printed = answer.stdout.lines();
+            for line in expected.lines().filter(|line| !matches!(line.trim(), "" | "…")) {
+                assert!(
+                    printed.any(|own| own == line),
+                    "xeric {command} does not print:\n{line}\n{answer:#?}\n{}",
+                    answer.stdout
+                );
+            }
+            commands += 1;
+        }
+    }
+    assert!(commands >= 6);
+}
+
+#[test]
+fn the_readme_s_first_command_prints_what_it_shows() {
+    let [(_, commands), (_, shown), ..] = &blocks("README.md")[..] else { panic!("the README has lost its examples") };
+    let arguments = commands.split_once(" -- ").unwrap().1.split('#').next().unwrap();
+    assert_eq!(&Answer::of(Project::new(&[]).prepare(arguments, &[]).current_dir(repository())).exits(0).stdout, shown);
+}
