@@ -99,7 +99,7 @@ fn a_mutant_that_does_not_compile_is_unviable_and_one_that_crashes_at_import_is_
 
 #[test]
 fn an_edit_lands_on_the_right_bytes_whatever_the_encoding() {
-    let latin1 = b"# coding: latin-1\r\ndef is_free(total):\r\n    return '\xe9' and total > 50\r\n".to_vec();
+    let latin1 = b"# coding: latin-1, caf\xe9\r\ndef is_free(total):\r\n    return '\xe9' and total > 50\r\n".to_vec();
     let marked = "\u{feff}# é\r\ndef is_free(total):\r\n    return 'é' and total > 50\r\n".as_bytes().to_vec();
     for source in [latin1, marked] {
         let project = Project::new(&SHIPPING);

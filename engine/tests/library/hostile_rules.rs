@@ -1,4 +1,4 @@
-//! No rule file can hang or crash the engine. Inputs that the fuzzer found are here too.
+//! No rule file can hang or crash the engine.
 
 use proptest::prelude::*;
 use xeric_arid::syntax;

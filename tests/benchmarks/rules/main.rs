@@ -1,6 +1,7 @@
 //! What rules cost, on a folder of real Python: `cargo bench --bench rules -- FOLDER`.
 //!
-//! Each comparison takes turns between its sides in one process, on one thread, and gives the ratio of their medians.
+//! Each comparison takes turns between its sides in one process, on one thread, and gives the median of the
+//! ratios of its rounds, which a drifting machine disturbs less than it does the times.
 
 #![expect(clippy::print_stdout, reason = "a benchmark reports")]
 
@@ -18,7 +19,7 @@ use xeric_arid::{Origin, RuleFile, Subject};
 use xeric_base::SourceFile;
 use xeric_parse::{NativeParser, Role};
 
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 15;
 
 fn main() {
     let folder = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
@@ -51,7 +52,7 @@ fn main() {
     let peer = ast_grep::AstGrep::new(&hundred);
     compare((&peer.version(), &mut || peer.scan(&folder)), ("100 rules, from cold", &mut || from_cold(&hundred)));
 
-    saving::measure(&folder, &hundred[0]);
+    saving::measure(&folder);
 }
 
 fn read(paths: &[PathBuf]) -> Vec<Vec<u8>> {
@@ -129,11 +130,15 @@ fn compare<'a>(first: Side<'a>, second: Side<'a>) {
             times.push(start.elapsed().as_secs_f64() * 1000.0);
         }
     }
+    let mut ratios: Vec<f64> = sides[0].3.iter().zip(&sides[1].3).map(|(first, second)| first / second).collect();
     println!();
-    let [first, second] = sides.map(|(name, count, _, mut times)| {
-        let middle = median(&mut times);
-        println!("{name:36} {middle:6.0} ms  ({:.0} to {:.0})  count {count}", times[0], times[ROUNDS - 1]);
-        middle
-    });
-    println!("{:36} {:6.2}", "ratio", first / second);
+    for (name, count, _, mut times) in sides {
+        println!(
+            "{name:36} {:6.0} ms  ({:.0} to {:.0})  count {count}",
+            median(&mut times),
+            times[0],
+            times[ROUNDS - 1]
+        );
+    }
+    println!("{:36} {:6.2}     ({:.2} to {:.2})", "ratio", median(&mut ratios), ratios[0], ratios[ROUNDS - 1]);
 }

@@ -9,7 +9,7 @@ use crate::{call_rule, median};
 
 const SAVES: usize = 21;
 
-pub fn measure(folder: &Path, callee: &str) {
+pub fn measure(folder: &Path) {
     let project = tempfile::tempdir().unwrap();
     assert!(Command::new("cp").arg("-R").arg(folder).arg(project.path().join("code")).status().unwrap().success());
     std::fs::create_dir_all(project.path().join(".xeric/rules")).unwrap();
@@ -24,7 +24,7 @@ pub fn measure(folder: &Path, callee: &str) {
     let mut save = |number: usize| {
         std::thread::sleep(Duration::from_millis(100));
         let start = Instant::now();
-        let rule = call_rule(0, if number.is_multiple_of(2) { callee } else { "nothing.calls_this" });
+        let rule = call_rule(0, if number.is_multiple_of(2) { "isinstance" } else { "nothing.calls_this" });
         std::fs::write(project.path().join(".xeric/rules/bench.arid"), rule).unwrap();
         last = summaries.next().unwrap();
         assert!(!last.ends_with("(+0 -0)"), "the save had no effect: {last}");

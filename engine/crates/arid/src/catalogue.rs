@@ -6,6 +6,7 @@ use globset::Glob;
 use xeric_base::{Problem, SourceFile, closest};
 
 use crate::check;
+use crate::matching::snippet::Snippets;
 use crate::syntax::{self, Body, Definition, Entry, Form, Pattern, Rule, Status, Word};
 
 /// A rule's place in its [`Catalogue`].
@@ -30,6 +31,7 @@ pub struct RuleFile {
 pub struct Catalogue {
     rules: Vec<(Rule, Origin)>,
     definitions: HashMap<(Origin, String), Definition>,
+    pub(crate) snippets: Snippets,
 }
 
 impl Catalogue {

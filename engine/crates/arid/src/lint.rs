@@ -35,6 +35,7 @@ struct Linter<'a> {
     file: &'a SourceFile,
     /// The languages that the item is for.
     languages: Vec<&'a Language>,
+    all_languages: &'a [&'a Language],
     problems: &'a mut Vec<Problem>,
 }
 
@@ -44,8 +45,14 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language]) -> V
     let mut compilers: Vec<_> =
         languages.iter().map(|language| (language.name(), Compiler::new(catalogue, language))).collect();
     for (_, rule) in catalogue.rules().filter(|(index, _)| catalogue.origin(*index) == origin) {
-        let mut linter =
-            Linter { catalogue, origin, file: &rule.file, languages: languages.to_vec(), problems: &mut problems };
+        let mut linter = Linter {
+            catalogue,
+            origin,
+            file: &rule.file,
+            languages: languages.to_vec(),
+            all_languages: languages,
+            problems: &mut problems,
+        };
         rule.languages.iter().for_each(|name| linter.language(name));
         linter.languages.retain(|language| rule.applies_to(language.name()));
         if linter.languages.is_empty() {
@@ -63,6 +70,7 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language]) -> V
                 origin,
                 file: &definition.file,
                 languages: languages.to_vec(),
+                all_languages: languages,
                 problems: &mut problems,
             }
             .pattern(pattern);
@@ -88,8 +96,8 @@ impl Linter<'_> {
     }
 
     fn language(&mut self, name: &Word) {
-        if !self.languages.iter().any(|language| language.name() == name.text) {
-            let help = suggestion(&name.text, self.languages.iter().map(|language| language.name()));
+        if !self.all_languages.iter().any(|language| language.name() == name.text) {
+            let help = suggestion(&name.text, self.all_languages.iter().map(|language| language.name()));
             self.error(name.range, format!("unknown language `{}`", name.text), help);
         }
     }
@@ -134,7 +142,10 @@ impl Linter<'_> {
     }
 
     fn snippet(&mut self, code: &str, range: ByteRange) {
-        let flaws = self.languages.iter().map(|language| snippet::shapes(code, language, &mut Slots::default()).err());
+        let flaws = self
+            .languages
+            .iter()
+            .map(|language| self.catalogue.snippets.shapes(code, language, &mut Slots::default()).err());
         let Some(flaw) = flaws.collect::<Option<Vec<Flaw>>>().and_then(|flaws| flaws.into_iter().max()) else { return };
         let (message, help) = match flaw {
             Flaw::DoesNotParse => (

@@ -51,12 +51,32 @@ pub fn is_utf16(bytes: &[u8]) -> bool {
     sniff(bytes).0 != UTF_8
 }
 
-/// Drops a byte-order mark and turns UTF-16 into UTF-8. Other bytes stay, for inputs that quote files of any encoding.
+/// Whether lines end in a lone carriage return, as on the classic Mac.
+pub fn has_cr_line_ends(bytes: &[u8]) -> bool {
+    !bytes.contains(&b'\n') && bytes.trim_ascii_end().contains(&b'\r')
+}
+
+/// Drops a byte-order mark, turns UTF-16 into UTF-8, and lone carriage returns into line feeds. Other bytes stay, for
+/// inputs that quote files of any encoding.
 pub fn narrow(bytes: &[u8]) -> Cow<'_, [u8]> {
-    match sniff(bytes) {
+    let bytes = match sniff(bytes) {
         (encoding, mark) if encoding == UTF_8 => Cow::Borrowed(&bytes[mark..]),
         (encoding, mark) => Cow::Owned(encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned().into()),
+    };
+    if has_cr_line_ends(&bytes) {
+        bytes.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect()
+    } else {
+        bytes
     }
+}
+
+/// Source that a parser can read, with every offset as it was: each byte that is not UTF-8 becomes a letter.
+pub fn for_parsing(source: &[u8]) -> Cow<'_, [u8]> {
+    if std::str::from_utf8(source).is_ok() {
+        return Cow::Borrowed(source);
+    }
+    let chunks = source.utf8_chunks();
+    chunks.flat_map(|chunk| chunk.valid().bytes().chain(std::iter::repeat_n(b'x', chunk.invalid().len()))).collect()
 }
 
 /// Decodes a file in which every character counts, with `\n` for its line ends. A code page is not guessed.
@@ -88,6 +108,7 @@ mod tests {
         let units = || "a: é\r\n".encode_utf16();
         let little: Vec<u8> = units().flat_map(u16::to_le_bytes).collect();
         let big: Vec<u8> = [0xfeff].into_iter().chain(units()).flat_map(u16::to_be_bytes).collect();
+        assert_eq!(narrow(b"a\rb\r"), &b"a\nb\n"[..]);
         for bytes in ["\u{feff}a: é\r\n".as_bytes(), &little, &big] {
             assert_eq!(decode(bytes, "f").unwrap(), "a: é\n");
         }

@@ -31,6 +31,8 @@ pub enum ParseError {
     TooSlow(Duration),
     #[error("encoded as UTF-16; save it as UTF-8")]
     Utf16,
+    #[error("saved with lone carriage returns for line ends; save it with LF or CRLF")]
+    CarriageReturns,
     /// The parser itself is at fault, not the file.
     #[error("{0}")]
     Parser(String),
@@ -88,7 +90,10 @@ impl Language {
         if text::is_utf16(&source) {
             return Err(ParseError::Utf16);
         }
-        let mut nodes = self.parser.parse(&source)?;
+        if text::has_cr_line_ends(&source) {
+            return Err(ParseError::CarriageReturns);
+        }
+        let mut nodes = self.parser.parse(&text::for_parsing(&source))?;
         let mut depths = vec![0; nodes.len()];
         for (id, node) in nodes.iter_mut().enumerate() {
             node.is_named = self.grammar.kinds[usize::from(node.kind)].is_named;

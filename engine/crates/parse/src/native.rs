@@ -77,10 +77,12 @@ impl Parser for NativeParser {
         let mut nodes = Vec::with_capacity(syntax.root_node().descendant_count());
         let mut cursor = syntax.walk();
         let mut parent: NodeId = 0;
+        // For each open node, the children still to come. Asking the cursor for one too many is slow.
+        let mut to_come = vec![1];
         loop {
             let node = cursor.node();
             let id = nodes.len() as NodeId;
-            let is_leaf = node.child_count() == 0;
+            let children = node.child_count();
             // A missing token of a hidden kind shows only as an error in its parent that no child explains.
             let hides_error = || node.has_error() && !node.children(&mut node.walk()).any(|child| child.has_error());
             let is_error = has_error && (node.is_error() || node.is_missing() || hides_error());
@@ -94,11 +96,17 @@ impl Parser for NativeParser {
                 is_extra: node.is_extra() && !is_error,
                 ..NodeData::default()
             });
-            if !is_leaf && cursor.goto_first_child() {
+            if children > 0 && cursor.goto_first_child() {
                 parent = id;
+                to_come.push(children);
                 continue;
             }
-            while !cursor.goto_next_sibling() {
+            while let Some(left) = to_come.last_mut() {
+                *left -= 1;
+                if *left > 0 && cursor.goto_next_sibling() {
+                    break;
+                }
+                to_come.pop();
                 if !cursor.goto_parent() {
                     return Ok(nodes);
                 }

@@ -66,6 +66,7 @@ impl Tree {
         self.node(0)
     }
 
+    #[inline]
     pub fn node(&self, id: NodeId) -> Node<'_> {
         Node { tree: self, id }
     }
@@ -93,14 +94,17 @@ pub struct Node<'t> {
 }
 
 impl<'t> Node<'t> {
+    #[inline]
     pub fn tree(self) -> &'t Tree {
         self.tree
     }
 
+    #[inline]
     pub fn id(self) -> NodeId {
         self.id
     }
 
+    #[inline]
     pub fn data(self) -> &'t NodeData {
         &self.tree.nodes[self.id as usize]
     }
@@ -113,10 +117,12 @@ impl<'t> Node<'t> {
         (self.data().field != 0).then(|| self.tree.grammar.fields[usize::from(self.data().field)].as_str())
     }
 
+    #[inline]
     pub fn range(self) -> ByteRange {
         self.data().range
     }
 
+    #[inline]
     pub fn text(self) -> &'t [u8] {
         &self.tree.source[self.range().indices()]
     }
@@ -125,23 +131,28 @@ impl<'t> Node<'t> {
         self.tree.lines().line_of(self.range().start)
     }
 
+    #[inline]
     pub fn is(self, role: Role) -> bool {
         self.data().roles.contains(role)
     }
 
+    #[inline]
     pub fn is_any(self, roles: RoleSet) -> bool {
         self.data().roles.intersects(roles)
     }
 
+    #[inline]
     pub fn is_leaf(self) -> bool {
         self.data().after == self.id + 1
     }
 
     /// A named node that is not a comment: what a reader would call a part of the code.
+    #[inline]
     pub fn is_part(self) -> bool {
         self.data().is_named && !self.data().is_extra
     }
 
+    #[inline]
     pub fn parent(self) -> Option<Self> {
         (self.id != 0).then(|| self.tree.node(self.data().parent))
     }
@@ -155,6 +166,7 @@ impl<'t> Node<'t> {
         self.lineage().skip(1)
     }
 
+    #[inline]
     pub fn children(self) -> Siblings<'t> {
         Siblings { tree: self.tree, rest: self.id + 1..self.data().after }
     }
@@ -164,6 +176,7 @@ impl<'t> Node<'t> {
         self.children().filter(|child| child.is_part())
     }
 
+    #[inline]
     pub fn later_siblings(self) -> Siblings<'t> {
         Siblings { tree: self.tree, rest: self.data().after..self.parent().unwrap_or(self).data().after }
     }
@@ -198,6 +211,7 @@ impl<'t> Node<'t> {
     }
 
     /// The indices of this node and all under it.
+    #[inline]
     pub fn span(self) -> Range<NodeId> {
         self.id..self.data().after
     }
@@ -230,6 +244,7 @@ pub struct Siblings<'t> {
 impl<'t> Iterator for Siblings<'t> {
     type Item = Node<'t>;
 
+    #[inline]
     fn next(&mut self) -> Option<Node<'t>> {
         let node = (!self.rest.is_empty()).then(|| self.tree.node(self.rest.start))?;
         self.rest.start = node.data().after;

@@ -8,7 +8,6 @@ use xeric_parse::{Language, Role};
 
 use super::names::{NameSet, WordSet};
 use super::pattern::{Op, Pat, Scoped, Slot, Test};
-use super::snippet;
 use crate::catalogue::{Catalogue, Origin};
 use crate::syntax::{Body, Definition, Form, ListTest, MAX_NESTING, Pattern};
 
@@ -61,7 +60,9 @@ impl<'a> Compiler<'a> {
             Form::Focus(hole, inner) => Op::Focus(slots.of(&hole.text), Box::new(self.pattern(inner, origin, slots))),
             Form::Hole(name) if name.starts_with('_') => Op::Always(true),
             Form::Hole(name) => Op::Hole(slots.of(name)),
-            Form::Snippet(code) => Op::Snippet(snippet::shapes(code, self.language, slots).unwrap_or_default()),
+            Form::Snippet(code) => {
+                Op::Snippet(self.catalogue.snippets.shapes(code, self.language, slots).unwrap_or_default())
+            }
             Form::Name(name) => self.name(name, origin),
             Form::Text(regex) => Op::Test(Test::Text(regex.clone())),
             Form::Value(order, literal) => Op::Test(Test::Value(*order, literal.clone())),

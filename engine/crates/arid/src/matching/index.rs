@@ -13,7 +13,7 @@ use super::literal;
 use super::names::{Folded, fold};
 use super::pattern::{Op, Pat, Scoped, Slot, Test};
 use super::snippet::Shape;
-use crate::syntax::Relation;
+use crate::syntax::{Literal, Relation};
 
 /// Something that an identifier must be or hold.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -62,9 +62,13 @@ impl Analysis {
             }
             Op::Snippet(shapes) => Needs::either(shapes.iter().map(Needs::of_shape)),
             Op::Any(operands) => Needs::either(operands.iter().map(|operand| self.needs(operand)).collect::<Vec<_>>()),
-            Op::All(operands) => self.all(operands),
+            Op::All(operands) => self.all(&operands[0], &operands[1..]),
             Op::Related(Relation::On, inner) => self.needs(inner).below(0),
             Op::Related(Relation::Child, inner) => self.needs(inner).below(1),
+            Op::Related(Relation::Descendant, inner) => self.needs(inner).below(u32::MAX),
+            Op::Test(Test::Value(_, Literal::Number(_))) => {
+                Needs { roots: of_roles(RoleSet::of(&[Role::Number])), anchors: None }
+            }
             Op::Defined(scoped) => {
                 if !self.0.contains_key(&Arc::as_ptr(scoped)) {
                     let needs = self.needs(&scoped.pat);
@@ -76,11 +80,23 @@ impl Analysis {
         }
     }
 
+    /// The needs of each way in which a pattern begins. Taken together, one without an anchor would spoil all.
+    fn alternatives(&mut self, pat: &Pat) -> Vec<Needs> {
+        match &pat.op {
+            Op::Any(operands) => operands.iter().flat_map(|operand| self.alternatives(operand)).collect(),
+            Op::All(operands) => match &operands[0].op {
+                Op::Any(firsts) => firsts.iter().map(|first| self.all(first, &operands[1..])).collect(),
+                _ => vec![self.needs(pat)],
+            },
+            _ => vec![self.needs(pat)],
+        }
+    }
+
     /// Any operand's needs are the whole's. The first is taken, so a rule's author chooses by what they write first.
-    fn all(&mut self, operands: &[Pat]) -> Needs {
-        let mut whole = Needs::default();
-        for operand in operands {
-            let needs = match (&operand.op, &operands[0].op) {
+    fn all(&mut self, first: &Pat, rest: &[Pat]) -> Needs {
+        let mut whole = self.needs(first);
+        for operand in rest {
+            let needs = match (&operand.op, &first.op) {
                 (Op::Focus(slot, inner), Op::Snippet(shapes)) => {
                     let depths: Option<Vec<u32>> = shapes.iter().map(|shape| depth_of(shape, *slot)).collect();
                     depths.and_then(|depths| depths.into_iter().max()).map(|depth| self.needs(inner).below(depth + 2))
@@ -149,7 +165,9 @@ impl Needs {
 
     /// The needs of a node `levels` above the one that has these.
     fn below(self, levels: u32) -> Self {
-        let deeper = |anchors: Anchors| anchors.into_iter().map(|(anchor, depth)| (anchor, depth + levels)).collect();
+        let deeper = |anchors: Anchors| {
+            anchors.into_iter().map(|(anchor, depth)| (anchor, depth.saturating_add(levels))).collect()
+        };
         Self { roots: None, anchors: self.anchors.map(deeper) }
     }
 }
@@ -183,10 +201,11 @@ impl Index {
     }
 
     pub fn add(&mut self, clause: ClauseId, pat: &Pat, analysis: &mut Analysis) {
-        if let Op::Any(alternatives) = &pat.op {
-            return alternatives.iter().for_each(|alternative| self.add(clause, alternative, analysis));
-        }
-        match analysis.needs(pat) {
+        analysis.alternatives(pat).into_iter().for_each(|needs| self.add_alternative(clause, needs));
+    }
+
+    fn add_alternative(&mut self, clause: ClauseId, needs: Needs) {
+        match needs {
             Needs { roots, anchors: Some(mut anchors) } => {
                 sort_and_dedup(&mut anchors);
                 for (anchor, depth) in anchors {

@@ -14,10 +14,15 @@ const MAX_PARTS: usize = 12;
 const MAX_WILDCARDS: usize = 3;
 
 pub fn fold(part: &[u8]) -> Folded {
-    let first = part.iter().position(|byte| *byte != b'_').unwrap_or(0);
-    let last = part.iter().rposition(|byte| *byte != b'_').unwrap_or(0);
-    let kept = part.iter().enumerate().filter(|(at, byte)| **byte != b'_' || *at < first || *at > last);
-    kept.map(|(_, byte)| byte.to_ascii_lowercase()).collect()
+    let mut folded = Folded::from_slice(part);
+    folded.make_ascii_lowercase();
+    if part.contains(&b'_') {
+        let first = part.iter().position(|byte| *byte != b'_').unwrap_or(0);
+        let last = part.iter().rposition(|byte| *byte != b'_').unwrap_or(0);
+        let mut places = 0..;
+        folded.retain(|byte| places.next().is_some_and(|at| *byte != b'_' || at < first || at > last));
+    }
+    folded
 }
 
 #[derive(Debug)]
@@ -68,11 +73,12 @@ impl Part {
     }
 
     fn fits(&self, part: &[u8]) -> bool {
-        let found = || words(part).map(fold).collect::<SmallVec<[Folded; 6]>>();
+        let are = |found: &[&[u8]], wanted: &[Folded]| found.iter().zip(wanted).all(|(a, b)| a.eq_ignore_ascii_case(b));
+        let found = || words(part).collect::<SmallVec<[&[u8]; 8]>>();
         match self {
-            Self::Exact(name) => *name == fold(part),
-            Self::Starts(wanted) => found().starts_with(wanted),
-            Self::Ends(wanted) => found().ends_with(wanted),
+            Self::Exact(name) => name.len() <= part.len() && *name == fold(part),
+            Self::Starts(wanted) => found().get(..wanted.len()).is_some_and(|first| are(first, wanted)),
+            Self::Ends(wanted) => found().rchunks_exact(wanted.len()).next().is_some_and(|last| are(last, wanted)),
             Self::Wildcard { .. } => true,
         }
     }
@@ -100,6 +106,7 @@ fn fits(parts: &[Part], name: &[&[u8]]) -> bool {
 #[derive(Debug, Default)]
 pub struct NameSet {
     by_last: FxHashMap<Folded, Vec<Vec<Part>>>,
+    by_last_word: FxHashMap<Folded, Vec<Vec<Part>>>,
     by_first: FxHashMap<Folded, Vec<Vec<Part>>>,
     others: Vec<Vec<Part>>,
 }
@@ -114,6 +121,7 @@ impl NameSet {
             let parts: Vec<Part> = entry.split('.').map(Part::new).collect();
             let bucket = match &parts[..] {
                 [.., Part::Exact(last)] => set.by_last.entry(last.clone()).or_default(),
+                [.., Part::Ends(words)] => set.by_last_word.entry(words[words.len() - 1].clone()).or_default(),
                 [Part::Exact(first), ..] => set.by_first.entry(first.clone()).or_default(),
                 _ => &mut set.others,
             };
@@ -126,14 +134,19 @@ impl NameSet {
     pub fn contains(&self, name: &[&[u8]]) -> (bool, usize) {
         let name = &name[name.len().saturating_sub(Self::LONGEST_NAME)..];
         let (Some(first), Some(last)) = (name.first(), name.last()) else { return (false, 0) };
-        let buckets = [self.by_last.get(&fold(last)), self.by_first.get(&fold(first)), Some(&self.others)];
+        let by_word = words(last).last().and_then(|word| self.by_last_word.get(&fold(word)));
+        let buckets = [self.by_last.get(&fold(last)), by_word, self.by_first.get(&fold(first)), Some(&self.others)];
         let entries = || buckets.iter().flatten().flat_map(|bucket| bucket.iter());
         (entries().any(|parts| fits(parts, name)), entries().count() * name.len())
     }
 
     /// For each entry, something that a name must hold to fit it. `None` if some entry is all wildcards.
     pub fn anchors(&self) -> Option<Vec<Anchor>> {
-        let entries = self.by_last.values().chain(self.by_first.values()).flatten().chain(&self.others);
+        let entries = [&self.by_last, &self.by_last_word, &self.by_first]
+            .into_iter()
+            .flat_map(|map| map.values())
+            .flatten()
+            .chain(&self.others);
         // A library's name is rarer in code than its functions' names are.
         let anchor = |parts: &Vec<Part>| parts.iter().find_map(Part::anchor);
         entries.map(anchor).collect()

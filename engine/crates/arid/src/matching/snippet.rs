@@ -1,9 +1,11 @@
 //! Turns a snippet into the shapes that it has in one language.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use xeric_base::ByteRange;
-use xeric_parse::{FieldId, KindId, Language, Node, Role, RoleSet, SNIPPET_MARK, Tree};
+use xeric_parse::{FieldId, KindId, Language, Node, NodeId, Role, RoleSet, SNIPPET_MARK, Tree};
 
 use super::compile::Slots;
 use super::literal;
@@ -95,7 +97,7 @@ pub fn clean_parses<'a>(code: &'a str, language: &'a Language) -> impl Iterator<
 }
 
 /// The trees that a snippet has in a language, each with the node that the snippet is. Holes are still in disguise.
-fn roots(code: &str, language: &Language) -> Result<Vec<(Tree, u32)>, Flaw> {
+fn roots(code: &str, language: &Language) -> Roots {
     let mut disguised = String::new();
     let mut copied = 0;
     for hole in holes(code) {
@@ -126,16 +128,27 @@ fn roots(code: &str, language: &Language) -> Result<Vec<(Tree, u32)>, Flaw> {
     Some(roots.collect::<Vec<_>>()).filter(|roots| !roots.is_empty()).ok_or(flaw)
 }
 
-/// Every distinct shape of a snippet. It matches code that has any of them.
-pub fn shapes(code: &str, language: &Language, slots: &mut Slots) -> Result<Vec<Shape>, Flaw> {
-    let mut shapes = Vec::new();
-    for (tree, root) in roots(code, language)? {
-        let shape = shape(tree.node(root), slots)?;
-        if !shapes.contains(&shape) {
-            shapes.push(shape);
+type Roots = Result<Vec<(Tree, NodeId)>, Flaw>;
+
+/// The snippets of one catalogue, each parsed once for a language although lint and compilation both ask.
+#[derive(Debug, Default)]
+pub struct Snippets(Mutex<HashMap<(String, String), Roots>>);
+
+impl Snippets {
+    /// Every distinct shape of a snippet. It matches code that has any of them.
+    pub fn shapes(&self, code: &str, language: &Language, slots: &mut Slots) -> Result<Vec<Shape>, Flaw> {
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let parsed =
+            known.entry((language.name().to_owned(), code.to_owned())).or_insert_with(|| roots(code, language));
+        let mut shapes = Vec::new();
+        for (tree, root) in parsed.as_ref().map_err(|flaw| *flaw)? {
+            let shape = shape(tree.node(*root), slots)?;
+            if !shapes.contains(&shape) {
+                shapes.push(shape);
+            }
         }
+        Ok(shapes)
     }
-    Ok(shapes)
 }
 
 /// How a snippet parses in a language, one S-expression for each distinct way.
