@@ -35,14 +35,18 @@ pub struct Shift {
     pub rules: BTreeSet<String>,
 }
 
-/// How much of a line has an effect, and by which rules.
-#[derive(Debug, Default)]
+/// A rule's part in an effect on a line.
+#[derive(Debug, Clone, Copy)]
 struct Share {
+    line: u32,
+    effect: Effect,
+    /// In bytes or in nodes. Where several rules share in some code, the first has all its size.
     size: usize,
-    rules: BTreeSet<String>,
+    rule: RuleIndex,
 }
 
-type Shares = BTreeMap<(u32, Effect), Share>;
+/// In the order of their lines and effects.
+type Shares = Vec<Share>;
 
 struct Surveyed {
     tree: Tree,
@@ -71,7 +75,8 @@ impl Survey {
     }
 
     pub fn arid_line_count(&self) -> usize {
-        self.files.values().flat_map(|file| file.shares.keys()).filter(|(_, effect)| *effect == Effect::Arid).count()
+        let groups = self.files.values().flat_map(|file| groups(&file.shares));
+        groups.filter(|group| group[0].effect == Effect::Arid).count()
     }
 
     /// Moves on to a new snapshot, and says what that does to the code as it is now.
@@ -115,7 +120,11 @@ impl Survey {
         };
         let Some(tree) = tree else { return Ok(None) };
         let after = shares(snapshot, &file.path, &tree)?;
-        let shifts = if is_first { Vec::new() } else { shifts(&file.path, &tree, &before, &after) };
+        let shifts = if is_first {
+            Vec::new()
+        } else {
+            shifts(&file.path, &tree, (&self.snapshot, &before), (snapshot, &after))
+        };
         Ok(Some((Surveyed { tree, plugin, shares: after }, shifts)))
     }
 }
@@ -133,10 +142,8 @@ fn shares(snapshot: &Snapshot, path: &RepoPath, tree: &Tree) -> Result<Shares, E
     let subject = Subject { tree, path: path.as_str(), ran: &|_| None };
     let matches = language.labeller(snapshot)?.matches(&subject);
     let (labels, index) = (matches.labels(), tree.lines());
-    let mut add = |line, effect, size, rules: &[RuleIndex]| {
-        let share = shares.entry((line, effect)).or_default();
-        share.size += size;
-        share.rules.extend(rules.iter().map(|rule| snapshot.catalogue().rule(*rule).id.text.clone()));
+    let mut add = |line, effect, mut size, rules: &[RuleIndex]| {
+        shares.extend(rules.iter().map(|&rule| Share { line, effect, size: std::mem::take(&mut size), rule }));
     };
     for span in labels.spans() {
         for line in index.lines_of(span.range) {
@@ -151,27 +158,43 @@ fn shares(snapshot: &Snapshot, path: &RepoPath, tree: &Tree) -> Result<Shares, E
     labels.narrowed().for_each(|(rule, node)| add(node.line(), Effect::Narrowed, 1, &[rule]));
     let shadows = matches.each().filter(|(rule, _)| snapshot.catalogue().rule(*rule).status == Status::Shadow);
     shadows.for_each(|(rule, node)| add(node.line(), Effect::Shadow, 1, &[rule]));
+    shares.sort_unstable_by_key(Share::key);
     Ok(shares)
 }
 
-fn shifts(path: &RepoPath, tree: &Tree, before: &Shares, after: &Shares) -> Vec<Shift> {
-    let none = Share::default();
-    let shift = |key @ &(line, effect): &(u32, Effect)| {
-        let (old, new) = (before.get(key).unwrap_or(&none), after.get(key).unwrap_or(&none));
-        let is_gained = new.size > old.size;
-        let (more, less) = if is_gained { (new, old) } else { (old, new) };
-        (new.size != old.size).then(|| {
-            let own: BTreeSet<String> = more.rules.difference(&less.rules).cloned().collect();
-            let code = text::display(tree.source()[tree.lines().range_of(line).indices()].trim_ascii()).into_owned();
-            Shift {
-                path: path.clone(),
-                line,
-                code,
-                effect,
-                is_gained,
-                rules: if own.is_empty() { more.rules.clone() } else { own },
-            }
-        })
+impl Share {
+    fn key(&self) -> (u32, Effect) {
+        (self.line, self.effect)
+    }
+}
+
+fn groups(shares: &[Share]) -> impl Iterator<Item = &[Share]> {
+    shares.chunk_by(|a, b| a.key() == b.key())
+}
+
+/// The shares of a file, with the snapshot whose rules they name.
+type Side<'a> = (&'a Snapshot, &'a [Share]);
+
+fn shifts(path: &RepoPath, tree: &Tree, before: Side<'_>, after: Side<'_>) -> Vec<Shift> {
+    let size = |group: &[Share]| group.iter().map(|share| share.size).sum::<usize>();
+    let ids = |snapshot: &Snapshot, group: &[Share]| -> BTreeSet<String> {
+        group.iter().map(|share| snapshot.catalogue().rule(share.rule).id.text.clone()).collect()
     };
-    before.keys().chain(after.keys()).collect::<BTreeSet<_>>().into_iter().filter_map(shift).collect()
+    let mut shifts = Vec::new();
+    for (is_gained, (snapshot, shares), (other_snapshot, others)) in [(true, after, before), (false, before, after)] {
+        for more in groups(shares) {
+            let key @ (line, effect) = more[0].key();
+            let less = &others
+                [others.partition_point(|share| share.key() < key)..others.partition_point(|share| share.key() <= key)];
+            if size(more) > size(less) {
+                let all = ids(snapshot, more);
+                let rules = Some(&all - &ids(other_snapshot, less)).filter(|own| !own.is_empty()).unwrap_or(all);
+                let code =
+                    text::display(tree.source()[tree.lines().range_of(line).indices()].trim_ascii()).into_owned();
+                shifts.push(Shift { path: path.clone(), line, code, effect, is_gained, rules });
+            }
+        }
+    }
+    shifts.sort_by_key(|shift| (shift.line, shift.effect));
+    shifts
 }

@@ -36,7 +36,7 @@ pub fn changed_files<'s>(
     scope: &Scope,
     paths: &[RepoPath],
 ) -> Result<ChangedFiles<'s>, Error> {
-    let change = change(project, scope, paths)?;
+    let change = change(project, snapshot, scope, paths)?;
     let excluded = project.settings.globs(&project.settings.exclude)?;
     let mut files = ChangedFiles { base: change.base, ..ChangedFiles::default() };
     let projects: Vec<&RepoPath> =
@@ -63,12 +63,14 @@ pub fn changed_files<'s>(
     Ok(files)
 }
 
-fn change(project: &Project, scope: &Scope, paths: &[RepoPath]) -> Result<Change, Error> {
+fn change(project: &Project, snapshot: &Snapshot, scope: &Scope, paths: &[RepoPath]) -> Result<Change, Error> {
     let tree = &project.tree;
     let mut change = match scope {
         Scope::Since(base) => tree.change_since(base.as_deref())?,
         Scope::Diff { name, bytes } => tree.change_from_diff(bytes, name)?,
-        Scope::All if paths.is_empty() || paths.contains(&RepoPath::ROOT) => tree.everything()?,
+        Scope::All if paths.is_empty() || paths.contains(&RepoPath::ROOT) => {
+            tree.everything(&|name| snapshot.languages().iter().any(|language| language.manifest().claims(name)))?
+        }
         Scope::All => {
             let mut files = BTreeMap::new();
             for path in paths {

@@ -151,7 +151,9 @@ impl<'a> Plan<'a> {
             )
         } else if files == 0 {
             match (&self.choice.scope, &self.files.base) {
-                (Scope::All, _) => "there are no files here".to_owned(),
+                (Scope::All, _) => {
+                    format!("no file here is in a language with a plugin ({})", self.snapshot.language_names())
+                }
                 (_, Some(base)) => {
                     format!("no line is new against {base}; choose other lines with --base REV or --all")
                 }

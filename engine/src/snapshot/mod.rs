@@ -14,7 +14,7 @@ use rayon::prelude::*;
 pub use sources::{PluginFile, Sources, rule_files};
 pub use watcher::Watcher;
 use xeric_arid::syntax::Status;
-use xeric_arid::{Catalogue, Origin};
+use xeric_arid::{Catalogue, Origin, Strictness};
 use xeric_base::{Problem, RepoPath};
 use xeric_host::PluginError;
 use xeric_parse::Language;
@@ -36,13 +36,21 @@ impl Snapshot {
 
     /// Fails on any error in a rule or plugin: a rule that silently did nothing would be worse.
     pub fn build(sources: &Sources, cache: Option<&Path>) -> Result<Self, Error> {
-        let (snapshot, mut problems) = Self::build_with_problems(sources, cache)?;
+        let (snapshot, mut problems) = Self::assemble(sources, cache, Strictness::Errors)?;
         problems.retain(Problem::is_error);
         if problems.is_empty() { Ok(snapshot) } else { Err(Problems(problems).into()) }
     }
 
     /// Goes on past mistakes in rules, and returns them all in the order of their places, lints included.
     pub fn build_with_problems(sources: &Sources, cache: Option<&Path>) -> Result<(Self, Vec<Problem>), Error> {
+        Self::assemble(sources, cache, Strictness::Everything)
+    }
+
+    fn assemble(
+        sources: &Sources,
+        cache: Option<&Path>,
+        strictness: Strictness,
+    ) -> Result<(Self, Vec<Problem>), Error> {
         let (languages, (mut catalogue, mut problems)) =
             rayon::join(|| load_languages(&sources.plugins, cache), || Catalogue::new(&sources.rules));
         // An id may be unknown only because its rule is broken.
@@ -52,7 +60,7 @@ impl Snapshot {
         let snapshot = Self { id: sources.hash(), catalogue: Arc::new(catalogue), languages: languages? };
         // The bundled rules are linted by xeric's own tests.
         if sources.rules.iter().any(|file| file.origin == Origin::Project) {
-            problems.extend(xeric_arid::lint(&snapshot.catalogue, Origin::Project, &snapshot.parsers()?));
+            problems.extend(xeric_arid::lint(&snapshot.catalogue, Origin::Project, &snapshot.parsers()?, strictness));
         }
         // A pattern with a mistake in it never matches either, which need not be said too.
         let errors: Vec<Problem> = problems.iter().filter(|problem| problem.is_error()).cloned().collect();

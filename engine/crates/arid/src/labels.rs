@@ -3,16 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 use xeric_base::{ByteRange, Operator};
 use xeric_parse::{Node, NodeId, Role, RoleSet, Tree};
 
 use crate::catalogue::RuleIndex;
 use crate::labeller::{Labeller, Mark};
 
+type Rules = SmallVec<[RuleIndex; 2]>;
+
 /// Why a node is arid.
 #[derive(Debug, Clone)]
 struct Region {
-    rules: Vec<RuleIndex>,
+    rules: Rules,
     /// Nodes under it that stay mutable.
     spared: Vec<NodeId>,
     /// It is a compound whose header does work, so it can still be removed.
@@ -30,9 +33,9 @@ pub struct Span {
 pub struct Labels<'a> {
     labeller: &'a Labeller,
     tree: &'a Tree,
-    regions: BTreeMap<NodeId, Vec<Region>>,
+    regions: BTreeMap<NodeId, SmallVec<[Region; 1]>>,
     /// The marks of clauses with `operators` or `into`.
-    narrow: FxHashMap<NodeId, Vec<Mark>>,
+    narrow: FxHashMap<NodeId, SmallVec<[Mark; 1]>>,
 }
 
 impl Region {
@@ -66,7 +69,7 @@ impl<'a> Labels<'a> {
             if labeller.clause_of(&mark).is_narrow() {
                 labels.narrow.entry(mark.node).or_default().push(mark);
             } else {
-                let region = Region { rules: vec![mark.rule], spared: mark.spared, header_works: false };
+                let region = Region { rules: smallvec![mark.rule], spared: mark.spared, header_works: false };
                 labels.regions.entry(mark.node).or_default().push(region);
             }
         }
@@ -86,11 +89,9 @@ impl<'a> Labels<'a> {
             }
             let is_body = |part: &Node<'_>| !is_compound || part.is(Role::Body);
             // An empty body has no region, and neither has a node without bodies.
-            let shares: Option<Vec<Vec<RuleIndex>>> =
-                node.parts().filter(is_body).map(|body| self.whole(body)).collect();
-            let Some(mut rules) = shares.map(|shares| shares.concat()).filter(|rules| !rules.is_empty()) else {
-                continue;
-            };
+            let add = |rules: Rules, body| Some(rules.into_iter().chain(self.whole(body)?).collect());
+            let rules = node.parts().filter(is_body).try_fold(Rules::new(), add);
+            let Some(mut rules) = rules.filter(|rules| !rules.is_empty()) else { continue };
             rules.sort_unstable();
             rules.dedup();
 
@@ -108,10 +109,9 @@ impl<'a> Labels<'a> {
     }
 
     /// The rules that make all of a node arid, if any do.
-    fn whole(&self, node: Node<'_>) -> Option<Vec<RuleIndex>> {
+    fn whole(&self, node: Node<'_>) -> Option<Rules> {
         let whole = self.regions.get(&node.id())?.iter().filter(|region| region.is_whole());
-        Some(whole.flat_map(|region| region.rules.iter().copied()).collect::<Vec<_>>())
-            .filter(|rules| !rules.is_empty())
+        Some(whole.flat_map(|region| region.rules.iter().copied()).collect::<Rules>()).filter(|rules| !rules.is_empty())
     }
 
     fn works(&self, node: Node<'a>, is_work: &mut impl FnMut(Node<'a>) -> bool) -> bool {
@@ -161,6 +161,10 @@ impl<'a> Labels<'a> {
         for (top, region) in
             self.regions.iter().flat_map(|(top, regions)| regions.iter().map(move |region| (*top, region)))
         {
+            if region.is_whole() {
+                arid[top as usize..self.tree.node(top).data().after as usize].fill(true);
+                continue;
+            }
             for node in self.tree.node(top).subtree() {
                 let is_statement = node.is(Role::Statement);
                 let is_open = is_spared(&region.spared, node, is_statement) || region.header_works && node.id() == top;

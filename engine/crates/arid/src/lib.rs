@@ -18,5 +18,5 @@ pub use examples::{ExampleResults, run_examples};
 pub use ignore::{IGNORE_ID, Ignored};
 pub use labeller::{Labeller, Matches, Subject};
 pub use labels::{Labels, Span};
-pub use lint::lint;
+pub use lint::{Strictness, lint};
 pub use matching::snippet::parses_of;

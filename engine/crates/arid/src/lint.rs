@@ -39,8 +39,17 @@ struct Linter<'a> {
     problems: &'a mut Vec<Problem>,
 }
 
-/// Lints the items of one origin. Errors make a rule useless; warnings only fail `rules lint`.
-pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language]) -> Vec<Problem> {
+/// How hard to look.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Strictness {
+    /// Only for errors, which make a rule useless.
+    Errors,
+    /// For warnings too, which fail nothing but `rules lint`.
+    Everything,
+}
+
+/// Lints the items of one origin.
+pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language], strictness: Strictness) -> Vec<Problem> {
     let mut problems = Vec::new();
     let mut compilers: Vec<_> =
         languages.iter().map(|language| (language.name(), Compiler::new(catalogue, language))).collect();
@@ -59,6 +68,9 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language]) -> V
             continue;
         }
         rule.clauses.iter().for_each(|clause| linter.clause(clause));
+        if strictness == Strictness::Errors {
+            continue;
+        }
         let own = compilers.iter_mut().filter(|(name, _)| rule.applies_to(name)).map(|(_, compiler)| compiler);
         linter.reach(rule, own.collect());
         linter.manual(rule);

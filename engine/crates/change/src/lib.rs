@@ -71,7 +71,7 @@ impl WorkTree {
     pub fn change_since(&self, base: Option<&str>) -> Result<Change, ChangeError> {
         let git = self.git.as_ref().map_err(|why| ChangeError::NoRepository { why: why.clone() })?;
         let Some((commit, name)) = git.merge_base(base)? else {
-            return Ok(Change { base: Some("an empty repository".to_owned()), ..self.everything()? });
+            return Ok(Change { base: Some("an empty repository".to_owned()), ..self.everything(&|_| true)? });
         };
         let mut change = self.whole_files(git.untracked_files()?);
         for file in diff::parse(&git.diff_since(&commit)?, "git's diff")? {
@@ -98,9 +98,9 @@ impl WorkTree {
         Ok(change)
     }
 
-    /// Every line of every file that is not ignored.
-    pub fn everything(&self) -> Result<Change, ChangeError> {
-        Ok(self.whole_files(self.files_named(&|_| true)?))
+    /// Every line of every file that is not ignored and whose last name passes a test.
+    pub fn everything(&self, is_wanted: &dyn Fn(&str) -> bool) -> Result<Change, ChangeError> {
+        Ok(self.whole_files(self.files_named(is_wanted)?))
     }
 
     /// The files that are not ignored and whose last name passes a test.

@@ -16,9 +16,9 @@ pub fn files(root: &Path) -> Result<Vec<RepoPath>, ChangeError> {
     let walk = ignore::WalkBuilder::new(root)
         .require_git(false)
         .parents(false)
-        .filter_entry(|entry| {
-            !(entry.file_type().is_some_and(|kind| kind.is_dir()) && is_installed_packages(entry.path()))
-        })
+        .ignore(false)
+        .git_exclude(false)
+        .filter_entry(|entry| entry.file_name() != "node_modules" && entry.file_name() != "site-packages")
         .build();
     let mut files = Vec::new();
     for entry in walk {

@@ -56,6 +56,12 @@ pub enum Selector {
     Filter(Box<Filter>),
 }
 
+impl Selector {
+    pub(crate) fn asks_only_kinds_of_parent(&self) -> bool {
+        matches!(self, Self::Filter(filter) if filter.parent.as_slice().iter().all(|parent| matches!(parent, Self::Kind(_))))
+    }
+}
+
 /// Every key that is given must hold.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]

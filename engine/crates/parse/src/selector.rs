@@ -49,15 +49,18 @@ impl RoleTable {
     }
 
     fn add(&mut self, role: Role, written: &manifest::Selector, grammar: &Grammar) -> Result<(), String> {
-        let selector = Selector::new(written, grammar)?;
+        let mut selector = Selector::new(written, grammar)?;
         let index = self.selectors.len();
         if let manifest::Selector::Kind(_) = written {
             selector.kinds.iter().for_each(|kind| self.kinds[usize::from(*kind)].always.insert(role));
         } else if !selector.kinds.is_empty() {
             selector.kinds.iter().for_each(|kind| self.kinds[usize::from(*kind)].on_itself.push(index));
+            selector.kinds.clear();
         } else if !selector.parent.is_empty() && selector.parent.iter().all(|parent| !parent.kinds.is_empty()) {
             let parents = selector.parent.iter().flat_map(|parent| &parent.kinds);
             parents.for_each(|kind| self.kinds[usize::from(*kind)].on_children.push(index));
+            // What the index has settled need not be asked again.
+            selector.parent.retain(|_| !written.asks_only_kinds_of_parent());
         } else {
             return Err("a selector needs a `kind`, or an `in` that names kinds".to_owned());
         }

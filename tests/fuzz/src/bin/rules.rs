@@ -4,7 +4,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use xeric_arid::{Catalogue, Origin, RuleFile, lint, run_examples, syntax};
+use xeric_arid::{Catalogue, Origin, RuleFile, Strictness, lint, run_examples, syntax};
 use xeric_base::{SourceFile, text};
 use xeric_parse::{Language, NativeParser};
 
@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
     let (catalogue, mut problems) = Catalogue::new(&[RuleFile { source: source.clone(), origin: Origin::Project }]);
     let catalogue = Arc::new(catalogue);
-    problems.extend(lint(&catalogue, Origin::Project, &[&PYTHON]));
+    problems.extend(lint(&catalogue, Origin::Project, &[&PYTHON], Strictness::Everything));
     let rules: Vec<_> = catalogue.rules().map(|(index, _)| index).collect();
     problems.extend(run_examples(&catalogue, &rules, &[&PYTHON]).failures);
     for problem in problems {

@@ -226,6 +226,7 @@ impl Index {
     pub fn candidates(&self, tree: &Tree, clauses: usize) -> Vec<Vec<NodeId>> {
         let mut found = vec![Vec::new(); clauses];
         let mut triggers: FxHashMap<&[u8], Vec<Trigger>> = FxHashMap::default();
+        triggers.reserve(tree.arena().len() / 16);
         for node in tree.nodes().filter(|node| node.data().is_named) {
             let by_role =
                 node.data().roles.intersection(self.roles).iter().flat_map(|role| &self.by_role[role as usize]);

@@ -178,7 +178,10 @@ pub fn counts(node: &Node<'_>) -> bool {
 }
 
 fn shape(node: Node<'_>, slots: &mut Slots) -> Result<Shape, Flaw> {
-    let text = String::from_utf8_lossy(node.text()).replace(DOLLAR, "$");
+    let mut text = String::from_utf8_lossy(node.text());
+    if text.contains(DOLLAR) {
+        text = text.replace(DOLLAR, "$").into();
+    }
     let mut slot = |hole: &str| bound_name(hole).map(|name| slots.of(name));
     if node.is(Role::String) {
         let content = String::from_utf8_lossy(literal::content(text.as_bytes()));
