@@ -27,6 +27,9 @@ pub enum Error {
     Trial(#[from] TrialError),
     #[error(transparent)]
     #[diagnostic(transparent)]
+    Kit(#[from] xeric_kit::KitError),
+    #[error(transparent)]
+    #[diagnostic(transparent)]
     Problems(#[from] Problems),
     /// Bad usage that has no place in a file.
     #[error("{message}")]

@@ -3,9 +3,11 @@
 //! The steps up to testing are crates of their own. This one joins them, and holds the steps that need no large
 //! dependency: [`propose`], [`select`] and [`surface`]. Start at [`Project::open`], then [`run::run`].
 
+pub mod conformance;
 mod coverage;
 pub mod curate;
 mod error;
+pub mod files;
 pub mod project;
 pub mod propose;
 pub mod report;

@@ -11,6 +11,7 @@ mod project;
 mod python;
 mod reports;
 mod safety;
+mod sdk;
 mod selection;
 mod settings;
 mod suppression;

@@ -54,6 +54,13 @@ impl Project {
         std::fs::write(path, content).unwrap();
     }
 
+    /// As an editor does: the whole file appears at once.
+    pub fn save(&self, path: &str, content: impl AsRef<[u8]>) {
+        self.write("../next", content);
+        std::fs::create_dir_all(self.root().join(path).parent().unwrap()).unwrap();
+        std::fs::rename(self.outside("next"), self.root().join(path)).unwrap();
+    }
+
     pub fn read(&self, path: &str) -> String {
         std::fs::read_to_string(self.root().join(path)).unwrap()
     }

@@ -15,7 +15,7 @@ const RULE_FILE: &str = ".xeric/rules/audit.arid";
 const GAINED: &str = "+m.py:1";
 const LOST: &str = "-m.py:1";
 
-struct Watch {
+pub struct Watch {
     child: Child,
     lines: Receiver<String>,
 }
@@ -35,7 +35,7 @@ impl Watch {
     }
 
     /// Started, and past its first load.
-    fn of(project: &Project) -> Self {
+    pub fn of(project: &Project) -> Self {
         let watch = Self::start(project, "json");
         assert_eq!(watch.shifts(), [""; 0]);
         watch
@@ -56,7 +56,7 @@ impl Watch {
 
     /// The lines that the next load moved.
     #[track_caller]
-    fn shifts(&self) -> Vec<String> {
+    pub fn shifts(&self) -> Vec<String> {
         let shift = |shift: &Value| {
             format!("{}{}:{}", if shift["is_gained"] == true { '+' } else { '-' }, plain(&shift["path"]), shift["line"])
         };
@@ -79,27 +79,20 @@ impl Drop for Watch {
     }
 }
 
-/// As an editor does: the whole file appears at once.
-fn save(project: &Project, path: &str, content: impl AsRef<[u8]>) {
-    project.write("../next", content);
-    std::fs::create_dir_all(project.root().join(path).parent().unwrap()).unwrap();
-    std::fs::rename(project.outside("next"), project.root().join(path)).unwrap();
-}
-
 #[test]
 fn a_new_folder_a_save_by_rename_and_a_delete_are_each_followed() {
     let project = Project::new(&[("m.py", AUDITED)]);
     let watch = Watch::of(&project);
     let path = ".xeric/rules/new/team/audit.arid";
-    save(&project, path, AUDIT_RULE);
+    project.save(path, AUDIT_RULE);
     assert_eq!(watch.shifts(), [GAINED]);
-    save(&project, path, AUDIT_RULE.replace("note|trace", "charge"));
+    project.save(path, AUDIT_RULE.replace("note|trace", "charge"));
     assert_eq!(watch.shifts(), [LOST, "+m.py:2"]);
     project.shell("rm -r .xeric");
     assert_eq!(watch.shifts(), ["-m.py:2"]);
-    save(&project, path, AUDIT_RULE);
+    project.save(path, AUDIT_RULE);
     assert_eq!(watch.shifts(), [GAINED]);
-    save(&project, "xeric.yaml", "rules: {off: 'acme.*'}");
+    project.save("xeric.yaml", "rules: {off: 'acme.*'}");
     assert_eq!(watch.shifts(), [LOST]);
 }
 
@@ -111,7 +104,7 @@ fn a_swapped_link_is_followed_and_so_are_edits_behind_it() {
     let watch = Watch::of(&project);
     project.shell("ln -s ../../v2 .xeric/next && mv -T .xeric/next .xeric/rules");
     assert_eq!(watch.shifts(), [GAINED]);
-    save(&project, "../v2/audit.arid", "// Nothing any more.\n");
+    project.save("../v2/audit.arid", "// Nothing any more.\n");
     assert_eq!(watch.shifts(), [LOST]);
 }
 
@@ -151,9 +144,9 @@ fn a_plugin_is_picked_up_and_a_broken_one_is_not() {
         (RULE_FILE, &AUDIT_RULE.replace("  languages python\n", "")),
     ]);
     let watch = Watch::of(&project);
-    save(&project, ".xeric/plugins/toy.wasm", "not wasm");
+    project.save(".xeric/plugins/toy.wasm", "not wasm");
     assert!(plain(&watch.event("failed")["error"]).contains("toy.wasm"));
-    save(&project, ".xeric/plugins/toy.wasm", FakePlugin::default().build());
+    project.save(".xeric/plugins/toy.wasm", FakePlugin::default().build());
     assert_eq!(watch.shifts(), ["+a.toy:1"]);
 }
 
@@ -162,7 +155,7 @@ fn a_curator_sees_the_error_the_failed_example_and_the_moved_line() {
     let project = Project::new(&[("m.py", AUDITED), (RULE_FILE, "rule broken {")]);
     let watch = Watch::start(&project, "text");
     assert!(watch.until("keeping the last good rules").contains("audit.arid:1:13: the file ends too soon"));
-    save(&project, RULE_FILE, AUDIT_RULE.replace("note|trace", "charge"));
+    project.save(RULE_FILE, AUDIT_RULE.replace("note|trace", "charge"));
     let told = watch.until("loaded snapshot");
     for part in [
         "does not match this `arid` example",

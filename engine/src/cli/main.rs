@@ -4,6 +4,7 @@ mod exit;
 mod explain;
 mod init;
 mod output;
+mod plugins;
 mod progress;
 mod rules;
 mod run;
@@ -35,6 +36,9 @@ enum Command {
     /// Write, check and try out the rules that say what is arid
     #[command(subcommand)]
     Rules(rules::Command),
+    /// Write, check and install the plugins that say how a language is mutated
+    #[command(subcommand)]
+    Plugins(plugins::Command),
     /// Write xeric.yaml, and make the folders for the project's own rules and plugins
     Init,
 }
@@ -56,6 +60,7 @@ fn dispatch(command: Command) -> Result<Exit, Error> {
         Command::Mutants(arguments) => run::list(project, arguments),
         Command::Explain(arguments) => explain::explain(project, arguments),
         Command::Rules(command) => rules::dispatch(project, command),
+        Command::Plugins(command) => plugins::dispatch(project, command),
         Command::Init => init::init(project),
     }
 }

@@ -102,7 +102,10 @@ pub fn propose(snapshot: &Snapshot, language: &LoadedLanguage, input: &Input<'_>
     proposed.skipped.extend(unreadable::skipped(path, tree, &unreadable, lines));
     let is_arid = &|node: NodeId| suppression == Suppression::On && arid[node as usize];
     let request = Request { path, tree, lines, is_arid, extra_operators: &language.manifest().operators };
-    let mut proposals = language.plugin().propose(&request)?;
+    let mut proposals = Vec::new();
+    for plugin in language.with_additions() {
+        proposals.extend(plugin.plugin().propose(&request)?);
+    }
     proposals.sort_by_key(|proposal| (proposal.edit.range.start, proposal.node));
 
     let mut identities = Identities::new(path, tree);

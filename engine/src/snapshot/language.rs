@@ -16,6 +16,8 @@ pub struct LoadedLanguage {
     hash: blake3::Hash,
     origin: Origin,
     manifest: Manifest,
+    /// The plugins that add operators to it.
+    additions: Vec<Self>,
     language: OnceCell<Language>,
     labeller: OnceCell<Labeller>,
 }
@@ -31,10 +33,11 @@ impl LoadedLanguage {
             hash: blake3::hash(&file.wasm),
             origin: file.origin,
             manifest,
+            additions: Vec::new(),
             language: OnceCell::new(),
             labeller: OnceCell::new(),
         };
-        if file.origin == Origin::Project {
+        if file.origin == Origin::Project && !loaded.manifest.extends {
             loaded.language()?;
         }
         Ok(loaded)
@@ -59,6 +62,18 @@ impl LoadedLanguage {
 
     pub fn origin(&self) -> Origin {
         self.origin
+    }
+
+    pub(super) fn extend(&mut self, addition: Self) {
+        self.manifest.operators.extend(addition.manifest.operators.iter().cloned());
+        self.additions.push(addition);
+        // It was made from the manifest as that was.
+        self.language = OnceCell::new();
+    }
+
+    /// This plugin, then those that add operators to it.
+    pub fn with_additions(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.additions)
     }
 
     /// The names of all its operators.

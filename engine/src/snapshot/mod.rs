@@ -2,6 +2,7 @@
 
 mod language;
 mod live;
+pub mod lock;
 mod sources;
 mod watcher;
 
@@ -16,7 +17,7 @@ pub use watcher::Watcher;
 use xeric_arid::syntax::Status;
 use xeric_arid::{Catalogue, Origin, Strictness};
 use xeric_base::{Problem, RepoPath};
-use xeric_host::PluginError;
+use xeric_host::{Fault, PluginError};
 use xeric_parse::Language;
 
 use crate::settings::Settings;
@@ -108,10 +109,10 @@ impl Snapshot {
 }
 
 fn load_languages(files: &[PluginFile], cache: Option<&Path>) -> Result<Vec<LoadedLanguage>, Error> {
-    let loaded: Vec<_> = files.par_iter().map(|file| LoadedLanguage::load(file, cache)).collect();
+    let loaded: Result<Vec<_>, _> = files.par_iter().map(|file| LoadedLanguage::load(file, cache)).collect();
     let mut languages: Vec<LoadedLanguage> = Vec::new();
+    let (additions, loaded): (Vec<_>, Vec<_>) = loaded?.into_iter().partition(|plugin| plugin.manifest().extends);
     for next in loaded {
-        let next = next?;
         match languages.iter().find(|known| known.name() == next.name()) {
             None => languages.push(next),
             Some(_) if next.origin() == Origin::Bundled => {}
@@ -125,6 +126,16 @@ fn load_languages(files: &[PluginFile], cache: Option<&Path>) -> Result<Vec<Load
                 return Err(Error::usage(message, "remove one of the two"));
             }
         }
+    }
+    for addition in additions {
+        let Some(language) = languages.iter_mut().find(|language| language.name() == addition.name()) else {
+            let help = xeric_base::suggestion(addition.name(), languages.iter().map(LoadedLanguage::name));
+            return Err(addition
+                .plugin()
+                .error(Fault::Manifest(format!("it extends `{}`, which no plugin describes; {help}", addition.name())))
+                .into());
+        };
+        language.extend(addition);
     }
     Ok(languages)
 }

@@ -9,6 +9,7 @@ use xeric_arid::syntax::MAX_RULE_FILE_BYTES;
 use xeric_arid::{Origin, RuleFile};
 use xeric_base::{SourceFile, text};
 
+use super::lock::Lock;
 use crate::project::{PLUGINS_FOLDER, RULES_FOLDER};
 use crate::settings::Settings;
 use crate::{Error, Project};
@@ -23,6 +24,13 @@ pub struct PluginFile {
     pub name: String,
     pub wasm: Cow<'static, [u8]>,
     pub origin: Origin,
+}
+
+impl PluginFile {
+    pub fn read(project: &Project, path: &Path) -> Result<Self, Error> {
+        let name = project.show(path);
+        Ok(Self { wasm: text::read(path, &name, MAX_PLUGIN_BYTES)?.into(), name, origin: Origin::Project })
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -61,14 +69,12 @@ impl Sources {
     }
 
     pub fn without_project_rules(project: &Project) -> Result<Self, Error> {
-        let read = |path: PathBuf| {
-            let name = project.show(&path);
-            Ok(PluginFile { wasm: text::read(&path, &name, MAX_PLUGIN_BYTES)?.into(), name, origin: Origin::Project })
-        };
-        let mut plugins = files(project, &project.path(PLUGINS_FOLDER), "wasm")?
-            .into_iter()
-            .map(read)
-            .collect::<Result<Vec<_>, Error>>()?;
+        let (lock, mut plugins) = (Lock::read(project)?, Vec::new());
+        for path in files(project, &project.path(PLUGINS_FOLDER), "wasm")? {
+            let file = PluginFile::read(project, &path)?;
+            lock.check(&path, &file)?;
+            plugins.push(file);
+        }
         let bundled = Self::bundled();
         plugins.extend(bundled.plugins);
         Ok(Self { rules: bundled.rules, plugins, settings: project.settings.clone() })

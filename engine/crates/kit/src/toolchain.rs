@@ -49,6 +49,19 @@ impl Toolchain {
         }
         command
     }
+
+    /// Lets a build compile C for wasm, against these headers. What the user has set stays.
+    pub(crate) fn compile_c(cargo: &mut Command, headers: &Path) -> Result<(), KitError> {
+        let unset = |name| std::env::var_os(name).is_none().then_some(name);
+        if let Some(name) = unset("CC_wasm32_unknown_unknown") {
+            let mut names = (17..=30).rev().map(|version| format!("clang-{version}")).chain(["clang".to_owned()]);
+            cargo.env(name, names.find(|name| answer(name, &["--version"]).is_some()).ok_or(KitError::NoClang)?);
+        }
+        cargo.envs(unset("AR_wasm32_unknown_unknown").map(|name| (name, "ar")));
+        let flags = unset("CFLAGS_wasm32_unknown_unknown").map(|name| (name, format!("-I '{}'", headers.display())));
+        cargo.envs(flags.into_iter().flat_map(|flags| [flags, ("CC_SHELL_ESCAPED_FLAGS", "1".to_owned())]));
+        Ok(())
+    }
 }
 
 impl Debian {

@@ -14,6 +14,9 @@ pub const SNIPPET_MARK: &str = "$SNIPPET";
 pub struct Manifest {
     /// The name by which rules know the language.
     pub language: String,
+    /// The plugin only adds operators to that language, which another plugin describes.
+    #[serde(default)]
+    pub extends: bool,
     /// A grammar that is linked into xeric. Without one, the plugin parses.
     pub grammar: Option<String>,
     #[serde(default)]

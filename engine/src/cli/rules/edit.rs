@@ -1,7 +1,7 @@
 //! `xeric rules new` and `fmt`: the two commands that write rule files.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use xeric::curate::check::chosen_files;
@@ -93,7 +93,7 @@ pub fn fmt(project: &Project, arguments: &FmtArguments) -> Result<Exit, Error> {
             Ok(text) => {
                 changed += 1;
                 if !arguments.check {
-                    replace(path, &text).map_err(|cause| Error::cannot_write(path, &cause))?;
+                    xeric::files::replace(path, text.as_bytes())?;
                 }
                 output::print(&format!(
                     "{} {}\n",
@@ -109,13 +109,4 @@ pub fn fmt(project: &Project, arguments: &FmtArguments) -> Result<Exit, Error> {
     }
     output::print(&format!("{} already laid out\n", counted(files.len() - changed, "file")))?;
     Ok(Exit::gate(!arguments.check || changed == 0))
-}
-
-/// By a rename, so that neither a full disk nor a watcher meets half a file.
-fn replace(path: &Path, text: &str) -> std::io::Result<()> {
-    let mut next = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
-    next.write_all(text.as_bytes())?;
-    next.as_file().set_permissions(path.metadata()?.permissions())?;
-    next.persist(path)?;
-    Ok(())
 }

@@ -1,0 +1,4 @@
+language: python
+# Without this, the plugin describes the language by itself, and replaces a bundled one of the same name.
+extends: true
+operators: [STR]
