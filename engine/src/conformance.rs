@@ -53,11 +53,11 @@ pub fn check(
         other => return other.map(|_| Checked::default()),
     };
     let subject = Subject { tree: &tree, path: path.as_str(), ran: &|_| None };
-    let arid = language.labeller(snapshot)?.matches(&subject).labels().arid_nodes();
+    let arid = language.labeller(snapshot, path)?.matches(&subject).labels().arid_nodes();
 
     let mut checked = Checked { is_usable: true, ..Checked::default() };
     for plugin in language.with_additions().map(|own| own.plugin()).filter(|plugin| is_wanted(plugin)) {
-        let exam = Exam { plugin, path, tree: &tree, language: language.language()? };
+        let exam = Exam { plugin, path, tree: &tree, language: language.language(path)? };
         let (mutants, flaws) = exam.sit(&arid).unwrap_or_else(|error| (0, vec![(None, error.fault.to_string())]));
         checked.mutants += mutants;
         checked.violations.extend(flaws.into_iter().map(|(line, message)| violation(plugin, line, message)));

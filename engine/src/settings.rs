@@ -30,6 +30,7 @@ pub struct Settings {
     pub coverage: Vec<PathBuf>,
     pub test_cmd: Option<String>,
     pub build_cmd: Option<String>,
+    pub suites: Vec<SuiteSettings>,
     pub timeout: Option<Seconds>,
     /// In MiB.
     pub memory_limit: Option<NonZeroU64>,
@@ -42,6 +43,18 @@ pub struct Settings {
     /// The text that these came from, for errors that show only later.
     #[serde(skip)]
     pub file: Option<SourceFile>,
+}
+
+/// The commands for some of a project's files. One that is left out is detected.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "`files`, with any of `folder`, `test_cmd` and `build_cmd`")]
+pub struct SuiteSettings {
+    #[serde(deserialize_with = "one_or_many")]
+    pub files: Vec<String>,
+    /// Where the commands run.
+    pub folder: Option<String>,
+    pub test_cmd: Option<String>,
+    pub build_cmd: Option<String>,
 }
 
 /// Globs of rule ids. Where several fit a rule, the longest wins.
@@ -103,7 +116,9 @@ impl Settings {
         }
         let file = SourceFile::new(shown_as, text::decode(&text::read(&path, shown_as, MAX_BYTES)?, shown_as)?);
         let settings = Self { file: Some(file.clone()), ..yaml::parse(&file)? };
-        for (key, command) in [("test_cmd", &settings.test_cmd), ("build_cmd", &settings.build_cmd)] {
+        let of_suites = settings.suites.iter().map(|suite| (&suite.test_cmd, &suite.build_cmd));
+        let commands = of_suites.chain([(&settings.test_cmd, &settings.build_cmd)]);
+        for (key, command) in commands.flat_map(|(test, build)| [("test_cmd", test), ("build_cmd", build)]) {
             if command.as_ref().is_some_and(|command| command.trim().is_empty()) {
                 return Err(settings
                     .problem(key, format!("`{key}` is empty"), "give a command, or remove the line")

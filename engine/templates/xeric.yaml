@@ -11,13 +11,16 @@
 # select: random
 # seed: 0
 
-# Coverage reports (LCOV, Cobertura, JaCoCo, Go). By default, xeric collects coverage itself.
+# Coverage reports (LCOV, Cobertura, JaCoCo, gcov, Go). By default, xeric collects coverage itself.
 # coverage: [coverage.lcov]
 
 # Shell commands, run in a copy of the project. By default they are detected.
 # A mutant that fails the build is unviable, and one that fails the tests is killed.
 # build_cmd: make
 # test_cmd: make test
+
+# Other commands for some files. The first entry that fits wins, and a command that it leaves out is detected.
+# suites: [{files: "*.sql", folder: ., test_cmd: ./check-queries}]
 
 # Limits for one mutant's tests: seconds, and MiB of memory. By default they follow the unmutated run.
 # timeout: 60

@@ -58,6 +58,11 @@ impl File {
         self.wanted.get(first_after).is_some_and(|line| line.start < range.end)
     }
 
+    fn is_frozen(&self, node: Node<'_>) -> bool {
+        let is_in = |&(kind, field)| node.field() == field && node.parent().is_some_and(|parent| parent.kind() == kind);
+        node.is_kind(self.syntax.frozen_kinds) || self.syntax.frozen_fields.iter().any(is_in)
+    }
+
     /// The nodes that touch a wanted line and are not arid, frozen or unreadable.
     pub(crate) fn wanted_nodes(&self) -> impl Iterator<Item = Node<'_>> {
         let mut next = 0;
@@ -65,7 +70,7 @@ impl File {
             while (next as usize) < self.input.nodes.len() {
                 let node = Node::new(self, next);
                 let is_open = node.is_part() && !node.has_flag(wit::NodeFlags::ERROR) && self.wants(node.range());
-                if !is_open || node.is_kind(self.syntax.frozen_kinds) {
+                if !is_open || self.is_frozen(node) {
                     next = node.span().end;
                     continue;
                 }

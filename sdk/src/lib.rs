@@ -3,9 +3,11 @@
 //! The five standard operators are here, written against roles. A plugin supplies a manifest that gives its grammar's
 //! nodes those roles, and a [`Syntax`] table. It overrides a method only where a table cannot say what will build.
 
+pub mod family;
 mod file;
 mod flow;
 mod mutants;
+mod narrowing;
 mod operators;
 mod plugin;
 mod precedence;
@@ -18,7 +20,7 @@ mod usage;
 
 pub use file::File;
 pub use mutants::{Change, Mutants, Operator};
-pub use operators::propose_standard;
+pub use operators::{propose_prefix, propose_standard};
 pub use plugin::Plugin;
 pub use role::Role;
 pub use scopes::Binding;

@@ -35,6 +35,18 @@ pub enum Change<'a> {
     Removed,
 }
 
+impl Change<'_> {
+    /// The part of `node` that this change does away with.
+    pub fn drops(self, node: Node<'_>) -> Option<Node<'_>> {
+        match self {
+            Self::Left => node.parts().last(),
+            Self::Right => node.parts().next(),
+            Self::True | Self::False | Self::Removed => Some(node),
+            _ => None,
+        }
+    }
+}
+
 pub struct Mutants {
     list: Vec<wit::Mutant>,
     allows: fn(Node<'_>, Change<'_>) -> bool,

@@ -1,11 +1,13 @@
 //! The one trait that a plugin implements.
 
 use crate::wit::exports::xeric::plugin::{mutator, parser};
-use crate::{Change, File, Mutants, Node, Syntax, wit};
+use crate::{Change, File, Mutants, Node, Role, Syntax, wit};
 
 pub trait Plugin: Sized {
     /// The manifest, in YAML.
     const MANIFEST: &'static str;
+    /// More of the manifest: the roles that it shares with its [`crate::family`].
+    const FAMILY: &'static str = "";
     const SYNTAX: Syntax;
 
     /// Whether a change to this node may be proposed. Say no to what would not build.
@@ -14,8 +16,13 @@ pub trait Plugin: Sized {
     }
 
     /// What stands in the place of a removed statement.
-    fn removal(_statement: Node<'_>) -> Vec<u8> {
-        Self::SYNTAX.empty_statement.into()
+    fn removal(statement: Node<'_>) -> Vec<u8> {
+        match Self::SYNTAX.empty_statement {
+            _ if (Self::SYNTAX.is_needed)(statement) => [b"if (false) { ", statement.bytes(), b" }"].concat(),
+            // Compilers take `if (a);` for a slip.
+            ";" if statement.is(Role::Body) => "{}".into(),
+            empty => empty.into(),
+        }
     }
 
     /// Proposes the mutants of one node. Override it to add operators, and call [`crate::propose_standard`] to keep
@@ -39,7 +46,7 @@ const NO_PARSER: &str = "it has no parser of its own; name a `grammar` in its ma
 
 impl<P: Plugin> mutator::Guest for P {
     fn describe() -> String {
-        P::MANIFEST.to_owned()
+        [P::MANIFEST, P::FAMILY].concat()
     }
 
     fn propose(file: wit::File) -> Result<Vec<wit::Mutant>, String> {

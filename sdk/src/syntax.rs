@@ -1,6 +1,6 @@
 //! The table of facts about a language that the standard operators need.
 
-use crate::Sort;
+use crate::{Node, Sort};
 
 type Words = &'static [&'static str];
 
@@ -27,16 +27,30 @@ pub struct Syntax {
     pub empty_statement: &'static str,
     /// Kinds in which nothing is mutated, such as patterns.
     pub frozen_kinds: Words,
+    /// The same for a field of a kind, such as the constant of a `case`.
+    pub frozen_fields: &'static [(&'static str, &'static str)],
     /// Kinds that open a scope, beside functions and classes.
     pub scope_kinds: Words,
     /// The sorts of the types that have these names. Calling one converts to it.
     pub types: &'static [(Sort, Words)],
     /// The sorts that well-known functions and methods return, by the last part of their name.
     pub results: &'static [(Sort, Words)],
+    /// The same for well-known properties.
+    pub properties: &'static [(Sort, Words)],
+    /// Kinds that convert to the type among their children.
+    pub cast_kinds: Words,
+    /// Kinds of declarators that make a name a pointer, array or function of the declared type.
+    pub indirect_kinds: Words,
+    /// Arithmetic operators that also join or move other things, such as pointers, and so prove no number.
+    pub overloads: Words,
+    /// `1` may be added to a float. Where it may not, a number is moved only if it is known which kind it is.
+    pub mixes_numbers: bool,
+    /// Declaring a name again in one scope makes a new variable.
+    pub shadows: bool,
     /// A type error stops the build, so nothing is taken for a number without evidence.
     pub is_typed: bool,
-    /// An unused variable or import stops the build, so a mutant keeps their last use in dead code.
-    pub rejects_unused: bool,
+    /// Whether the build needs this code to be there, though not to run. A mutant keeps it as dead code.
+    pub is_needed: fn(Node<'_>) -> bool,
 }
 
 impl Syntax {
@@ -80,10 +94,17 @@ impl Syntax {
         prefix_kinds: &[],
         empty_statement: ";",
         frozen_kinds: &[],
+        frozen_fields: &[],
         scope_kinds: &[],
         types: &[],
         results: &[],
+        properties: &[],
+        cast_kinds: &[],
+        indirect_kinds: &[],
+        overloads: &[],
+        mixes_numbers: true,
+        shadows: false,
         is_typed: true,
-        rejects_unused: false,
+        is_needed: |_| false,
     };
 }

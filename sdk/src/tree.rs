@@ -76,12 +76,16 @@ impl<'f> Node<'f> {
     }
 
     fn is_named(self) -> bool {
-        self.file.input.grammar.kinds[usize::from(self.raw().kind)].named
+        self.file.input.grammar.kinds[usize::from(self.raw().kind)].named && !self.is(Role::Operator)
     }
 
     /// A named node that is not a comment.
     pub fn is_part(self) -> bool {
         self.is_named() && !self.has_flag(wit::NodeFlags::EXTRA)
+    }
+
+    pub fn is_leaf(self) -> bool {
+        self.raw().after == self.id + 1
     }
 
     pub fn parent(self) -> Option<Self> {
@@ -91,6 +95,20 @@ impl<'f> Node<'f> {
     /// The nearest ancestor that is not a mere list or pair of parentheses.
     pub fn holder(self) -> Option<Self> {
         self.ancestors().find(|node| !node.is_any(&[Role::List, Role::Group]))
+    }
+
+    /// This node, then its ancestors.
+    pub fn lineage(self) -> impl Iterator<Item = Self> {
+        std::iter::once(self).chain(self.ancestors())
+    }
+
+    /// The nearest function around it.
+    pub fn function(self) -> Option<Self> {
+        self.ancestors().find(|node| node.is(Role::Function))
+    }
+
+    pub fn is_in(self, other: Self) -> bool {
+        other.span().contains(&self.id)
     }
 
     pub fn ancestors(self) -> impl Iterator<Item = Self> {
@@ -151,7 +169,19 @@ impl<'f> Node<'f> {
 
     /// The text of the operator of a unary, binary or assigning node.
     pub fn operator(self) -> &'f str {
-        self.tokens().next().map_or("", Self::kind)
+        self.tokens().next().map_or("", Self::word)
+    }
+
+    /// A token as the [`Syntax`] table spells it, whatever its case and spacing here.
+    pub(crate) fn word(self) -> &'f str {
+        if !self.is(Role::Operator) {
+            return self.kind();
+        }
+        let is_it = |word: &&&str| {
+            let (known, own) = (word.split(' '), self.text().split_whitespace());
+            known.clone().count() == own.clone().count() && known.zip(own).all(|(a, b)| a.eq_ignore_ascii_case(b))
+        };
+        self.syntax().precedence.iter().copied().flatten().find(is_it).map_or(self.text(), |word| word)
     }
 
     /// The last part of the name that this node calls or refers to: the `c` of `a.b.c()`.

@@ -53,9 +53,6 @@ fn used_by(node: Node<'_>) -> Option<Needy> {
 impl Node<'_> {
     /// Whether the build would fail over something unused if this node were gone.
     pub fn holds_a_last_use(self) -> bool {
-        if !self.syntax().rejects_unused {
-            return false;
-        }
         let Usage(uses) = self.file().usage.get_or_init(|| Usage::of(self.file()));
         let inside = self.span();
         self.subtree().filter_map(used_by).any(|needy| {

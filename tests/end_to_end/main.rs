@@ -15,4 +15,5 @@ mod sdk;
 mod selection;
 mod settings;
 mod suppression;
+mod toolchains;
 mod watching;

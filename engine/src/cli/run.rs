@@ -92,6 +92,7 @@ pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> 
 
 pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
     let (choice, snapshot) = (arguments.list.choice(project)?, Snapshot::load(project)?);
+    let testing = arguments.testing(project)?;
     let interrupt = Interrupt::default();
     let handler = interrupt.clone();
     // Without a handler a signal still ends the run and its tests; only the partial report is lost.
@@ -99,7 +100,7 @@ pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
 
     let progress = Progress::new();
     let observer = Observer { interrupt: &interrupt, tell: &|event| progress.show(event) };
-    let outcome = xeric::run::run(project, &snapshot, &choice, &arguments.testing(project), &observer);
+    let outcome = xeric::run::run(project, &snapshot, &choice, &testing, &observer);
     drop(progress);
     let Outcome { report, failure } = outcome?;
 
@@ -175,14 +176,15 @@ impl ListArguments {
 }
 
 impl RunArguments {
-    fn testing(&self, project: &Project) -> Testing {
+    fn testing(&self, project: &Project) -> Result<Testing, Error> {
         let settings = &project.settings;
         let command = |flag: &Option<String>, setting: &Option<String>| {
             let here = flag.clone().map(|line| (project.tree.current().clone(), line));
             here.or_else(|| Some((project.home.clone(), setting.clone()?)))
         };
         let jobs = self.jobs.or(settings.jobs).or_else(|| std::thread::available_parallelism().ok());
-        Testing {
+        Ok(Testing {
+            suites: if self.test_cmd.is_some() { Vec::new() } else { Testing::suites_of(project)? },
             commands: GivenCommands {
                 test: command(&self.test_cmd, &settings.test_cmd),
                 build: command(&self.build_cmd, &settings.build_cmd),
@@ -199,6 +201,6 @@ impl RunArguments {
                 .findings_per_file
                 .or(settings.findings_per_file)
                 .map_or(surface::FINDINGS_PER_FILE, usize::from),
-        }
+        })
     }
 }

@@ -132,7 +132,8 @@ impl Survey {
 /// `None` for a file that a run with this snapshot would skip.
 fn tree_of(snapshot: &Snapshot, file: &ChangedFile<'_>) -> Result<Option<Tree>, Error> {
     let Some(language) = snapshot.language_of(&file.path) else { return Ok(None) };
-    let (tree, classes) = (propose::parse(language, &file.path, Arc::clone(&file.source))?, language.language()?);
+    let (tree, classes) =
+        (propose::parse(language, &file.path, Arc::clone(&file.source))?, language.language(&file.path)?);
     Ok(tree.ok().filter(|tree| classes.skips_content(tree).is_none()))
 }
 
@@ -140,7 +141,7 @@ fn shares(snapshot: &Snapshot, path: &RepoPath, tree: &Tree) -> Result<Shares, E
     let mut shares = Shares::new();
     let Some(language) = snapshot.language_of(path) else { return Ok(shares) };
     let subject = Subject { tree, path: path.as_str(), ran: &|_| None };
-    let matches = language.labeller(snapshot)?.matches(&subject);
+    let matches = language.labeller(snapshot, path)?.matches(&subject);
     let (labels, index) = (matches.labels(), tree.lines());
     let mut add = |line, effect, mut size, rules: &[RuleIndex]| {
         shares.extend(rules.iter().map(|&rule| Share { line, effect, size: std::mem::take(&mut size), rule }));

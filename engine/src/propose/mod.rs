@@ -69,7 +69,7 @@ pub struct Proposed {
 
 /// Parses a file. The inner error is the file's fault, and the outer one the plugin's.
 pub fn parse(language: &LoadedLanguage, path: &RepoPath, source: Arc<[u8]>) -> Result<Result<Tree, ParseError>, Error> {
-    match language.language()?.parse(source) {
+    match language.language(path)?.parse(source) {
         Err(ParseError::Parser(cause)) => {
             Err(language.plugin().error(Fault::Call { call: format!("parse({path})"), cause }).into())
         }
@@ -88,7 +88,7 @@ pub fn propose(snapshot: &Snapshot, language: &LoadedLanguage, input: &Input<'_>
     let subject = Subject { tree, path: path.as_str(), ran: &|line| coverage?.ran(line) };
     let mut judge = Judge { snapshot, path, tree, labels: None, ignored: Vec::new() };
     if suppression != Suppression::Off {
-        let matches = language.labeller(snapshot)?.matches(&subject);
+        let matches = language.labeller(snapshot, path)?.matches(&subject);
         let warning = |id| format!("the rule `{id}` ran out of budget in {path}, and hides nothing there; simplify it");
         proposed.warnings.extend(judge.ids(&matches.exhausted).into_iter().map(warning));
         judge.labels = Some(matches.labels());

@@ -1,18 +1,22 @@
 //! The parts of a file that do not parse. The tree there is a guess, so they get no mutants; the rest of the file does.
 
 use xeric_base::{ByteRange, LineSet, RepoPath};
-use xeric_parse::{Node, Role, Tree};
+use xeric_parse::{Node, Role, RoleSet, Tree};
 
 use crate::report::{Skipped, listing};
 
-/// Each statement with an error in it, in order and without overlap.
+/// Each statement or declaration with an error in it, in order and without overlap. A body after the error has been
+/// read by itself, and is left out.
 pub fn regions(tree: &Tree) -> Vec<ByteRange> {
-    let is_whole = |node: &Node<'_>| {
-        node.is(Role::Statement) || node.parent().is_none_or(|parent| parent.id() == 0 || parent.is(Role::Block))
+    const WHOLE: RoleSet = RoleSet::of(&[Role::Statement, Role::Declaration, Role::Function]);
+    let region = |error: Node<'_>| {
+        let is_whole =
+            |node: &Node<'_>| node.is_any(WHOLE) || node.parent().is_some_and(|parent| parent.is(Role::Block));
+        let whole = error.lineage().find(is_whole).unwrap_or(error);
+        let body = whole.children().find(|child| child.is(Role::Body) && child.id() > error.id() && whole != error);
+        ByteRange { end: body.map_or(whole.range().end, |body| body.range().start), ..whole.range() }
     };
-    let errors = tree.nodes().filter(|node| node.data().is_error);
-    let mut found: Vec<ByteRange> =
-        errors.filter_map(|error| error.lineage().find(is_whole)).map(Node::range).collect();
+    let mut found: Vec<ByteRange> = tree.nodes().filter(|node| node.data().is_error).map(region).collect();
     found.sort_by_key(|range| (range.start, std::cmp::Reverse(range.end)));
     found.dedup_by(|next, last| last.contains(*next));
     found

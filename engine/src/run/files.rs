@@ -50,7 +50,7 @@ pub fn changed_files<'s>(
         let own_path = projects.iter().find_map(|folder| path.relative_to(folder)).unwrap_or(path.as_str());
         if path.relative_to(&project.home).is_some_and(|path| excluded.is_match(path)) {
             files.skipped.push(Skipped::by_design(&path, "excluded"));
-        } else if let Some(reason) = language.language()?.skips_path(own_path) {
+        } else if let Some(reason) = language.language(&path)?.skips_path(own_path) {
             files.skipped.push(Skipped::by_design(&path, reason));
         } else {
             match text::read(&path.under(project.tree.root()), path.as_str(), MAX_SOURCE_BYTES as u64) {

@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 pub use files::{ChangedFile, changed_files};
 pub use options::{Choice, Scope, Testing};
 use xeric_base::Status;
-use xeric_trial::{Coverage, Lab, SourceFile, Suite, Trial, TrialError, Verdict};
+use xeric_trial::{Coverage, Lab, SourceFile, Suite, Suites, Trial, TrialError, Verdict};
 pub use xeric_trial::{Event, Interrupt};
 
 use self::plan::Plan;
@@ -42,13 +42,18 @@ pub fn run(
     testing: &Testing,
     observer: &Observer<'_>,
 ) -> Result<Outcome, Error> {
-    let plan = Plan::new(project, snapshot, choice)?;
+    let mut plan = Plan::new(project, snapshot, choice)?;
     let mut report = plan.report(&plan.given_coverage)?;
     let files = plan.files_to_test(&report);
     if files.is_empty() {
         return Ok(Outcome { report: plan.finish(report), failure: None });
     }
-    let suites = xeric_trial::plan(project.tree.root(), &files, &|_| testing.commands.clone())?;
+    let Suites { suites, untestable } =
+        xeric_trial::plan(project.tree.root(), &files, &|path| testing.commands_for(project, path))?;
+    if !untestable.is_empty() {
+        plan.leave_out(untestable);
+        report = plan.report(&plan.given_coverage)?;
+    }
 
     let warnings = Mutex::new(Vec::new());
     let tell = |event: Event<'_>| match event {

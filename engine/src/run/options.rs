@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
+use globset::GlobSet;
 use xeric_base::RepoPath;
 use xeric_trial::{GivenCommands, Limits};
 
-use crate::Project;
 use crate::select::{Shard, Strategy};
+use crate::settings::SuiteSettings;
+use crate::{Error, Project};
 
 /// Where the changed lines come from.
 #[derive(Debug, Clone)]
@@ -53,6 +55,37 @@ impl Choice {
 #[derive(Debug, Clone)]
 pub struct Testing {
     pub commands: GivenCommands,
+    /// The commands of some files, by globs from the project's folder. The first that fits beats `commands`.
+    pub suites: Vec<(GlobSet, GivenCommands)>,
     pub limits: Limits,
     pub findings_per_file: usize,
+}
+
+impl Testing {
+    /// The `suites` of a project's settings.
+    pub fn suites_of(project: &Project) -> Result<Vec<(GlobSet, GivenCommands)>, Error> {
+        let settings = &project.settings;
+        let suite = |suite: &SuiteSettings| {
+            let name = suite.folder.as_deref().unwrap_or(".");
+            let folder = project.home.join(name).ok().filter(|folder| folder.under(project.tree.root()).is_dir());
+            let folder = folder.ok_or_else(|| {
+                settings.problem(
+                    name,
+                    format!("`{name}` is not a folder of the project"),
+                    "give it from the folder of this file",
+                )
+            })?;
+            let given = |line: &Option<String>| Some((folder.clone(), line.clone()?));
+            Ok((
+                settings.globs(&suite.files)?,
+                GivenCommands { test: given(&suite.test_cmd), build: given(&suite.build_cmd) },
+            ))
+        };
+        settings.suites.iter().map(suite).collect()
+    }
+
+    pub(super) fn commands_for(&self, project: &Project, file: &RepoPath) -> GivenCommands {
+        let fits = |globs: &GlobSet| file.relative_to(&project.home).is_some_and(|path| globs.is_match(path));
+        self.suites.iter().find(|(globs, _)| fits(globs)).map_or(&self.commands, |(_, commands)| commands).clone()
+    }
 }

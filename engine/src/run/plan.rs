@@ -42,6 +42,16 @@ impl<'a> Plan<'a> {
         Ok(Self { snapshot, choice, files, given_coverage, warnings })
     }
 
+    /// Skips files that cannot be tested, each for its reason.
+    pub fn leave_out(&mut self, files: Vec<(RepoPath, String)>) {
+        for (path, why) in files {
+            self.files.sources.retain(|file| file.path != path);
+            self.files
+                .skipped
+                .push(Skipped::trouble(&path, format!("{why}; give it a test command under `suites` in xeric.yaml")));
+        }
+    }
+
     /// The mutants that this coverage leads to.
     pub fn report(&self, coverage: &Coverage) -> Result<Report, Error> {
         let shares: Result<Vec<Share>, Error> =
@@ -85,7 +95,7 @@ impl<'a> Plan<'a> {
             Ok(tree) => tree,
             Err(error) => return skip(Skipped::trouble(path, error)),
         };
-        if let Some(reason) = language.language()?.skips_content(tree) {
+        if let Some(reason) = language.language(path)?.skips_content(tree) {
             return skip(Skipped::by_design(path, reason));
         }
         let suppression = if self.choice.suppress { Suppression::On } else { Suppression::Off };

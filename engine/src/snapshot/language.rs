@@ -4,7 +4,7 @@ use std::path::Path;
 
 use once_cell::sync::OnceCell;
 use xeric_arid::{Labeller, Origin};
-use xeric_base::{Operator, SourceFile, suggestion};
+use xeric_base::{Operator, RepoPath, SourceFile, suggestion};
 use xeric_host::{Fault, Plugin, PluginError};
 use xeric_parse::{Language, Manifest, NativeParser, Parser};
 
@@ -18,8 +18,21 @@ pub struct LoadedLanguage {
     manifest: Manifest,
     /// The plugins that add operators to it.
     additions: Vec<Self>,
+    /// The language under its own grammar, then under each of its manifest's `dialects`.
+    dialects: Vec<Dialect>,
+}
+
+struct Dialect {
+    grammar: Option<String>,
     language: OnceCell<Language>,
     labeller: OnceCell<Labeller>,
+}
+
+impl Dialect {
+    fn all_of(manifest: &Manifest) -> Vec<Self> {
+        let grammars = std::iter::once(manifest.grammar.clone()).chain(manifest.dialects.values().cloned().map(Some));
+        grammars.map(|grammar| Self { grammar, language: OnceCell::new(), labeller: OnceCell::new() }).collect()
+    }
 }
 
 impl LoadedLanguage {
@@ -32,13 +45,12 @@ impl LoadedLanguage {
             plugin,
             hash: blake3::hash(&file.wasm),
             origin: file.origin,
+            dialects: Dialect::all_of(&manifest),
             manifest,
             additions: Vec::new(),
-            language: OnceCell::new(),
-            labeller: OnceCell::new(),
         };
         if file.origin == Origin::Project && !loaded.manifest.extends {
-            loaded.language()?;
+            loaded.parsers().try_for_each(|parser| parser.map(drop))?;
         }
         Ok(loaded)
     }
@@ -67,8 +79,8 @@ impl LoadedLanguage {
     pub(super) fn extend(&mut self, addition: Self) {
         self.manifest.operators.extend(addition.manifest.operators.iter().cloned());
         self.additions.push(addition);
-        // It was made from the manifest as that was.
-        self.language = OnceCell::new();
+        // They were made from the manifest as that was.
+        self.dialects = Dialect::all_of(&self.manifest);
     }
 
     /// This plugin, then those that add operators to it.
@@ -81,21 +93,37 @@ impl LoadedLanguage {
         Operator::STANDARD.into_iter().chain(self.manifest.operators.iter().map(String::as_str)).collect()
     }
 
-    pub fn language(&self) -> Result<&Language, PluginError> {
-        self.language.get_or_try_init(|| {
+    /// The language as a file at this path is parsed.
+    pub fn language(&self, path: &RepoPath) -> Result<&Language, PluginError> {
+        self.ready(self.dialect_of(path))
+    }
+
+    /// The language under each of its grammars.
+    pub fn parsers(&self) -> impl Iterator<Item = Result<&Language, PluginError>> {
+        self.dialects.iter().map(|dialect| self.ready(dialect))
+    }
+
+    fn dialect_of(&self, path: &RepoPath) -> &Dialect {
+        &self.dialects[self.manifest.dialect_of(path.file_name()).map_or(0, |place| place + 1)]
+    }
+
+    fn ready<'a>(&self, dialect: &'a Dialect) -> Result<&'a Language, PluginError> {
+        dialect.language.get_or_try_init(|| {
             let wrong = |cause| self.plugin.error(Fault::Manifest(cause));
-            let parser: Box<dyn Parser> = match &self.manifest.grammar {
+            let parser: Box<dyn Parser> = match &dialect.grammar {
                 None => Box::new(self.plugin.parser()?),
                 Some(name) => Box::new(NativeParser::named(name).ok_or_else(|| {
                     wrong(format!("this xeric has no grammar `{name}`; {}", suggestion(name, NativeParser::names())))
                 })?),
             };
-            Language::new(self.manifest.clone(), parser).map_err(|error| wrong(error.0))
+            Language::new(Manifest { grammar: dialect.grammar.clone(), ..self.manifest.clone() }, parser)
+                .map_err(|error| wrong(error.0))
         })
     }
 
     /// The rules of the snapshot that this language belongs to.
-    pub fn labeller(&self, snapshot: &Snapshot) -> Result<&Labeller, PluginError> {
-        self.labeller.get_or_try_init(|| Ok(Labeller::new(snapshot.catalogue(), self.language()?)))
+    pub fn labeller(&self, snapshot: &Snapshot, path: &RepoPath) -> Result<&Labeller, PluginError> {
+        let dialect = self.dialect_of(path);
+        dialect.labeller.get_or_try_init(|| Ok(Labeller::new(snapshot.catalogue(), self.ready(dialect)?)))
     }
 }

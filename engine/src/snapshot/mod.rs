@@ -87,7 +87,7 @@ impl Snapshot {
 
     /// Every language, ready to parse.
     pub fn parsers(&self) -> Result<Vec<&Language>, PluginError> {
-        self.languages.iter().map(LoadedLanguage::language).collect()
+        self.languages.par_iter().flat_map_iter(LoadedLanguage::parsers).collect()
     }
 
     /// For messages.

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use xeric::Snapshot;
 use xeric::propose::{self, Candidate, Input, Suppression};
 use xeric::snapshot::Sources;
-use xeric_arid::{Origin, RuleFile, Subject};
+use xeric_arid::{Labeller, Origin, RuleFile, Subject};
 use xeric_base::{Problem, RepoPath, SourceFile};
 use xeric_change::ChangedLines;
 use xeric_parse::Tree;
@@ -36,8 +36,13 @@ pub fn with_rules(rules: &str) -> Snapshot {
 }
 
 pub fn parse(snapshot: &Snapshot, path: &str, source: &str) -> Tree {
-    let language = snapshot.language_of(&RepoPath::new(path).unwrap()).unwrap();
-    language.language().unwrap().parse(source.as_bytes()).unwrap()
+    let path = &RepoPath::new(path).unwrap();
+    snapshot.language_of(path).unwrap().language(path).unwrap().parse(source.as_bytes()).unwrap()
+}
+
+pub fn labeller<'s>(snapshot: &'s Snapshot, path: &str) -> &'s Labeller {
+    let path = &RepoPath::new(path).unwrap();
+    snapshot.language_of(path).unwrap().labeller(snapshot, path).unwrap()
 }
 
 #[track_caller]
@@ -74,7 +79,7 @@ pub fn mutants(snapshot: &Snapshot, path: &str, source: &str) -> Vec<String> {
 pub fn matched(snapshot: &Snapshot, path: &str, source: &str) -> Vec<String> {
     let tree = &parse(snapshot, path, source);
     assert!(!tree.has_errors(), "does not parse: {source}");
-    let labeller = snapshot.language_of(&RepoPath::new(path).unwrap()).unwrap().labeller(snapshot).unwrap();
+    let labeller = labeller(snapshot, path);
     let subject = Subject { tree, path, ran: &|_| None };
     labeller.matches(&subject).each().map(|(_, node)| String::from_utf8_lossy(node.text()).trim().to_owned()).collect()
 }

@@ -4,6 +4,7 @@ mod arid_nodes;
 mod catalogue;
 mod harness;
 mod hostile_rules;
+mod languages;
 mod operators;
 mod properties;
 mod rule_language;

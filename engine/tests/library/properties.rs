@@ -4,7 +4,6 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use xeric::propose::Suppression;
 use xeric_arid::Subject;
-use xeric_base::RepoPath;
 use xeric_parse::{Node, Role, Tree};
 
 use crate::harness::{BUNDLED, candidates, matched, parse, with_rules};
@@ -19,7 +18,7 @@ pub fn seeded(cases: u32) -> ProptestConfig {
     }
 }
 
-/// An expression that is both Python and Go, with `&&` and `||` to be translated.
+/// An expression that is one in every language of [`program`], with `&&` and `||` to be translated.
 fn expression() -> impl Strategy<Value = String> {
     let leaves = ["a", "b", "0", "2", "1.5", "x.timeout", "len(a)", "\"s\"", "time.Second", "self.logger", "cache[a]"];
     prop::sample::select(leaves.to_vec()).prop_map(str::to_owned).prop_recursive(4, 16, 2, |inner| {
@@ -27,30 +26,48 @@ fn expression() -> impl Strategy<Value = String> {
         let callees = prop::sample::select(vec!["f", "log.info", "time.sleep", "max", "send", "a.b.c", "getLogger(a).warn"]);
         prop_oneof![
             3 => (inner.clone(), operators, inner.clone()).prop_map(|(a, operator, b)| format!("{a} {operator} {b}")),
-            1 => inner.clone().prop_map(|a| format!("({a})")),
-            1 => inner.clone().prop_map(|a| format!("-({a})")),
+            // Never a name alone, which Java's grammar would take for a cast.
+            1 => inner.clone().prop_map(|a| format!("({a} - 2)")),
+            1 => inner.clone().prop_map(|a| format!("-(2 * {a})")),
             2 => (callees, prop::collection::vec(inner, 0..3)).prop_map(|(callee, all)| format!("{callee}({})", all.join(", "))),
         ]
     })
 }
 
 fn program() -> impl Strategy<Value = (&'static str, String)> {
-    (any::<bool>(), expression(), expression(), expression()).prop_map(|(is_go, a, b, c)| {
-        if is_go {
-            (
-                "m.go",
-                format!(
-                    "package p\nfunc f(a, b int) {{\n\ttimeout := {a}\n\tif {b} {{\n\t\tg({c}, timeout)\n\t}}\n}}\n"
-                ),
+    let paths = prop::sample::select(vec!["m.go", "m.py", "m.js", "m.java"]);
+    (paths, expression(), expression(), expression()).prop_map(|(path, a, b, c)| {
+        let source = match path {
+            "m.go" => format!(
+                "package p
+func f(a, b int) {{
+	timeout := {a}
+	if {b} {{
+		g({c}, timeout)
+	}}
+}}
+"
+            ),
+            "m.py" => format!(
+                "def f(a, b):
+    timeout = {a}
+    if {b}:
+        {c}
+"
             )
-        } else {
-            (
-                "m.py",
-                format!("def f(a, b):\n    timeout = {a}\n    if {b}:\n        {c}\n")
-                    .replace("&&", "and")
-                    .replace("||", "or"),
-            )
-        }
+            .replace("&&", "and")
+            .replace("||", "or"),
+            "m.js" => format!(
+                "function f(a, b) {{
+  let timeout = {a}
+  if ({b}) g({c})
+  else g()
+}}
+"
+            ),
+            _ => format!("class A {{ void f(int a, int b) {{ var timeout = {a}; if ({b}) g({c}); else g(); }} }}"),
+        };
+        (path, source)
     })
 }
 
@@ -72,11 +89,13 @@ fn assert_well_formed(tree: &Tree) {
 }
 
 proptest! {
-    #![proptest_config(seeded(64))]
+    #![proptest_config(seeded(128))]
 
     #[test]
-    fn any_text_parses_to_a_well_formed_tree(text in "[a-c(){}\\[\\]:=+\"'#\\n é\\t]{0,60}", is_go: bool) {
-        assert_well_formed(&parse(&BUNDLED, if is_go { "m.go" } else { "m.py" }, &text));
+    fn any_text_parses_to_a_well_formed_tree(text in "[a-c(){}\\[\\]:=+\"'#\\n é\\t]{0,60}", rest in "(class A_B C |:a|\\{\\{|\\}\\}|;)*") {
+        for language in BUNDLED.languages() {
+            assert_well_formed(&parse(&BUNDLED, &format!("m.{}", language.manifest().extensions[0]), &format!("{text}{rest}")));
+        }
     }
 
     #[test]
@@ -93,7 +112,7 @@ proptest! {
 
     #[test]
     fn the_index_loses_no_match((path, source) in program()) {
-        let labeller = BUNDLED.language_of(&RepoPath::new(path).unwrap()).unwrap().labeller(&BUNDLED).unwrap();
+        let labeller = crate::harness::labeller(&BUNDLED, path);
         let subject = Subject { tree: &parse(&BUNDLED, path, &source), path, ran: &|_| None };
         prop_assert!(labeller.matches(&subject).each().eq(labeller.matches_without_index(&subject).each()));
     }

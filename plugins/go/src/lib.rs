@@ -46,7 +46,7 @@ impl Plugin for Go {
             ),
             (Sort::Other, &["make", "append", "new"]),
         ],
-        rejects_unused: true,
+        is_needed: |node| node.holds_a_last_use(),
         ..Syntax::C_LIKE
     };
 

@@ -28,7 +28,7 @@ impl<'f> Binary<'f> {
     }
 
     pub fn operator(self) -> &'f str {
-        self.token.kind()
+        self.token.word()
     }
 
     pub fn swap(self, to: &str, operator: Operator, mutants: &mut Mutants) {
@@ -56,11 +56,11 @@ impl<'f> Binary<'f> {
         });
     }
 
-    /// Proposes each operand alone. One that holds a last use is dropped only if it can be kept in dead code.
+    /// Proposes each operand alone. One that the build needs is dropped only if it can be kept in dead code.
     pub fn keep_operands(self, operator: Operator, can_keep_dead: bool, mutants: &mut Mutants) {
         for (change, kept, dropped) in [(Change::Left, self.left, self.right), (Change::Right, self.right, self.left)] {
             let syntax = self.node.syntax();
-            if !dropped.holds_a_last_use() {
+            if !(syntax.is_needed)(dropped) {
                 let group = Level::of(kept).needs_group_at(self.node);
                 mutants.replace(self.node, operator, change, || grouped_if(group, kept.bytes()));
             } else if can_keep_dead {
@@ -80,7 +80,7 @@ pub fn constants(node: Node<'_>, operator: Operator, mutants: &mut Mutants) {
         [(Change::True, syntax.true_literal, syntax.or), (Change::False, syntax.false_literal, syntax.and)]
     {
         mutants.replace(node, operator, change, || {
-            if !node.holds_a_last_use() {
+            if !(syntax.is_needed)(node) {
                 return literal.into();
             }
             let level = Level::of_operator(short_circuit, syntax).unwrap_or(Level::Loose);

@@ -7,6 +7,12 @@ pub fn propose(node: Node<'_>, mutants: &mut Mutants) {
     let Some(binary) = Binary::of(node, Role::Logical) else { return };
     let syntax = node.syntax();
     binary.keep_operands(Operator::Lcr, true, mutants);
-    binary.swap(if binary.operator() == syntax.and { syntax.or } else { syntax.and }, Operator::Lcr, mutants);
+    let other = match binary.operator() {
+        word if word == syntax.and || word == "and" => syntax.or,
+        word if word == syntax.or || word == "or" => syntax.and,
+        // `a ?? b` chooses between values, and has no opposite.
+        _ => return,
+    };
+    binary.swap(other, Operator::Lcr, mutants);
     constants(node, Operator::Lcr, mutants);
 }

@@ -1,10 +1,13 @@
 //! The five standard operators, for any language whose manifest gives the roles.
 
-mod aor;
+pub(crate) mod aor;
 mod binary;
 mod lcr;
+mod prefix;
 mod ror;
 mod uoi;
+
+pub use prefix::propose_prefix;
 
 use crate::{Change, Mutants, Node, Operator, Plugin, Role};
 

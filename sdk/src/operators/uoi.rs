@@ -5,20 +5,30 @@ use crate::precedence::{Level, grouped_if};
 use crate::{Change, Mutants, Node, Operator, Role, Sort};
 
 pub fn propose(node: Node<'_>, mutants: &mut Mutants) {
-    if node.is_any(&[Role::Negation, Role::Boolean]) || node.is(Role::Condition) && !node.ungrouped().is(Role::Negation)
-    {
+    let is_test = node.is(Role::Condition) && !node.ungrouped().is(Role::Negation);
+    if is_test || node.is_any(&[Role::Negation, Role::Boolean]) {
         mutants.replace(node, Operator::Uoi, Change::Negated, || negated(node));
-    } else if is_read(node) && is_number(node) {
-        for (change, tail) in [(Change::PlusOne, b" + 1)"), (Change::MinusOne, b" - 1)")] {
-            mutants.replace(node, Operator::Uoi, change, || [b"(", node.bytes(), tail].concat());
+    } else if let Some(one) = (is_read(node) && is_number(node)).then(|| one_for(node)).flatten() {
+        for (change, sign) in [(Change::PlusOne, b" + "), (Change::MinusOne, b" - ")] {
+            mutants.replace(node, Operator::Uoi, change, || [b"(", node.bytes(), sign, one.as_bytes(), b")"].concat());
         }
+    }
+}
+
+/// The number one, as it must be written to be added to this one.
+fn one_for(node: Node<'_>) -> Option<&'static str> {
+    let sort = if node.sort() == Sort::Unknown { node.expected_sort() } else { node.sort() };
+    match sort {
+        _ if node.syntax().mixes_numbers => Some("1"),
+        Sort::Float => Some("1.0"),
+        sort => sort.is_number().then_some("1"),
     }
 }
 
 fn negated(node: Node<'_>) -> Vec<u8> {
     let syntax = node.syntax();
     if node.is(Role::Boolean) {
-        let is_true = node.text().eq_ignore_ascii_case(syntax.true_literal);
+        let is_true = node.text().starts_with(['t', 'T']);
         return if is_true { syntax.false_literal } else { syntax.true_literal }.into();
     }
     match node.parts().next().filter(|_| node.is(Role::Negation)) {
@@ -41,6 +51,9 @@ fn is_read(node: Node<'_>) -> bool {
 }
 
 fn is_number(node: Node<'_>) -> bool {
+    if node.parent().is_some_and(|parent| parent.is(Role::Comparison) && parent.child(Role::Null).is_some()) {
+        return false;
+    }
     if node.sort() != Sort::Unknown {
         return node.sort().is_number();
     }
@@ -50,8 +63,11 @@ fn is_number(node: Node<'_>) -> bool {
     match parent.operator() {
         _ if parent.is(Role::Slice) => true,
         _ if !parent.is_any(&[Role::Arithmetic, Role::Comparison]) || !operands().may_be_number() => false,
+        operator if parent.is(Role::Arithmetic) && node.syntax().overloads.contains(&operator) => {
+            operands().is_number()
+        }
         "-" | "*" | "/" | "%" | "//" | "**" | "<<" | ">>" => true,
-        "==" | "!=" | "===" | "!==" | "&" | "|" | "^" => operands().is_number(),
+        "=" | "<>" | "==" | "!=" | "===" | "!==" | "&" | "|" | "^" => operands().is_number(),
         operator => (operator == "+" || ORDERINGS.contains(&operator)) && (trusts_operators || operands().is_number()),
     }
 }

@@ -16,6 +16,7 @@ use std::time::Instant;
 use xeric::Snapshot;
 use xeric::snapshot::Sources;
 use xeric_arid::{Origin, RuleFile, Subject};
+use xeric_base::RepoPath;
 use xeric_base::SourceFile;
 use xeric_parse::{NativeParser, Role};
 
@@ -82,7 +83,8 @@ fn with_call_rules(callees: &[String]) -> Sources {
 /// All that a run does to a file before it asks the plugin. Returns the number of matches.
 fn label(snapshot: &Snapshot, files: &[Vec<u8>]) -> usize {
     let python = snapshot.language_named("python").unwrap();
-    let (language, labeller) = (python.language().unwrap(), python.labeller(snapshot).unwrap());
+    let (language, labeller) =
+        (python.language(&RepoPath::ROOT).unwrap(), python.labeller(snapshot, &RepoPath::ROOT).unwrap());
     let label = |file: &Vec<u8>| {
         let subject = Subject { tree: &language.parse(&file[..]).unwrap(), path: "m.py", ran: &|_| None };
         let matches = labeller.matches(&subject);
@@ -95,7 +97,7 @@ fn label(snapshot: &Snapshot, files: &[Vec<u8>]) -> usize {
 
 /// Plain dotted names such as `os.path.join`, the most often called first.
 fn commonest_callees(snapshot: &Snapshot, files: &[Vec<u8>], count: usize) -> Vec<String> {
-    let language = snapshot.language_named("python").unwrap().language().unwrap();
+    let language = snapshot.language_named("python").unwrap().language(&RepoPath::ROOT).unwrap();
     let mut calls: HashMap<String, usize> = HashMap::new();
     for tree in files.iter().map(|file| language.parse(&file[..]).unwrap()) {
         let callees = tree

@@ -7,6 +7,7 @@ use xeric_parse::{Language, Node, Role, Tree};
 
 use crate::catalogue::{Catalogue, RuleIndex};
 use crate::labeller::{Labeller, Subject};
+use crate::labels::Span;
 use crate::matching::snippet;
 use crate::syntax::{Example, Rule, Status};
 
@@ -57,9 +58,23 @@ enum Outcome {
     NoSuchPart,
 }
 
-/// `None` if the example does not parse in this language.
+/// `None` if the example does not parse in this language. It stands in the first wrapper that fits; an `arid` one may
+/// stand in any, since a rule may be about code outside functions.
 fn try_on(labeller: &Labeller, language: &Language, index: RuleIndex, example: &Example) -> Option<Outcome> {
-    let (tree, code) = snippet::clean_parses(&example.code.text, language).next()?;
+    let parses = snippet::clean_parses(&example.code.text, language);
+    let mut outcomes = parses.map(|parse| outcome(labeller, language, index, example, parse));
+    let first = outcomes.next()?;
+    let tries_on = example.is_arid && first == Outcome::Mutable;
+    Some(outcomes.take_while(|_| tries_on).find(|next| matches!(next, Outcome::Arid(_))).unwrap_or(first))
+}
+
+fn outcome(
+    labeller: &Labeller,
+    language: &Language,
+    index: RuleIndex,
+    example: &Example,
+    (tree, code): (Tree, ByteRange),
+) -> Outcome {
     let is_marked =
         |line: u32| String::from_utf8_lossy(&tree.source()[tree.lines().range_of(line).indices()]).contains(NOT_RUN);
     let default_path = format!("example.{}", language.manifest().extensions.first().map_or("", String::as_str));
@@ -68,21 +83,24 @@ fn try_on(labeller: &Labeller, language: &Language, index: RuleIndex, example: &
 
     let matches = labeller.matches(&subject);
     if matches.exhausted.contains(&index) {
-        return Some(Outcome::OutOfBudget);
+        return Outcome::OutOfBudget;
     }
     let is_exception = labeller.catalogue().rule(index).is_exception;
     let labels = matches.labels_of(|other, rule| other == index || is_exception && rule.status == Status::Active);
     let hidden = match &example.at {
         Some(part) => {
             let Some(node) = locate(&tree, code, &example.code.text, &part.text) else {
-                return Some(Outcome::NoSuchPart);
+                return Outcome::NoSuchPart;
             };
             labels.touches(node).then_some(node)
         }
-        None if is_exception => labels.spans().first().map(|span| tree.covering(span.range)),
+        None if is_exception => {
+            let is_in_code = |span: &Span| span.range.start < code.end && code.start < span.range.end;
+            labels.spans().into_iter().find(is_in_code).map(|span| tree.covering(span.range))
+        }
         None => matches.each().find(|(rule, node)| *rule == index && is_within(*node, code)).map(|(_, node)| node),
     };
-    Some(hidden.map_or(Outcome::Mutable, |node| Outcome::Arid(String::from_utf8_lossy(node.text()).into_owned())))
+    hidden.map_or(Outcome::Mutable, |node| Outcome::Arid(String::from_utf8_lossy(node.text()).into_owned()))
 }
 
 /// What matches only the wrapper around an example does not count. The wrapper may lend a last `;` or line break.
@@ -99,7 +117,8 @@ fn locate<'t>(tree: &'t Tree, code: ByteRange, text: &str, part: &str) -> Option
                 && !node.is(Role::Block)
                 && !node.is(Role::List)
                 && node.range().start == start
-                && node.text().trim_ascii_end() == part.as_bytes()
+                && (node.text().trim_ascii_end() == part.as_bytes()
+                    || node.range().end == code.end + 1 && node.text().strip_suffix(b";") == Some(part.as_bytes()))
         })
     })
 }

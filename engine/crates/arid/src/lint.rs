@@ -101,10 +101,9 @@ impl Linter<'_> {
     }
 
     fn language_names(&self) -> String {
-        match &self.languages[..] {
-            [_, _, _, _, ..] => "any of its languages".to_owned(),
-            few => few.iter().map(|language| language.name()).collect::<Vec<_>>().join(" or "),
-        }
+        let mut names: Vec<&str> = self.languages.iter().map(|language| language.name()).collect();
+        names.dedup();
+        if names.len() > 3 { "any of its languages".to_owned() } else { names.join(" or ") }
     }
 
     fn language(&mut self, name: &Word) {
@@ -186,6 +185,9 @@ impl Linter<'_> {
                 closest(name, grammars().flat_map(|grammar| grammar.kind_names()))
             }
             // A rule may list the operators of languages that are not loaded, so only a word can be told to be wrong.
+            ListTest::Operator if self.languages.iter().any(|own| own.manifest().roles.contains_key("operator")) => {
+                return;
+            }
             ListTest::Operator if is_word(name) && grammars().all(|grammar| grammar.kinds_named(name).is_empty()) => {
                 None
             }

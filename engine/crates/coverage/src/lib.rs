@@ -1,8 +1,10 @@
-//! The second step: which lines the tests run. Reads LCOV, Cobertura, JaCoCo and Go profiles.
+//! The second step: which lines the tests run. Reads LCOV, Cobertura, JaCoCo, gcov, Go profiles and V8's ranges.
 
+mod gcov;
 mod go;
 mod lcov;
 mod paths;
+pub mod v8;
 mod xml;
 
 use std::collections::BTreeMap;
@@ -16,7 +18,7 @@ use xeric_base::text;
 pub enum CoverageError {
     #[error("{name} is not a coverage report that xeric reads")]
     #[diagnostic(help(
-        "give LCOV, Cobertura XML, JaCoCo XML or a Go profile; coverage.py writes one with `coverage lcov`"
+        "give LCOV, Cobertura XML, JaCoCo XML, gcov text or a Go profile; coverage.py writes one with `coverage lcov`"
     ))]
     UnknownFormat { name: String },
     #[error("{name}:{line}: {cause}")]
@@ -98,6 +100,8 @@ impl Report {
             go::parse(&text)
         } else if start.starts_with('<') {
             xml::parse(&text)
+        } else if gcov::is_it(start) {
+            gcov::parse(&text)
         } else {
             lcov::parse(&text)
         };

@@ -1,7 +1,7 @@
 //! Matches a report's paths to the tree's. Reports come from other machines, or name packages and not folders.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use xeric_base::RepoPath;
 
@@ -10,6 +10,7 @@ use crate::{FileCoverage, Report, go};
 /// The files of the tree, by file name. It needs every namesake of a wanted file, to tell whose a record is.
 #[derive(Debug, Default)]
 pub struct Layout<'a> {
+    root: PathBuf,
     by_name: BTreeMap<&'a str, Vec<Entry<'a>>>,
 }
 
@@ -30,7 +31,7 @@ struct Fit {
 
 impl<'a> Layout<'a> {
     pub fn new(root: &Path, files: impl IntoIterator<Item = &'a RepoPath>) -> Self {
-        let mut layout = Self::default();
+        let mut layout = Self { root: root.to_owned(), ..Self::default() };
         for file in files {
             let go_path = file.as_str().ends_with(".go").then(|| go::profile_path(root, file)).flatten();
             layout.by_name.entry(file.file_name()).or_default().push(Entry { file, go_path });
@@ -63,6 +64,25 @@ impl Entry<'_> {
 }
 
 impl Report {
+    /// The same for a report that was written in this very tree, in `folder`. A path that names a file there is taken
+    /// at its word, so the layout need not have the namesakes.
+    pub fn resolve_inside(&self, layout: &Layout<'_>, folder: &Path) -> BTreeMap<RepoPath, FileCoverage> {
+        let (mut found, mut rest) =
+            (BTreeMap::<_, FileCoverage>::new(), Self { files: BTreeMap::new(), ..self.clone() });
+        for (path, coverage) in &self.files {
+            let Ok(real) = folder.join(path).canonicalize() else {
+                rest.files.insert(path.clone(), coverage.clone());
+                continue;
+            };
+            let mut wanted = layout.by_name.values().flatten();
+            if let Some(entry) = wanted.find(|entry| entry.file.under(&layout.root) == real) {
+                found.entry(entry.file.clone()).or_default().merge(coverage);
+            }
+        }
+        rest.resolve(layout).into_iter().for_each(|(file, coverage)| found.entry(file).or_default().merge(&coverage));
+        found
+    }
+
     /// The report's records under the tree's own paths.
     pub fn resolve(&self, layout: &Layout<'_>) -> BTreeMap<RepoPath, FileCoverage> {
         let mut claims: BTreeMap<&RepoPath, (Fit, FileCoverage)> = BTreeMap::new();

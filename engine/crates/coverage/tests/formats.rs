@@ -1,18 +1,26 @@
-//! All four formats say the same thing in the same way.
+//! All formats say the same thing in the same way.
 
 use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use xeric_base::RepoPath;
+use xeric_coverage::v8::Dump;
 use xeric_coverage::{Layout, Report};
 
 /// The same records in each format.
-fn written(records: &[(u32, u32)]) -> [String; 4] {
+fn written(records: &[(u32, u32)]) -> [String; 5] {
     let each =
         |line: fn(u32, u32) -> String| records.iter().map(|(number, hits)| line(*number, *hits)).collect::<String>();
     [
         format!("TN:\n{}", each(|line, hits| format!("SF:p/a&b.c\nFN:1,f\nDA:{line},{hits}\nend_of_record\n"))),
+        format!(
+            "        -:    0:Source:p/a&b.c\n{}",
+            each(|line, hits| match hits {
+                0 => format!("    #####:{line:5}:a ? b : c;\nbranch 0 never executed\n"),
+                _ => format!("{hits:8}*:{line:5}:1:2:Source:x\n        -:   99:\n"),
+            })
+        ),
         format!("mode: count\n{}", each(|line, hits| format!("p/a&b.c:{line}.1,{line}.9 1 {hits}\n"))),
         format!(
             r#"<coverage><class filename="p/a&amp;b.c">{}</class></coverage>"#,
@@ -39,8 +47,33 @@ proptest! {
         }
     }
 
+    /// One range in another, on lines of a character that takes two units.
     #[test]
-    fn a_damaged_report_is_read_or_refused_by_name(format in 0..4usize, at: prop::sample::Index, junk in "[<>/\":,.0-9a\\n&é-]{0,6}", cut: bool) {
+    fn in_v8s_ranges_the_innermost_decides(outer in (0..4usize, 4..8usize), inner in 0..4usize, counts: (bool, bool)) {
+        let inner = (outer.0 + inner).min(outer.1);
+        let range = |from: usize, to: usize, ran: bool| format!(r#"{{"startOffset": {}, "endOffset": {}, "count": {}}}"#, from * 3, to * 3 + 3, u8::from(ran));
+        let ranges = [range(0, 7, true), range(outer.0, outer.1, counts.0), range(inner, inner, counts.1)].join(",");
+        let dump = format!(r#"{{"result": [{{"url": "file:///a%20b.js?v=1", "functions": [{{"ranges": [{ranges}]}}]}}]}}"#);
+        let dump = Dump::parse(dump.as_bytes()).unwrap();
+        let found = dump.of("/a b.js".as_ref(), &"💰\n".repeat(8)).remove(0).unwrap();
+        for line in 0..8 {
+            let expected = if line == inner { counts.1 } else { counts.0 || !(outer.0..=outer.1).contains(&line) };
+            prop_assert_eq!(found.ran(line as u32 + 1), Some(expected));
+        }
+        prop_assert_eq!(dump.of("/a b.js".as_ref(), "other text"), [None]);
+    }
+
+    #[test]
+    fn a_damaged_source_map_is_read_or_passed_over(mappings in "[A-Za-z0-9+/,;!]{0,40}") {
+        let map = format!(r#"{{"lineLengths": [3, 3], "data": {{"sources": ["file:///a.ts"], "mappings": "{mappings}"}}}}"#);
+        let script = r#"{"url": "file:///a.js", "functions": [{"ranges": [{"startOffset": 0, "endOffset": 8, "count": 1}]}]}"#;
+        let dump = format!(r#"{{"result": [{script}], "source-map-cache": {{"file:///a.js": {map}}}}}"#);
+        let found = Dump::parse(dump.as_bytes()).unwrap().of("/a.ts".as_ref(), "").remove(0);
+        prop_assert!(found.is_none_or(|found| (1..50).all(|line| found.ran(line) != Some(false))));
+    }
+
+    #[test]
+    fn a_damaged_report_is_read_or_refused_by_name(format in 0..5usize, at: prop::sample::Index, junk in "[<>/\":,.0-9a\\n&é-]{0,6}", cut: bool) {
         let mut text = written(&[(1, 1), (2, 0)])[format].clone();
         let at = at.index(text.len());
         text.replace_range(at..if cut { text.len() } else { at }, &junk);

@@ -6,6 +6,7 @@ use std::time::Duration;
 use xeric_base::text;
 
 use crate::files::FileClasses;
+use crate::masks::Masks;
 use crate::selector::RoleTable;
 use crate::{Grammar, Manifest, NodeData, SkipReason, Tree};
 
@@ -49,6 +50,7 @@ pub struct Language {
     grammar: Arc<Grammar>,
     roles: RoleTable,
     classes: FileClasses,
+    masks: Masks,
 }
 
 impl Language {
@@ -57,7 +59,8 @@ impl Language {
         let grammar = Arc::new(parser.grammar());
         let roles = RoleTable::new(&manifest.roles, &grammar)?;
         let classes = FileClasses::new(&manifest)?;
-        Ok(Self { manifest, parser, grammar, roles, classes })
+        let masks = Masks::new(&manifest)?;
+        Ok(Self { manifest, parser, grammar, roles, classes, masks })
     }
 
     pub fn name(&self) -> &str {
@@ -93,7 +96,7 @@ impl Language {
         if text::has_cr_line_ends(&source) {
             return Err(ParseError::CarriageReturns);
         }
-        let mut nodes = self.parser.parse(&text::for_parsing(&source))?;
+        let mut nodes = self.parser.parse(&self.masks.apply(text::for_parsing(&source)))?;
         let mut depths = vec![0; nodes.len()];
         for (id, node) in nodes.iter_mut().enumerate() {
             node.is_named = self.grammar.kinds[usize::from(node.kind)].is_named;

@@ -4,6 +4,7 @@ mod files;
 mod grammar;
 mod language;
 mod manifest;
+mod masks;
 mod names;
 mod native;
 mod roles;

@@ -21,6 +21,9 @@ pub struct Manifest {
     pub grammar: Option<String>,
     #[serde(default)]
     pub extensions: Vec<String>,
+    /// Those of the extensions that need another linked grammar, each with its name.
+    #[serde(default)]
+    pub dialects: BTreeMap<String, String>,
     #[serde(default)]
     pub file_names: Vec<String>,
     /// Operators beyond the standard five.
@@ -32,6 +35,10 @@ pub struct Manifest {
     pub generated: FileClass,
     #[serde(default)]
     pub vendored: FileClass,
+    /// What the grammar cannot read, such as macros: regular expressions, each with the character that the parser
+    /// sees in the place of its first group.
+    #[serde(default)]
+    pub masks: BTreeMap<String, char>,
     /// Programs with [`SNIPPET_MARK`] in them, in which a fragment of code may parse.
     #[serde(default)]
     pub snippets: Vec<String>,
@@ -53,7 +60,7 @@ pub struct FileClass {
 
 /// Which nodes have a role: those of a kind, or those that pass a filter.
 #[derive(Debug, Clone, Deserialize)]
-#[serde(untagged, expecting = "a node kind, or a map with any of: kind, field, in, has, text, nth, not")]
+#[serde(untagged, expecting = "a node kind, or a map with any of: kind, field, in, has, text, matches, nth, not")]
 pub enum Selector {
     Kind(String),
     Filter(Box<Filter>),
@@ -77,6 +84,8 @@ pub struct Filter {
     /// A child, tokens included.
     pub has: AnyOf<Selector>,
     pub text: AnyOf<String>,
+    /// A regular expression for the whole text.
+    pub matches: Option<String>,
     /// The place among the parent's named children: from 1, or from -1 backwards.
     pub nth: Option<i32>,
     pub not: AnyOf<Selector>,
@@ -109,8 +118,13 @@ impl<T> AnyOf<T> {
 impl Manifest {
     /// Whether a file with this name is in this language.
     pub fn claims(&self, file_name: &str) -> bool {
-        let has = |extension: &String| file_name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.'));
-        self.extensions.iter().any(has) || self.file_names.iter().any(|name| name == file_name)
+        self.extensions.iter().any(|extension| has_extension(file_name, extension))
+            || self.file_names.iter().any(|name| name == file_name)
+    }
+
+    /// The place among `dialects` of the one that a file is in.
+    pub fn dialect_of(&self, file_name: &str) -> Option<usize> {
+        self.dialects.keys().position(|extension| has_extension(file_name, extension))
     }
 
     pub(crate) fn check(&self) -> Result<(), LanguageError> {
@@ -121,6 +135,8 @@ impl Manifest {
             "it names no files: give `extensions` or `file_names`".to_owned()
         } else if let Some(extension) = self.extensions.iter().find(|extension| extension.starts_with(['.', '*'])) {
             format!("write the extension `{extension}` without its leading dot or star")
+        } else if let Some(extension) = self.dialects.keys().find(|extension| !self.extensions.contains(extension)) {
+            format!("the dialect `{extension}` is not among `extensions`")
         } else if self.snippets.iter().any(|wrapper| wrapper.matches(SNIPPET_MARK).count() != 1) {
             format!("each of `snippets` must hold {SNIPPET_MARK} once")
         } else {
@@ -128,4 +144,8 @@ impl Manifest {
         };
         Err(LanguageError(cause))
     }
+}
+
+fn has_extension(file_name: &str, extension: &str) -> bool {
+    file_name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.'))
 }

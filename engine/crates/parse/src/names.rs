@@ -62,6 +62,7 @@ fn without_quotes(text: &[u8]) -> &[u8] {
 fn parts_of(path: &str) -> Vec<String> {
     let is_version = |part: &str| part.strip_prefix('v').is_some_and(|number| number.parse::<u32>().is_ok());
     let last = path.rsplit('/').find(|part| !is_version(part)).unwrap_or(path);
+    let last = last.strip_prefix("node:").unwrap_or(last);
     let parts = last.split(['.', ':']).filter(|part| !(part.is_empty() || path.contains('/') && is_version(part)));
     // A relative import must not pass for the library of the same name.
     let relative = path.starts_with('.').then(|| String::from_utf8_lossy(NAMELESS).into_owned());

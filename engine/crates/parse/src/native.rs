@@ -10,8 +10,21 @@ use crate::{Grammar, Kind, KindId, NodeData, NodeId, ParseError, Parser};
 
 type Load = fn() -> tree_sitter::Language;
 
-const GRAMMARS: &[(&str, Load)] =
-    &[("go", || tree_sitter_go::LANGUAGE.into()), ("python", || tree_sitter_python::LANGUAGE.into())];
+const GRAMMARS: &[(&str, Load)] = &[
+    ("c", || tree_sitter_c::LANGUAGE.into()),
+    ("commonlisp", || tree_sitter_commonlisp::LANGUAGE_COMMONLISP.into()),
+    ("cpp", || tree_sitter_cpp::LANGUAGE.into()),
+    ("dart", || tree_sitter_dart::LANGUAGE.into()),
+    ("go", || tree_sitter_go::LANGUAGE.into()),
+    ("java", || tree_sitter_java::LANGUAGE.into()),
+    ("javascript", || tree_sitter_javascript::LANGUAGE.into()),
+    ("kotlin", || tree_sitter_kotlin_ng::LANGUAGE.into()),
+    ("python", || tree_sitter_python::LANGUAGE.into()),
+    ("rust", || tree_sitter_rust::LANGUAGE.into()),
+    ("sql", || tree_sitter_sequel::LANGUAGE.into()),
+    ("tsx", || tree_sitter_typescript::LANGUAGE_TSX.into()),
+    ("typescript", || tree_sitter_typescript::LANGUAGE_TYPESCRIPT.into()),
+];
 
 /// Error recovery can be quadratic, so a hostile file needs a limit on time as well as on size.
 const TIME_LIMIT: Duration = Duration::from_secs(20);

@@ -39,6 +39,7 @@ roles! {
     Negation "negation" "`!a`.",
     Left "left" "The first operand of a comparison, arithmetic or logical node.",
     Right "right" "Its last operand.",
+    Operator "operator" "An operator for which the grammar has a node. It counts as a token, not as a child.",
     Group "group" "An expression in parentheses.",
     Null "null" "`null`, `nil`, `None`.",
     Zero "zero" "The number zero.",

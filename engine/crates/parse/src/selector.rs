@@ -2,10 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use regex::bytes::{Regex, RegexBuilder};
 use xeric_base::{closest, suggestion};
 
 use crate::manifest::{self, AnyOf, Filter};
 use crate::{FieldId, Grammar, KindId, LanguageError, Node, Role, RoleSet, Tree};
+
+/// What a kind or field that this grammar lacks resolves to, where a `?` allows that. No node has it.
+const ABSENT: u16 = u16::MAX;
 
 /// A selector with its names resolved. An empty list asks nothing.
 #[derive(Debug, Default)]
@@ -15,6 +19,7 @@ struct Selector {
     parent: Vec<Selector>,
     has: Vec<Selector>,
     texts: Vec<String>,
+    pattern: Option<Regex>,
     nth: Option<i32>,
     not: Vec<Selector>,
 }
@@ -52,13 +57,13 @@ impl RoleTable {
         let mut selector = Selector::new(written, grammar)?;
         let index = self.selectors.len();
         if let manifest::Selector::Kind(_) = written {
-            selector.kinds.iter().for_each(|kind| self.kinds[usize::from(*kind)].always.insert(role));
+            selector.present_kinds().for_each(|kind| self.kinds[kind].always.insert(role));
         } else if !selector.kinds.is_empty() {
-            selector.kinds.iter().for_each(|kind| self.kinds[usize::from(*kind)].on_itself.push(index));
+            selector.present_kinds().for_each(|kind| self.kinds[kind].on_itself.push(index));
             selector.kinds.clear();
         } else if !selector.parent.is_empty() && selector.parent.iter().all(|parent| !parent.kinds.is_empty()) {
-            let parents = selector.parent.iter().flat_map(|parent| &parent.kinds);
-            parents.for_each(|kind| self.kinds[usize::from(*kind)].on_children.push(index));
+            let parents = selector.parent.iter().flat_map(Selector::present_kinds);
+            parents.for_each(|kind| self.kinds[kind].on_children.push(index));
             // What the index has settled need not be asked again.
             selector.parent.retain(|_| !written.asks_only_kinds_of_parent());
         } else {
@@ -82,6 +87,8 @@ impl RoleTable {
             }
             tree.nodes[id].roles = roles;
         }
+        // Only now, so that `nth` in a selector counts as the grammar does.
+        tree.nodes.iter_mut().filter(|node| node.roles.contains(Role::Operator)).for_each(|node| node.is_named = false);
     }
 }
 
@@ -92,11 +99,13 @@ impl Selector {
             format!("the grammar has no {what} `{name}`{hint}")
         };
         let kinds = |name: &String| {
-            let ids = Some(grammar.kinds_named(name)).filter(|ids| !ids.is_empty());
-            ids.ok_or_else(|| unknown("kind", name, closest(name, grammar.kind_names())))
+            let ids = Some(grammar.kinds_named(optional(name).unwrap_or(name))).filter(|ids| !ids.is_empty());
+            ids.or(optional(name).map(|_| vec![ABSENT]))
+                .ok_or_else(|| unknown("kind", name, closest(name, grammar.kind_names())))
         };
         let field = |name: &String| {
-            grammar.field_named(name).ok_or_else(|| unknown("field", name, closest(name, grammar.field_names())))
+            let id = grammar.field_named(optional(name).unwrap_or(name)).or(optional(name).map(|_| ABSENT));
+            id.ok_or_else(|| unknown("field", name, closest(name, grammar.field_names())))
         };
         let each = |list: &AnyOf<manifest::Selector>| -> Result<Vec<Self>, String> {
             list.as_slice().iter().map(|selector| Self::new(selector, grammar)).collect()
@@ -104,18 +113,24 @@ impl Selector {
         match written {
             manifest::Selector::Kind(name) => Ok(Self { kinds: kinds(name)?, ..Self::default() }),
             manifest::Selector::Filter(filter) => {
-                let Filter { kind, field: fields, parent, has, text, nth, not } = &**filter;
+                let Filter { kind, field: fields, parent, has, text, matches, nth, not } = &**filter;
+                let whole = |pattern: &String| RegexBuilder::new(&format!("^(?:{pattern})$")).unicode(false).build();
                 Ok(Self {
                     kinds: kind.as_slice().iter().map(kinds).collect::<Result<Vec<_>, _>>()?.concat(),
                     fields: fields.as_slice().iter().map(field).collect::<Result<_, _>>()?,
                     parent: each(parent)?,
                     has: each(has)?,
                     texts: text.as_slice().to_vec(),
+                    pattern: matches.as_ref().map(whole).transpose().map_err(|error| error.to_string())?,
                     nth: *nth,
                     not: each(not)?,
                 })
             }
         }
+    }
+
+    fn present_kinds(&self) -> impl Iterator<Item = usize> {
+        self.kinds.iter().filter(|kind| **kind != ABSENT).map(|kind| usize::from(*kind))
     }
 
     fn fits(&self, node: Node<'_>) -> bool {
@@ -125,7 +140,13 @@ impl Selector {
             && (self.texts.is_empty() || self.texts.iter().any(|text| text.as_bytes() == node.text()))
             && (self.parent.is_empty() || node.parent().is_some_and(|parent| any(&self.parent, parent)))
             && self.nth.is_none_or(|nth| node.is_nth(nth))
+            && self.pattern.as_ref().is_none_or(|pattern| pattern.is_match(node.text()))
             && (self.has.is_empty() || node.children().any(|child| any(&self.has, child)))
             && !any(&self.not, node)
     }
+}
+
+/// The name in `name?`. A token such as `??` is not one.
+fn optional(written: &str) -> Option<&str> {
+    written.strip_suffix('?').filter(|name| name.ends_with(|c: char| c.is_ascii_alphanumeric()))
 }

@@ -1,6 +1,6 @@
 //! A copy of the tree that can be put back to how it began.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Component, Path, PathBuf};
@@ -48,6 +48,8 @@ impl Blueprint {
                 None
             } else if kind.is_symlink() {
                 Some(link(root, relative, &fs::read_link(path).map_err(at(path))?))
+            } else if let Some(inside) = in_node_modules(relative) {
+                package(path, inside)
             } else if !kind.is_dir() {
                 kind.is_file().then(|| Recipe::File(path.to_owned()))
             } else if is_installed_packages(path) {
@@ -64,6 +66,27 @@ impl Blueprint {
             git_stub::add(git, &mut blueprint);
         }
         Ok(blueprint)
+    }
+}
+
+/// The rest of a path after its first `node_modules`.
+fn in_node_modules(path: &Path) -> Option<&Path> {
+    let mut parts = path.components();
+    parts.find(|part| part.as_os_str() == "node_modules").map(|_| parts.as_path())
+}
+
+/// Packages are linked one by one. So a workspace's links to its own packages stay within the copy, and the caches
+/// that tools put beside them are not written into the user's tree.
+fn package(path: &Path, inside: &Path) -> Option<Recipe> {
+    let name = inside.to_string_lossy();
+    if name.starts_with(".cache") || name.starts_with(".vite") || name.starts_with(".tmp") {
+        None
+    } else if path.is_dir()
+        && (name.is_empty() || name == ".bin" || name.starts_with('@') && inside.iter().count() == 1)
+    {
+        Some(Recipe::Folder)
+    } else {
+        Some(Recipe::Link(path.to_owned()))
     }
 }
 
@@ -101,22 +124,30 @@ pub struct TreeCopy<'a> {
     stamps: BTreeMap<&'a Path, Stamp>,
     /// The time given to each file that has been mutated.
     times: BTreeMap<PathBuf, SystemTime>,
+    /// What a reset leaves as it is, once it is there.
+    kept: BTreeSet<PathBuf>,
 }
 
 impl<'a> TreeCopy<'a> {
     /// Nothing is written before the first [`TreeCopy::reset`].
     pub fn new(root: PathBuf, blueprint: &'a Blueprint) -> Self {
-        Self { root, blueprint, stamps: BTreeMap::new(), times: BTreeMap::new() }
+        Self { root, blueprint, stamps: BTreeMap::new(), times: BTreeMap::new(), kept: BTreeSet::new() }
     }
 
     pub fn root(&self) -> &Path {
         &self.root
     }
 
+    pub fn keep(&mut self, paths: impl Iterator<Item = PathBuf>) {
+        self.kept.extend(paths.map(|path| self.root.join(path)));
+    }
+
     /// Removes what is new, and makes again what was changed or lost.
     pub fn reset(&mut self, interrupt: &Interrupt) -> Result<(), TrialError> {
         let mut intact = BTreeMap::new();
-        let mut walk = WalkDir::new(&self.root).follow_root_links(false).into_iter();
+        let kept: Vec<PathBuf> = self.kept.iter().filter(|path| path.exists()).cloned().collect();
+        let walk = WalkDir::new(&self.root).follow_root_links(false).into_iter();
+        let mut walk = walk.filter_entry(|entry| !kept.iter().any(|path| path == entry.path()));
         while let Some(entry) = walk.next() {
             let Ok(entry) = entry else { continue };
             let known = entry.path().strip_prefix(&self.root).ok().and_then(|path| self.stamps.remove_entry(path));
@@ -132,7 +163,9 @@ impl<'a> TreeCopy<'a> {
         }
         self.stamps = intact;
         for (relative, recipe) in &self.blueprint.0 {
-            if !self.stamps.contains_key(&**relative) {
+            if !self.stamps.contains_key(&**relative)
+                && !kept.iter().any(|path| self.root.join(relative).starts_with(path))
+            {
                 interrupt.check()?;
                 let path = self.root.join(relative);
                 let made = self.make(relative, recipe).map_err(at(&path))?;

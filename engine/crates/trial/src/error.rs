@@ -9,7 +9,7 @@ use xeric_base::RepoPath;
 #[derive(Debug, thiserror::Error, Diagnostic)]
 pub enum TrialError {
     #[error("cannot tell how to test {file}: {why}")]
-    #[diagnostic(help("give the command with --test-cmd, or as `test_cmd` in xeric.yaml"))]
+    #[diagnostic(help("give the command with --test-cmd, or as `test_cmd` or under `suites` in xeric.yaml"))]
     NoCommand { file: RepoPath, why: String },
 
     #[error("`{command}` {ending} without any mutant, in a copy of {folder}\n\n{output}")]

@@ -15,4 +15,4 @@ pub use ecosystems::{Coverage, MAX_REPORT_BYTES, is_project};
 pub use error::TrialError;
 pub use lab::{Event, Lab, Limits, Trial, Verdict};
 pub use process::Interrupt;
-pub use suite::{GivenCommands, SourceFile, Suite, plan};
+pub use suite::{GivenCommands, SourceFile, Suite, Suites, plan};

@@ -21,6 +21,13 @@ mod unix {
     pub const SHELL: [&str; 2] = ["sh", "-c"];
     pub const VENV_PYTHON: &str = "bin/python";
 
+    /// Writes a shell script that can be run as a program.
+    pub fn write_script(path: &Path, text: &str) -> io::Result<()> {
+        std::fs::create_dir_all(path.parent().unwrap_or(path))?;
+        std::fs::write(path, text)?;
+        std::fs::set_permissions(path, std::fs::Permissions::from_mode(0o755))
+    }
+
     pub fn lead_own_group(command: &mut Command) {
         command.process_group(0);
     }
@@ -146,6 +153,11 @@ mod windows {
     pub fn symlink(target: &Path, link: &Path) -> io::Result<()> {
         use std::os::windows::fs::{symlink_dir, symlink_file};
         if link.with_file_name(target).is_dir() { symlink_dir(target, link) } else { symlink_file(target, link) }
+    }
+
+    /// A shell script is no program here, so nothing is written, and whoever wanted it goes without.
+    pub fn write_script(_: &Path, _: &str) -> io::Result<()> {
+        Ok(())
     }
 
     /// The temporary folder is the user's own already.

@@ -107,6 +107,11 @@ pub struct Finished {
 }
 
 impl Finished {
+    /// Whether `output` is all that the command wrote.
+    pub fn is_whole(&self) -> bool {
+        self.output.len() < TAIL_BYTES
+    }
+
     pub fn passed(&self) -> bool {
         matches!(self.ending, Ending::Exited(status) if status.success())
     }

@@ -56,12 +56,21 @@ impl Suite {
     }
 }
 
+/// The suites of a run.
+#[derive(Default)]
+pub struct Suites {
+    pub suites: Vec<Suite>,
+    /// The files for which there is no test command, each with the reason.
+    pub untestable: Vec<(RepoPath, String)>,
+}
+
 /// Groups files into suites: by the test command that `given` names for them, or else by the project that they are in.
+/// It is an error only if no file at all can be tested.
 pub fn plan(
     root: &Path,
     files: &[SourceFile],
     given: &dyn Fn(&RepoPath) -> GivenCommands,
-) -> Result<Vec<Suite>, TrialError> {
+) -> Result<Suites, TrialError> {
     let mut homes = BTreeMap::new();
     let mut groups: BTreeMap<_, BTreeMap<_, Vec<SourceFile>>> = BTreeMap::new();
     for file in files {
@@ -71,17 +80,28 @@ pub fn plan(
                 .and_then(|ecosystem| Some((ecosystem.name, (ecosystem.home)(root, &file.path)?)))
         };
         let home = homes.entry((&file.language, file.path.parent())).or_insert_with(find).clone();
-        let apart = home.clone().filter(|_| commands.test.is_none());
+        let apart = commands.test.is_none().then(|| home.clone().ok_or(&file.language));
         groups.entry((commands, apart)).or_default().entry(home).or_default().push(file.clone());
     }
-    groups.into_iter().map(|((commands, _), projects)| suite(root, commands, projects)).collect()
+    let mut planned = Suites::default();
+    for ((commands, _), projects) in groups {
+        let files: Vec<RepoPath> = projects.values().flatten().map(|file| file.path.clone()).collect();
+        match suite(root, commands, projects) {
+            Ok(suite) => planned.suites.push(suite),
+            Err(why) => planned.untestable.extend(files.into_iter().map(|file| (file, why.clone()))),
+        }
+    }
+    match planned.untestable.first().cloned() {
+        Some((file, why)) if planned.suites.is_empty() => Err(TrialError::NoCommand { file, why }),
+        _ => Ok(planned),
+    }
 }
 
 fn suite(
     root: &Path,
     commands: GivenCommands,
     projects: BTreeMap<Option<(&str, RepoPath)>, Vec<SourceFile>>,
-) -> Result<Suite, TrialError> {
+) -> Result<Suite, String> {
     let shell = |(folder, line)| Step { folder, script: Script::Shell(line) };
     let given_test = commands.test.as_ref().map(|(_, line)| line.as_str());
     let (mut test, mut build) = (commands.test.clone().map(shell), commands.build.map(shell));
@@ -99,24 +119,24 @@ fn suite(
                 };
                 (ecosystem.open)(project).map(|runner| (folder, runner))
             }
-            (Some(ecosystem), None) => Err(format!("no folder above it has a {}", ecosystem.markers[0])),
+            (Some(ecosystem), None) => Err(format!(
+                "no folder above it has a {}",
+                ecosystem.markers.iter().take(2).copied().collect::<Vec<_>>().join(" or ")
+            )),
             (None, _) => Err(format!("xeric knows no usual test command for {}", first.language)),
         };
-        let no_command = |why| TrialError::NoCommand { file: first.path.clone(), why };
         match opened {
             Ok((folder, runner)) if given_test.is_none() => {
                 let step = |script| Step { folder: folder.clone(), script };
-                test = Some(step(runner.test_command().map_err(no_command)?));
+                test = Some(step(runner.test_command()?));
                 build = build.or(runner.build_command().map(step));
                 runners.push(runner);
             }
             Ok((_, runner)) => runners.push(runner),
-            Err(why) if given_test.is_none() => return Err(no_command(why)),
+            Err(why) if given_test.is_none() => return Err(why),
             Err(_) => {}
         }
     }
-    let files: Vec<SourceFile> = projects.into_values().flatten().collect();
-    let test = test
-        .ok_or_else(|| TrialError::NoCommand { file: files[0].path.clone(), why: "it is in no project".to_owned() })?;
-    Ok(Suite { files, build, test, runners })
+    let files = projects.into_values().flatten().collect();
+    Ok(Suite { files, build, test: test.ok_or("it is in no project")?, runners })
 }

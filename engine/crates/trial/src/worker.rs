@@ -6,7 +6,7 @@ use std::time::Duration;
 use xeric_base::{RepoPath, Status};
 
 use crate::copy::{Blueprint, TreeCopy};
-use crate::ecosystems::{Coverage, Place, Reading, Runner, unparsable};
+use crate::ecosystems::{Coverage, Measuring, Place, Reading, Runner, unparsable};
 use crate::error::{TrialError, at};
 use crate::process::{self, Ending, Environment, Finished, Interrupt, Script, Setting};
 use crate::scratch::Scratch;
@@ -52,10 +52,12 @@ impl<'a> Worker<'a> {
     }
 
     fn place(&self) -> Place<'_> {
-        Place { copy: self.copy.root(), cache: &self.cache }
+        Place { copy: self.copy.root(), cache: &self.cache, own: &self.folder }
     }
 
-    pub fn prepare(&self, suite: &Suite) -> Result<(), TrialError> {
+    pub fn prepare(&mut self, suite: &Suite) -> Result<(), TrialError> {
+        self.copy.keep(suite.runners.iter().flat_map(|runner| runner.kept()));
+        self.copy.reset(self.interrupt)?;
         suite.runners.iter().try_for_each(|runner| runner.prepare(&self.place())).map_err(at(&self.cache))
     }
 
@@ -78,10 +80,10 @@ impl<'a> Worker<'a> {
 
     /// Runs the very commands that mutants will get, on a clean copy.
     pub fn baseline(&mut self, suite: &Suite) -> Result<Baseline, TrialError> {
-        self.unmutated(suite, &self.environment(suite))
+        self.unmutated(suite, &Measuring { environment: self.environment(suite), ..Measuring::default() })
     }
 
-    fn unmutated(&mut self, suite: &Suite, test_environment: &Environment) -> Result<Baseline, TrialError> {
+    fn unmutated(&mut self, suite: &Suite, run: &Measuring) -> Result<Baseline, TrialError> {
         self.copy.reset(self.interrupt)?;
         let must_pass = |step: &Step, environment: &Environment| {
             let finished = self.run(step, environment, None, None)?;
@@ -99,8 +101,11 @@ impl<'a> Worker<'a> {
                 output: finished.last_lines(40).to_owned(),
             })
         };
-        let built = suite.build.as_ref().map(|build| must_pass(build, &self.environment(suite))).transpose()?;
-        let tested = must_pass(&suite.test, test_environment)?;
+        let step = |script: &Option<Script>| Some(Step { folder: suite.test.folder.clone(), script: script.clone()? });
+        let build_environment = if run.is_compiled_in { &run.environment } else { &self.environment(suite) };
+        let build = step(&run.build).or(suite.build.clone());
+        let built = build.map(|build| must_pass(&build, build_environment)).transpose()?;
+        let tested = must_pass(step(&run.test).as_ref().unwrap_or(&suite.test), &run.environment)?;
         Ok(Baseline {
             build_time: built.map(|built| built.time).unwrap_or_default(),
             test_time: tested.time,
@@ -110,15 +115,15 @@ impl<'a> Worker<'a> {
 
     /// Runs the tests under coverage. Each runner gives its files' coverage, or why it has none.
     pub fn measure(&mut self, suite: &Suite) -> Result<Vec<Result<Coverage, String>>, TrialError> {
-        let mut environment = self.environment(suite);
+        let mut run = Measuring { environment: self.environment(suite), ..Measuring::default() };
         let mut outs = Vec::new();
         for (number, runner) in suite.runners.iter().enumerate() {
             let out = self.folder.join(format!("coverage-{number}"));
             copy::remove(&out).and_then(|()| std::fs::create_dir_all(&out)).map_err(at(&out))?;
-            outs.push(runner.measure(&self.place(), &out, &mut environment).map(|()| out));
+            outs.push(runner.measure(&self.place(), &out, &mut run).map(|()| out));
         }
         if outs.iter().any(Result::is_ok) {
-            self.unmutated(suite, &environment)?;
+            self.unmutated(suite, &run)?;
         }
         Ok(suite.runners.iter().zip(outs).map(|(runner, out)| runner.coverage(&self.place(), &out?)).collect())
     }
@@ -154,8 +159,12 @@ impl<'a> Worker<'a> {
         let because = |status, reason: &str| Verdict { status, reason: Some(reason.to_owned()) };
         let first_error = || {
             let mut lines = finished.output.lines().map(str::trim);
-            let line =
-                lines.clone().find(|line| line.contains(path.file_name())).or(lines.find(|line| !line.is_empty()));
+            let is_error = |line: &&str| line.to_ascii_lowercase().contains("error");
+            let mut of_the_file = lines.clone().filter(|line| line.contains(path.file_name()));
+            let line = (of_the_file.clone().find(is_error))
+                .or_else(|| lines.clone().find(|line| line.starts_with("error")))
+                .or_else(|| of_the_file.next())
+                .or_else(|| lines.find(|line| !line.is_empty()));
             because(Status::Unviable, &line.unwrap_or("it does not build").chars().take(300).collect::<String>())
         };
         Ok(match (finished.ending, read(suite, &finished)) {

@@ -95,7 +95,7 @@ pub fn explain(
     )?;
 
     let mut skipped = changed_files(project, snapshot, &Scope::All, std::slice::from_ref(path))?.skipped;
-    skipped.extend(language.language()?.skips_content(&tree).map(|reason| Skipped::by_design(path, reason)));
+    skipped.extend(language.language(path)?.skips_content(&tree).map(|reason| Skipped::by_design(path, reason)));
     let chosen = select(&proposed.candidates, choice.strategy, choice.seed);
     let explained = proposed.candidates.iter().map(|candidate| Explained {
         mutant: Mutant::new(path, tree.source(), candidate),
@@ -108,7 +108,7 @@ pub fn explain(
     let catalogue = snapshot.catalogue();
     let subject = Subject { tree: &tree, path: path.as_str(), ran: &|line| coverage?.ran(line) };
     let is_asked = |node: Node<'_>| line.is_none_or(|line| tree.lines().lines_of(node.range()).contains(&line));
-    let shadowed: Vec<Suppressed> = (language.labeller(snapshot)?.matches(&subject).each())
+    let shadowed: Vec<Suppressed> = (language.labeller(snapshot, path)?.matches(&subject).each())
         .filter(|(rule, node)| catalogue.rule(*rule).status == Status::Shadow && is_asked(*node))
         .map(|(rule, node)| {
             Suppressed::new(path, tree.lines(), node.range(), vec![catalogue.rule(rule).id.text.clone()], None)

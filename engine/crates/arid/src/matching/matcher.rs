@@ -194,11 +194,13 @@ impl<'a> Matcher<'a> {
             Test::Role(role) => node.is(*role),
             Test::Kind(kinds) => kinds.contains(&node.data().kind),
             Test::Field(fields) => fields.contains(&node.data().field),
-            Test::Nth(places) => {
-                places.iter().any(|nth| self.spend(nth.unsigned_abs().min(1000) as usize) && node.is_nth(*nth))
-            }
+            Test::Nth(places) => places
+                .iter()
+                .any(|nth| self.spend(nth.unsigned_abs().min(1000) as usize) && relations::is_nth(node, *nth)),
             Test::Operator(operators) => node.children().any(|token| {
-                self.spend(1) && !token.data().is_named && operators.iter().any(|operator| operator == token.kind())
+                let text = if token.is(Role::Operator) { token.text() } else { token.kind().as_bytes() };
+                let is_it = |operator: &String| operator.as_bytes().eq_ignore_ascii_case(text);
+                self.spend(1) && !token.data().is_named && operators.iter().any(is_it)
             }),
             Test::Named(names) => {
                 let mut fits = |name: &[&[u8]]| {

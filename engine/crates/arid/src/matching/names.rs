@@ -16,9 +16,11 @@ const MAX_WILDCARDS: usize = 3;
 pub fn fold(part: &[u8]) -> Folded {
     let mut folded = Folded::from_slice(part);
     folded.make_ascii_lowercase();
+    // Lisp's `set-level`.
+    folded.retain(|byte| *byte != b'-');
     if part.contains(&b'_') {
-        let first = part.iter().position(|byte| *byte != b'_').unwrap_or(0);
-        let last = part.iter().rposition(|byte| *byte != b'_').unwrap_or(0);
+        let first = folded.iter().position(|byte| *byte != b'_').unwrap_or(0);
+        let last = folded.iter().rposition(|byte| *byte != b'_').unwrap_or(0);
         let mut places = 0..;
         folded.retain(|byte| places.next().is_some_and(|at| *byte != b'_' || at < first || at > last));
     }

@@ -138,8 +138,8 @@ impl Snippets {
     /// Every distinct shape of a snippet. It matches code that has any of them.
     pub fn shapes(&self, code: &str, language: &Language, slots: &mut Slots) -> Result<Vec<Shape>, Flaw> {
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let parsed =
-            known.entry((language.name().to_owned(), code.to_owned())).or_insert_with(|| roots(code, language));
+        let dialect = format!("{} {}", language.name(), language.manifest().grammar.as_deref().unwrap_or_default());
+        let parsed = known.entry((dialect, code.to_owned())).or_insert_with(|| roots(code, language));
         let mut shapes = Vec::new();
         for (tree, root) in parsed.as_ref().map_err(|flaw| *flaw)? {
             let shape = shape(tree.node(*root), slots)?;
@@ -206,7 +206,7 @@ fn shape(node: Node<'_>, slots: &mut Slots) -> Result<Shape, Flaw> {
     let is_name = is_plain_name(node) && !node.is(Role::Property) && !text.contains('$');
     Ok(Shape::Node {
         kind: node.data().kind,
-        text: (node.is_leaf() && node.data().is_named).then(|| node.text().to_vec()),
+        text: (node.is_leaf() && node.data().is_named || node.is(Role::Operator)).then(|| node.text().to_vec()),
         name: if is_name { node.written_name().iter().map(|part| part.to_vec()).collect() } else { Vec::new() },
         children: node
             .children()

@@ -47,7 +47,7 @@ impl Rule {
     /// The first sentence of its doc.
     pub fn summary(&self) -> String {
         let text = self.doc.split("\n\n").next().unwrap_or_default().replace('\n', " ");
-        let is_end = |at: &usize| text[..*at].matches('`').count() % 2 == 0;
+        let is_end = |at: &usize| text[..*at].matches('`').count().is_multiple_of(2);
         text.match_indices(". ").map(|(at, _)| at).find(is_end).map_or(text.clone(), |at| text[..=at].to_owned())
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use xeric_base::RepoPath;
 use xeric_coverage::{FileCoverage, go_profile_path};
 
-use super::{Coverage, Ecosystem, Place, Project, Reading, Runner, add_flags, ask, read_report};
+use super::{Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, add_flags, ask, read_report};
 use crate::process::{Environment, Finished, Script};
 
 pub const ECOSYSTEM: Ecosystem = Ecosystem {
@@ -17,7 +17,7 @@ pub const ECOSYSTEM: Ecosystem = Ecosystem {
     open: |project| {
         let go = which::which("go").map_err(|_| "`go` is not on PATH")?;
         // From `go env`, because setting the variable would hide what `go env -w` has stored.
-        let flags = ask(&go, ["env", "GOFLAGS"], &project.folder.under(&project.root))?.trim().to_owned();
+        let flags = ask(&go, ["env", "GOFLAGS"], &project.path())?.trim().to_owned();
         Ok(Box::new(Go { project, go, flags }))
     },
 };
@@ -84,13 +84,13 @@ impl Runner for Go {
         }
     }
 
-    fn measure(&self, _: &Place<'_>, out: &Path, environment: &mut Environment) -> Result<(), String> {
+    fn measure(&self, _: &Place<'_>, out: &Path, run: &mut Measuring) -> Result<(), String> {
         if self.project.given.as_ref().is_some_and(|command| command.matches("go test").count() != 1) {
             return Err("the test command is not one `go test`".to_owned());
         }
         let packages = self.packages().into_iter().collect::<Vec<_>>().join(",");
         let flags = format!("'-coverprofile={}' -coverpkg={packages}", out.join("profile").display());
-        add_flags(environment, "GOFLAGS", &flags);
+        add_flags(&mut run.environment, "GOFLAGS", &flags);
         Ok(())
     }
 

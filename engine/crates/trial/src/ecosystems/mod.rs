@@ -1,6 +1,10 @@
 //! What xeric knows of each ecosystem's tools: the usual test command, how to get coverage, how to read a failure.
 
+mod c;
+mod cargo;
 mod go;
+mod jvm;
+mod node;
 mod python;
 
 use std::collections::BTreeMap;
@@ -9,11 +13,12 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use xeric_base::{RepoPath, text};
-use xeric_coverage::{FileCoverage, Report};
+use xeric_coverage::{FileCoverage, Layout, Report};
 
 use crate::process::{Environment, Finished, Script};
 
-const ECOSYSTEMS: &[Ecosystem] = &[go::ECOSYSTEM, python::ECOSYSTEM];
+const ECOSYSTEMS: &[Ecosystem] =
+    &[c::ECOSYSTEM, cargo::ECOSYSTEM, go::ECOSYSTEM, jvm::ECOSYSTEM, node::ECOSYSTEM, python::ECOSYSTEM];
 
 /// The largest coverage report that is read.
 pub const MAX_REPORT_BYTES: u64 = 1 << 30;
@@ -49,12 +54,43 @@ pub struct Project {
     pub given: Option<String>,
 }
 
+impl Project {
+    fn path(&self) -> PathBuf {
+        self.folder.under(&self.root)
+    }
+
+    /// What these reports say of its files.
+    fn resolve(&self, place: &Place<'_>, reports: &[Report]) -> Coverage {
+        let layout = Layout::new(place.copy, &self.files);
+        let mut coverage = Coverage::new();
+        for (path, found) in
+            reports.iter().flat_map(|report| report.resolve_inside(&layout, &self.folder.under(place.copy)))
+        {
+            coverage.entry(path).or_default().merge(&found);
+        }
+        coverage
+    }
+}
+
 /// The folders of one worker.
 pub struct Place<'a> {
     /// The root of its copy.
     pub copy: &'a Path,
     /// Shared by the workers, and kept from run to run.
     pub cache: &'a Path,
+    /// The worker's own, outside the copy. It lasts as long as the run.
+    pub own: &'a Path,
+}
+
+/// How the run that collects coverage differs from the others.
+#[derive(Default)]
+pub struct Measuring {
+    pub environment: Environment,
+    /// The counters are compiled in, so the build gets that environment too.
+    pub is_compiled_in: bool,
+    /// In the place of the usual commands.
+    pub build: Option<Script>,
+    pub test: Option<Script>,
 }
 
 /// What a test command's end says beyond its exit code.
@@ -80,7 +116,12 @@ pub trait Runner: Send + Sync {
         None
     }
 
-    /// Called once for each worker, before its first command.
+    /// The build's own files and folders. They stay in the copy from mutant to mutant, so that it need not start over.
+    fn kept(&self) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
+    /// Called for each worker once it has a copy, before its first command.
     fn prepare(&self, _place: &Place<'_>) -> std::io::Result<()> {
         Ok(())
     }
@@ -101,7 +142,7 @@ pub trait Runner: Send + Sync {
     fn read(&self, finished: &Finished) -> Reading;
 
     /// Sets up a test run that writes coverage into the empty folder `out`. An error says why there can be none.
-    fn measure(&self, place: &Place<'_>, out: &Path, environment: &mut Environment) -> Result<(), String>;
+    fn measure(&self, place: &Place<'_>, out: &Path, run: &mut Measuring) -> Result<(), String>;
 
     /// What that run wrote. A file that is left out is unknown.
     fn coverage(&self, place: &Place<'_>, out: &Path) -> Result<Coverage, String>;
@@ -134,6 +175,24 @@ fn read_report(path: &Path) -> Result<Report, String> {
 fn current(environment: &Environment, name: &str) -> Option<OsString> {
     let set = environment.iter().rev().find(|(own, _)| *own == name).map(|(_, value)| value.clone());
     set.or_else(|| std::env::var_os(name)).filter(|value| !value.is_empty())
+}
+
+/// Puts folders before those that a variable such as PATH has so far.
+fn prepend(environment: &mut Environment, name: &'static str, folders: impl IntoIterator<Item = PathBuf>) {
+    let old = current(environment, name);
+    let joined = std::env::join_paths(folders.into_iter().chain(old.iter().flat_map(std::env::split_paths)));
+    environment.extend(joined.ok().map(|joined| (name, joined)));
+}
+
+/// The text of a project's own file, or nothing.
+fn text_of(path: &Path) -> String {
+    String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).into_owned()
+}
+
+/// The files at any depth under a folder, without following links.
+fn files_under(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().flatten();
+    entries.filter(|entry| entry.file_type().is_file()).map(walkdir::DirEntry::into_path)
 }
 
 /// Adds words to a variable that holds flags.

@@ -9,7 +9,9 @@ use xeric_base::RepoPath;
 use xeric_change::is_installed_packages;
 use xeric_coverage::FileCoverage;
 
-use super::{Coverage, Ecosystem, Place, Project, Reading, Runner, add_flags, ask, current, read_report};
+use super::{
+    Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, add_flags, ask, prepend, read_report, text_of,
+};
 use crate::process::{Environment, Finished, Script};
 use crate::{copy, platform};
 
@@ -111,21 +113,14 @@ impl Python {
         Ok(Self { project, interpreter, import_roots })
     }
 
-    fn folder(&self) -> PathBuf {
-        self.project.folder.under(&self.project.root)
-    }
-
     fn settings_mention(&self, word: &str) -> bool {
-        let mentions = |name: &&str| {
-            std::fs::read(self.folder().join(name)).is_ok_and(|text| String::from_utf8_lossy(&text).contains(word))
-        };
-        SETTINGS_FILES.iter().any(mentions)
+        SETTINGS_FILES.iter().any(|name| text_of(&self.project.path().join(name)).contains(word))
     }
 
     /// unittest does not look into a folder that is not a package.
     fn unittest(&self, tests: &[PathBuf]) -> Script {
         let mut arguments: Vec<OsString> = ["-m", "unittest", "discover", "--failfast"].map(Into::into).into();
-        let folder = self.folder();
+        let folder = self.project.path();
         let is_found = |test: &PathBuf| {
             test.ancestors().skip(1).take_while(|up| *up != folder).all(|up| up.join("__init__.py").is_file())
         };
@@ -143,20 +138,13 @@ impl Python {
     }
 }
 
-/// Puts folders before those that PYTHONPATH has so far.
-fn prepend_path(environment: &mut Environment, folders: impl Iterator<Item = PathBuf>) {
-    let old = current(environment, "PYTHONPATH");
-    let joined = std::env::join_paths(folders.chain(old.iter().flat_map(std::env::split_paths)));
-    environment.extend(joined.ok().map(|joined| ("PYTHONPATH", joined)));
-}
-
 impl Runner for Python {
     fn project(&self) -> &Project {
         &self.project
     }
 
     fn test_command(&self) -> Result<Script, String> {
-        let tests: Vec<PathBuf> = test_files(&self.folder()).collect();
+        let tests: Vec<PathBuf> = test_files(&self.project.path()).collect();
         let pytest_finds = |test: &PathBuf| {
             let name = test.file_name().unwrap_or_default().to_string_lossy();
             name.starts_with("test_") || name.ends_with("_test.py")
@@ -168,7 +156,7 @@ impl Runner for Python {
         } else if let Some(pytest) = apart() {
             Ok(Script::program(pytest, ["-x", "-q"]))
         } else if tests.is_empty() {
-            Err(format!("there is no test_*.py or *_test.py under {}", self.folder().display()))
+            Err(format!("there is no test_*.py or *_test.py under {}", self.project.path().display()))
         } else {
             Ok(self.unittest(&tests))
         }
@@ -185,7 +173,7 @@ impl Runner for Python {
         // Bytecode goes outside the copy, where it outlives a reset, and outside the user's virtual environment.
         environment.push(("PYTHONPYCACHEPREFIX", place.cache.join("bytecode").into()));
         environment.push(("PYTHONDONTWRITEBYTECODE", OsString::new()));
-        prepend_path(environment, self.import_roots.iter().map(|folder| folder.under(place.copy)));
+        prepend(environment, "PYTHONPATH", self.import_roots.iter().map(|folder| folder.under(place.copy)));
         // A coverage threshold is not a test, and a second tracer would displace ours.
         let is_in_command = self.project.given.as_ref().is_some_and(|command| command.contains("--cov"));
         if is_in_command || self.interpreter.has_pytest_cov && self.settings_mention("--cov") {
@@ -212,7 +200,7 @@ impl Runner for Python {
         if is_pytest_empty || says("Ran 0 tests") { Reading::RanNoTests } else { Reading::Plain }
     }
 
-    fn measure(&self, place: &Place<'_>, out: &Path, environment: &mut Environment) -> Result<(), String> {
+    fn measure(&self, place: &Place<'_>, out: &Path, run: &mut Measuring) -> Result<(), String> {
         let Project { root, files, .. } = &self.project;
         let watched = files.iter().map(|file| {
             let modules = self.import_roots.iter().filter_map(|folder| file.relative_to(folder)).map(module_name);
@@ -221,7 +209,7 @@ impl Runner for Python {
         let write = |name: &str, text: &str| std::fs::write(out.join(name), text).map_err(|error| error.to_string());
         write("sitecustomize.py", TRACER)?;
         write("watched.json", &serde_json::Value::from_iter(watched).to_string())?;
-        prepend_path(environment, std::iter::once(out.to_owned()));
+        prepend(&mut run.environment, "PYTHONPATH", [out.to_owned()]);
         Ok(())
     }
 

@@ -1,0 +1,6 @@
+#!/bin/sh
+# Cargo runs rustc through this for the crates of the workspace. It keeps their builds apart by this file's name.
+case "${0##*/}" in
+    rustc-measured) exec "$@" --cap-lints=warn -C instrument-coverage ;;
+    *) exec "$@" --cap-lints=warn ;;
+esac

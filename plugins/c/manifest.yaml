@@ -1,0 +1,3 @@
+language: c
+grammar: c
+extensions: [c]

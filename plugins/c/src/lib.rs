@@ -1,0 +1,20 @@
+//! How C is mutated.
+
+use xeric_sdk::family::c;
+use xeric_sdk::{Change, Node, Plugin, Syntax, export_plugin};
+
+pub struct C;
+
+impl Plugin for C {
+    const MANIFEST: &'static str = include_str!("../manifest.yaml");
+    const FAMILY: &'static str = c::ROLES;
+
+    // Before C23, `true` needs a header.
+    const SYNTAX: Syntax = Syntax { true_literal: "1", false_literal: "0", ..c::SYNTAX };
+
+    fn allows(node: Node<'_>, change: Change<'_>) -> bool {
+        c::allows(node, change)
+    }
+}
+
+export_plugin!(C);

@@ -1,0 +1,3 @@
+language: javascript
+grammar: javascript
+extensions: [js, jsx, mjs, cjs]

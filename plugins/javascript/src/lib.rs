@@ -1,0 +1,18 @@
+//! How JavaScript is mutated.
+
+use xeric_sdk::family::ecmascript;
+use xeric_sdk::{Change, Node, Plugin, Syntax, export_plugin};
+
+pub struct JavaScript;
+
+impl Plugin for JavaScript {
+    const MANIFEST: &'static str = include_str!("../manifest.yaml");
+    const FAMILY: &'static str = ecmascript::ROLES;
+    const SYNTAX: Syntax = ecmascript::SYNTAX;
+
+    fn allows(node: Node<'_>, change: Change<'_>) -> bool {
+        ecmascript::allows(node, change)
+    }
+}
+
+export_plugin!(JavaScript);

@@ -1,0 +1,78 @@
+//! Java and Kotlin, under Maven and Gradle.
+
+use super::run_on_new_file;
+use crate::project::Project;
+
+const PRICE: &str = "package shop;
+
+class Price {
+    static int last;
+    static int of(int count) {
+        System.out.println(count + 1); // arid
+        last = count + 2; // survived
+        return count * 7; // killed
+    }
+    static int unused(int count) {
+        return count - 1; // not_covered
+    }
+}
+";
+const TEST: (&str, &str) = (
+    "src/test/java/shop/PriceTest.java",
+    "package shop;
+public class PriceTest {
+    @org.junit.Test public void prices() { org.junit.Assert.assertEquals(21, Price.of(3)); }
+}
+",
+);
+
+const POM: &str = "<project><modelVersion>4.0.0</modelVersion>
+<groupId>shop</groupId><artifactId>price</artifactId><version>1</version>
+<properties><maven.compiler.source>11</maven.compiler.source><maven.compiler.target>11</maven.compiler.target></properties>
+<dependencies>
+<dependency><groupId>junit</groupId><artifactId>junit</artifactId><version>4.13.2</version><scope>test</scope></dependency>
+</dependencies>
+</project>";
+
+/// With Kotlin's compiler for `src/main/kotlin`.
+pub fn kotlin_pom() -> String {
+    const KOTLIN: &str = "<groupId>org.jetbrains.kotlin</groupId><version>2.1.21</version>";
+    let more = format!(
+        "<dependency>{KOTLIN}<artifactId>kotlin-stdlib</artifactId></dependency></dependencies>
+<build><sourceDirectory>src/main/kotlin</sourceDirectory><plugins><plugin>{KOTLIN}<artifactId>kotlin-maven-plugin</artifactId>
+<executions><execution><goals><goal>compile</goal></goals></execution></executions></plugin></plugins></build>"
+    );
+    POM.replace("</dependencies>", &more)
+}
+
+#[test]
+fn maven_tests_java_with_coverage() {
+    run_on_new_file(&Project::in_git(&[("pom.xml", POM), TEST]), "src/main/java/shop/Price.java", PRICE);
+}
+
+#[test]
+fn gradle_tests_a_subproject_with_coverage() {
+    let build = "apply plugin: 'java'\nrepositories { mavenCentral() }\ndependencies { testImplementation 'junit:junit:4.13.2' }\n";
+    let test = format!("price/{}", TEST.0);
+    let project =
+        Project::in_git(&[("settings.gradle", "include 'price'\n"), ("price/build.gradle", build), (&test, TEST.1)]);
+    run_on_new_file(&project, "price/src/main/java/shop/Price.java", PRICE);
+}
+
+#[test]
+fn maven_tests_kotlin_with_coverage() {
+    let price = "package shop
+
+var last = 0
+fun of(count: Int): Int {
+    println(count + 1) // arid
+    last = count + 2 // survived
+    return count * 7 // killed
+}
+fun unused(count: Int): Int {
+    return count - 1 // not_covered
+}
+";
+    let project = Project::in_git(&[("pom.xml", &kotlin_pom()), (TEST.0, &TEST.1.replace("Price.of", "PriceKt.of"))]);
+    run_on_new_file(&project, "src/main/kotlin/Price.kt", price);
+}

@@ -1,0 +1,33 @@
+//! Rust, under cargo.
+
+use super::run_on_new_file;
+use crate::project::Project;
+
+const PRICE: &str = "#![deny(warnings)]
+pub fn price(count: i32, last: &mut i32) -> i32 {
+    eprintln!(\"pricing {}\", count + 1); // arid
+    *last = count + 2; // survived
+    count * 7 // killed
+}
+pub fn unused(count: i32) -> i32 {
+    count - 1 // not_covered
+}
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn prices() {
+        let count = 1 + 2; // arid
+        assert_eq!(super::price(count, &mut 0), 21);
+    }
+}
+";
+
+#[test]
+fn a_member_of_a_workspace_is_tested_with_coverage_whatever_warnings_it_denies() {
+    let project = Project::in_git(&[
+        ("Cargo.toml", "[workspace]\nresolver = \"2\"\nmembers = [\"price\"]\n"),
+        ("price/Cargo.toml", "[package]\nname = \"price\"\nedition = \"2021\"\n"),
+    ]);
+    run_on_new_file(&project, "price/src/lib.rs", PRICE);
+    assert_eq!(project.report("run --select all", &[]).statuses_on(4), ["survived"]);
+}
