@@ -27,6 +27,9 @@ pub enum Error {
     Trial(#[from] TrialError),
     #[error(transparent)]
     #[diagnostic(transparent)]
+    Store(#[from] xeric_store::StoreError),
+    #[error(transparent)]
+    #[diagnostic(transparent)]
     Kit(#[from] xeric_kit::KitError),
     #[error(transparent)]
     #[diagnostic(transparent)]

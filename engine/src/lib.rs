@@ -7,6 +7,7 @@ pub mod conformance;
 mod coverage;
 pub mod curate;
 mod error;
+pub mod feedback;
 pub mod files;
 pub mod project;
 pub mod propose;
@@ -15,6 +16,7 @@ pub mod run;
 pub mod select;
 pub mod settings;
 pub mod snapshot;
+pub mod stats;
 pub mod surface;
 mod yaml;
 

@@ -10,11 +10,13 @@ use crate::settings::{self, Settings};
 
 pub const RULES_FOLDER: &str = ".xeric/rules";
 pub const PLUGINS_FOLDER: &str = ".xeric/plugins";
+pub const STATE_FOLDER: &str = ".xeric/state";
+pub const FEEDBACK_FILE: &str = ".xeric/feedback.jsonl";
 
 #[derive(Debug, Clone)]
 pub struct Project {
     pub tree: WorkTree,
-    /// The nearest folder, from the current one up, with settings, rules or plugins; or else the root.
+    /// The nearest folder, from the current one up, with settings, rules, plugins or feedback; or else the root.
     pub home: RepoPath,
     pub settings: Settings,
 }
@@ -24,7 +26,7 @@ impl Project {
     pub fn open(folder: &Path) -> Result<Self, Error> {
         let tree = WorkTree::discover(folder)?;
         let is_home = |folder: &RepoPath| {
-            [settings::FILE_NAME, "xeric.yml", RULES_FOLDER, PLUGINS_FOLDER]
+            [settings::FILE_NAME, "xeric.yml", RULES_FOLDER, PLUGINS_FOLDER, FEEDBACK_FILE]
                 .iter()
                 .any(|name| folder.under(tree.root()).join(name).exists())
         };

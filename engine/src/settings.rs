@@ -40,6 +40,8 @@ pub struct Settings {
     pub findings_per_file: Option<NonZeroUsize>,
     pub fail_on_findings: bool,
     pub rules: Option<RuleSettings>,
+    pub min_precision: Option<f64>,
+    pub min_labels: Option<NonZeroUsize>,
     /// The text that these came from, for errors that show only later.
     #[serde(skip)]
     pub file: Option<SourceFile>,
@@ -114,7 +116,11 @@ impl Settings {
             }
             return Ok(Self::default());
         }
-        let file = SourceFile::new(shown_as, text::decode(&text::read(&path, shown_as, MAX_BYTES)?, shown_as)?);
+        Self::parse(&text::read(&path, shown_as, MAX_BYTES)?, shown_as)
+    }
+
+    pub fn parse(bytes: &[u8], shown_as: &str) -> Result<Self, Error> {
+        let file = SourceFile::new(shown_as, text::decode(bytes, shown_as)?);
         let settings = Self { file: Some(file.clone()), ..yaml::parse(&file)? };
         let of_suites = settings.suites.iter().map(|suite| (&suite.test_cmd, &suite.build_cmd));
         let commands = of_suites.chain([(&settings.test_cmd, &settings.build_cmd)]);
@@ -124,6 +130,10 @@ impl Settings {
                     .problem(key, format!("`{key}` is empty"), "give a command, or remove the line")
                     .into());
             }
+        }
+        if settings.min_precision.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
+            let message = "`min_precision` is not from 0 to 1".to_owned();
+            return Err(settings.problem("min_precision", message, "write 80% as 0.8").into());
         }
         settings.globs(&settings.exclude)?;
         settings.globs(&settings.copy_exclude)?;

@@ -7,8 +7,8 @@
 # Files that are never mutated, as in .gitignore. Tests, generated and vendored code are skipped anyway.
 # exclude: ["migrations/", "scripts/*.py"]
 
-# Which mutants of a line are tested: random (one) or all. Another seed makes another choice.
-# select: random
+# Which mutants of a line are tested: targeted or random (one), or all. Another seed makes another choice.
+# select: targeted
 # seed: 0
 
 # Coverage reports (LCOV, Cobertura, JaCoCo, gcov, Go). By default, xeric collects coverage itself.
@@ -43,3 +43,7 @@
 #   off: ["time.*"]
 #   shadow: [logging.call]
 #   active: []
+
+# The precision that an active rule must have, and how many labels it takes to judge a rule by.
+# min_precision: 0.8
+# min_labels: 10

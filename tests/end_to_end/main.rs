@@ -4,6 +4,7 @@ mod changes;
 mod coverage;
 mod curating;
 mod fake_plugin;
+mod feedback;
 mod go;
 mod manual;
 mod plugins;

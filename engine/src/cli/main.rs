@@ -2,12 +2,15 @@
 
 mod exit;
 mod explain;
+mod feedback;
 mod init;
 mod output;
 mod plugins;
 mod progress;
 mod rules;
 mod run;
+mod stats;
+mod table;
 mod variables;
 
 use std::process::ExitCode;
@@ -39,6 +42,11 @@ enum Command {
     /// Write, check and install the plugins that say how a language is mutated
     #[command(subcommand)]
     Plugins(plugins::Command),
+    /// Answer findings, and share the answers
+    #[command(subcommand)]
+    Feedback(feedback::Command),
+    /// Show how often mutants survive and are worth a test, by operator, language and month
+    Stats(stats::Arguments),
     /// Write xeric.yaml, and make the folders for the project's own rules and plugins
     Init,
 }
@@ -61,6 +69,8 @@ fn dispatch(command: Command) -> Result<Exit, Error> {
         Command::Explain(arguments) => explain::explain(project, arguments),
         Command::Rules(command) => rules::dispatch(project, command),
         Command::Plugins(command) => plugins::dispatch(project, command),
+        Command::Feedback(command) => feedback::dispatch(project, command),
+        Command::Stats(arguments) => stats::stats(project, &arguments),
         Command::Init => init::init(project),
     }
 }

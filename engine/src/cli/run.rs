@@ -34,7 +34,7 @@ pub struct ListArguments {
     /// Take every line; needs no git
     #[arg(long, group = "scope")]
     all: bool,
-    /// Which mutants of a line to take [default: random]
+    /// Which mutants of a line to take [default: targeted]
     #[arg(long, env = "XERIC_SELECT")]
     select: Option<Strategy>,
     /// Mutate arid code too
@@ -43,7 +43,7 @@ pub struct ListArguments {
     /// Make another choice of mutants [default: 0]
     #[arg(long, value_name = "N", env = "XERIC_SEED")]
     seed: Option<u64>,
-    /// A coverage report: LCOV, Cobertura, JaCoCo or a Go profile; may be repeated
+    /// A coverage report: LCOV, Cobertura, JaCoCo, gcov text or a Go profile; may be repeated
     #[arg(long, value_name = "FILE", env = "XERIC_COVERAGE")]
     coverage: Vec<PathBuf>,
     /// Take part K of N of the mutants, counting from 1

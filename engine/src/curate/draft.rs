@@ -56,14 +56,14 @@ impl Draft {
 }
 
 /// A node's text, with its later lines moved left as far as its first.
-fn code(node: Node<'_>) -> String {
+pub(super) fn code(node: Node<'_>) -> String {
     let line = &node.tree().source()[node.tree().lines().range_of(node.line()).indices()];
     let indent = text::display(&line[..line.len() - line.trim_ascii_start().len()]);
     text::display(node.text()).trim_end().replace("\r\n", "\n").replace(&format!("\n{indent}"), "\n")
 }
 
 /// Code in as many backticks as it needs.
-fn fenced(code: &str) -> String {
+pub(super) fn fenced(code: &str) -> String {
     if code.contains(['`', '\n']) {
         format!("```\n    {}\n  ```", code.replace('\n', "\n    ").replace("\n    \n", "\n\n"))
     } else {

@@ -1,7 +1,12 @@
 //! What a curator of rules needs: to check them, draft them, and see what they do to real code.
 
+pub mod audit;
 pub mod check;
 pub mod draft;
 pub mod explain;
+pub mod gate;
 pub mod reference;
+pub mod replay;
+pub mod score;
+pub mod suggest;
 pub mod survey;

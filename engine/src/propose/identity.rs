@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::ops::RangeInclusive;
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use xeric_base::{ByteRange, Edit, Operator, RepoPath};
 use xeric_parse::{Role, Tree};
 
@@ -24,6 +25,24 @@ impl fmt::Display for MutantId {
 impl Serialize for MutantId {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for MutantId {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(input)?;
+        let ids = Self::with_prefix(&text).filter(|ids| ids.start() == ids.end());
+        ids.map(|ids| Self(*ids.start()))
+            .ok_or_else(|| serde::de::Error::custom(format!("`{text}` is not an id of 16 hex digits")))
+    }
+}
+
+impl MutantId {
+    /// The ids that begin with these hex digits.
+    pub fn with_prefix(digits: &str) -> Option<RangeInclusive<u64>> {
+        let is_hex = (1..=16).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let bound = |padded: String| u64::from_str_radix(&padded, 16).ok().filter(|_| is_hex);
+        Some(bound(format!("{digits:0<16}"))?..=bound(format!("{digits:f<16}"))?)
     }
 }
 

@@ -4,10 +4,14 @@ pub mod github;
 mod mutant;
 pub mod text;
 
+use std::collections::HashMap;
+
 pub use mutant::Mutant;
 use serde::Serialize;
 use xeric_base::{ByteRange, LineIndex, Operator, RepoPath, Status};
 
+use crate::feedback::Evidence;
+use crate::propose::MutantId;
 use crate::select::Shard;
 
 pub const VERSION: u32 = 1;
@@ -23,12 +27,17 @@ pub struct Report {
     pub mutants: Vec<Mutant>,
     pub suppressed: Vec<Suppressed>,
     pub narrowed: Vec<Narrowed>,
+    /// Mutants that were answered as not useful, and are not tested again.
+    pub dismissed: Vec<Mutant>,
     pub skipped: Vec<Skipped>,
     pub funnel: Funnel,
     /// Why nothing was, or would be, tested.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
     pub warnings: Vec<String>,
+    /// What the store would keep of each mutant.
+    #[serde(skip)]
+    pub evidence: HashMap<MutantId, Evidence>,
 }
 
 impl Report {

@@ -56,11 +56,15 @@ pub fn findings(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt:
             palette.dim.apply_to(format!("{} {}", mutant.operator, mutant.id))
         )?;
         diff(mutant, palette, out)?;
-        writeln!(out, "  {}\n", printable(&mutant.sentence()))?;
+        writeln!(out, "  {}", printable(&mutant.sentence()))?;
+        let answer =
+            format!("To answer: xeric feedback add {} please-fix (or not-useful)", &mutant.id.to_string()[..8]);
+        writeln!(out, "  {}\n", palette.dim.apply_to(answer))?;
     }
     let Funnel { mutants, killed, survived, shown, .. } = report.funnel;
     let others = [
         (survived - shown, "more survived"),
+        (report.dismissed.len(), "answered as not useful"),
         (report.count(Status::Unviable), "did not build"),
         (report.count(Status::Error), "could not be tested"),
         (report.count(Status::Pending), "not tested"),
@@ -106,7 +110,8 @@ fn note(report: &Report, out: &mut dyn Write) -> fmt::Result {
     report.note.iter().try_for_each(|note| writeln!(out, "{}", printable(note)))
 }
 
-fn diff(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+/// The mutant in its line, before and after.
+pub fn diff(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
     let (before, after) = mutant.context();
     let (before, after) = (printable(&before), printable(&after));
     let before = match before.char_indices().nth_back(WIDEST_CONTEXT) {

@@ -3,6 +3,7 @@
 mod files;
 mod options;
 mod plan;
+pub mod record;
 
 use std::sync::{Mutex, PoisonError};
 
@@ -84,6 +85,10 @@ pub fn run(
     };
     report.partial = report.count(Status::Pending) > 0;
     surface::surface(&mut report.mutants, testing.findings_per_file.saturating_mul(report.funnel.files));
+    // The report is worth more than the record of it.
+    if let Err(error) = record::record(project, choice, &report) {
+        report.warnings.push(format!("this run is not recorded: {error}"));
+    }
     Ok(Outcome { report: plan.finish(report), failure })
 }
 

@@ -1,6 +1,6 @@
 //! From changed files to a report of pending mutants.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -9,15 +9,17 @@ use xeric_trial::{Coverage, SourceFile};
 
 use super::files::{ChangedFile, ChangedFiles, changed_files};
 use super::{Choice, Scope};
-use crate::propose::{self, Input, Proposed, Suppression};
+use crate::feedback::{Evidence, Exhibit, Feedback};
+use crate::propose::{self, Candidate, Input, Proposed, Suppression};
 use crate::report::{Funnel, Mutant, Narrowed, Report, Skipped, VERSION, counted};
-use crate::select::select;
+use crate::select::{Guide, Selection, select};
 use crate::{Error, Project, Snapshot, coverage};
 
 pub struct Plan<'a> {
     snapshot: &'a Snapshot,
     choice: &'a Choice,
     files: ChangedFiles<'a>,
+    guide: Guide,
     pub given_coverage: Coverage,
     warnings: Vec<String>,
 }
@@ -26,6 +28,8 @@ pub struct Plan<'a> {
 #[derive(Default)]
 struct Share {
     mutants: Vec<Mutant>,
+    dismissed: Vec<Mutant>,
+    evidence: Vec<Evidence>,
     narrowed: Vec<Narrowed>,
     rest: Proposed,
 }
@@ -39,7 +43,8 @@ impl<'a> Plan<'a> {
             let wanted: Vec<&RepoPath> = files.sources.iter().map(|file| &file.path).collect();
             given_coverage = coverage::read(project, &choice.coverage, &wanted, &mut |warning| warnings.push(warning))?;
         }
-        Ok(Self { snapshot, choice, files, given_coverage, warnings })
+        let guide = Guide::new(Feedback::without_sources(project)?);
+        Ok(Self { snapshot, choice, files, guide, given_coverage, warnings })
     }
 
     /// Skips files that cannot be tested, each for its reason.
@@ -64,12 +69,16 @@ impl<'a> Plan<'a> {
             mutants: Vec::new(),
             suppressed: Vec::new(),
             narrowed: Vec::new(),
+            dismissed: Vec::new(),
+            evidence: HashMap::new(),
             skipped: self.files.skipped.clone(),
             funnel: Funnel::default(),
             note: None,
             warnings: self.warnings.clone(),
         };
-        for Share { mutants, narrowed, rest } in shares? {
+        for Share { mutants, dismissed, evidence, narrowed, rest } in shares? {
+            report.dismissed.extend(dismissed);
+            report.evidence.extend(evidence.into_iter().map(|evidence| (evidence.case.id, evidence)));
             report.mutants.extend(mutants);
             report.narrowed.extend(narrowed);
             report.suppressed.extend(rest.suppressed);
@@ -107,9 +116,15 @@ impl<'a> Plan<'a> {
         rest.funnel.files = 1;
 
         let candidates = std::mem::take(&mut rest.candidates);
-        let chosen = select(&candidates, self.choice.strategy, self.choice.seed).into_iter();
-        let chosen = chosen.filter(|candidate| self.choice.shard.is_none_or(|shard| shard.has(candidate.id)));
-        let mutants = chosen.map(|candidate| Mutant::new(path, source, candidate)).collect();
+        let Selection { mut chosen, mut dismissed, .. } =
+            select(tree, &candidates, self.choice.strategy, self.choice.seed, &self.guide)?;
+        let is_ours = |candidate: &Candidate| self.choice.shard.is_none_or(|shard| shard.has(candidate.line_key));
+        chosen.retain(|(candidate, _)| is_ours(candidate));
+        dismissed.retain(|candidate| is_ours(candidate));
+        let exhibit = Exhibit::new(path, language.name(), tree, coverage.get(path));
+        let evidence = chosen.iter().map(|(candidate, _)| exhibit.evidence(candidate)).collect();
+        let mutants = chosen.iter().map(|(candidate, _)| Mutant::new(path, source, candidate)).collect();
+        let dismissed = dismissed.iter().map(|candidate| Mutant::new(path, source, candidate)).collect();
         let narrowed =
             candidates.into_iter().filter(|candidate| !candidate.suppressors.is_empty()).map(|candidate| Narrowed {
                 path: path.clone(),
@@ -118,17 +133,14 @@ impl<'a> Plan<'a> {
                 change: candidate.change,
                 rules: candidate.suppressors,
             });
-        Ok(Share { mutants, narrowed: narrowed.collect(), rest })
+        Ok(Share { mutants, dismissed, evidence, narrowed: narrowed.collect(), rest })
     }
 
-    /// The files that have, or under other coverage may have, a mutant to test.
+    /// The files that have a mutant to test.
     pub fn files_to_test(&self, report: &Report) -> Vec<SourceFile> {
         let pending = report.mutants.iter().filter(|mutant| mutant.status == Status::Pending);
         let paths: BTreeSet<&RepoPath> = pending.map(|mutant| &mutant.path).collect();
-        // Coverage may change a line's choice, and with it the shard that the line falls to.
-        let may_gain =
-            self.choice.shard.is_some() && self.choice.coverage.is_empty() && report.funnel.non_arid_lines > 0;
-        let files = self.files.sources.iter().filter(|file| may_gain || paths.contains(&file.path));
+        let files = self.files.sources.iter().filter(|file| paths.contains(&file.path));
         files
             .map(|file| SourceFile {
                 path: file.path.clone(),
@@ -173,6 +185,8 @@ impl<'a> Plan<'a> {
             "the changed lines hold no code".to_owned()
         } else if covered_lines == 0 || !report.mutants.is_empty() {
             "no test runs the changed lines that could be mutated".to_owned()
+        } else if !report.dismissed.is_empty() {
+            "those of the changed lines have been answered as not useful".to_owned()
         } else if non_arid_lines == 0 {
             "all the changed code is arid; `xeric explain FILE` says why".to_owned()
         } else if let Some(shard) = self.choice.shard {

@@ -2,6 +2,7 @@
 
 mod arid_nodes;
 mod catalogue;
+mod contexts;
 mod harness;
 mod hostile_rules;
 mod languages;

@@ -34,7 +34,7 @@ fn expression() -> impl Strategy<Value = String> {
     })
 }
 
-fn program() -> impl Strategy<Value = (&'static str, String)> {
+pub fn program() -> impl Strategy<Value = (&'static str, String)> {
     let paths = prop::sample::select(vec!["m.go", "m.py", "m.js", "m.java"]);
     (paths, expression(), expression(), expression()).prop_map(|(path, a, b, c)| {
         let source = match path {

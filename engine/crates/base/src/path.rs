@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// A path relative to the root of the tree, with `/` between its parts. It cannot lead outside the tree.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
@@ -73,6 +73,12 @@ impl RepoPath {
             rest if rest.is_empty() || folder.0.is_empty() => Some(rest),
             rest => rest.strip_prefix('/'),
         }
+    }
+}
+
+impl<'de> Deserialize<'de> for RepoPath {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        Self::new(&String::deserialize(input)?).map_err(serde::de::Error::custom)
     }
 }
 

@@ -40,7 +40,7 @@ impl Git {
     }
 
     /// The commit at which HEAD left the base, and the base's name. `None` before the first commit.
-    pub(crate) fn merge_base(&self, base: Option<&str>) -> Result<Option<(String, String)>, ChangeError> {
+    pub fn merge_base(&self, base: Option<&str>) -> Result<Option<(String, String)>, ChangeError> {
         let (commit, name) = match base {
             Some(name) => {
                 // A CI checkout often has the branch only as the remote's.
@@ -80,6 +80,31 @@ impl Git {
         let plain = ["--no-color", "--no-ext-diff", "--no-textconv", "--src-prefix=a/", "--dst-prefix=b/"];
         let what = ["--patch", "--unified=0", "--find-renames", "--ignore-submodules=all", "--diff-filter=d"];
         self.run(&[&["diff-index"], &plain[..], &what[..], &[commit, "--"]].concat())
+    }
+
+    /// The regular files that a commit has at or under a path, each with its content.
+    pub fn files_in(&self, commit: &str, path: &RepoPath) -> Result<Vec<(RepoPath, Vec<u8>)>, ChangeError> {
+        let listed = self.line(&[
+            "--literal-pathspecs",
+            "ls-tree",
+            "-r",
+            "-z",
+            "--end-of-options",
+            commit,
+            "--",
+            path.as_str(),
+        ])?;
+        let entries =
+            listed.split('\0').filter(|entry| entry.starts_with("100")).filter_map(|entry| entry.split_once('\t'));
+        let read = |(about, name): (&str, &str)| {
+            Ok((RepoPath::new(name)?, self.run(&["cat-file", "blob", about.rsplit(' ').next().unwrap_or_default()])?))
+        };
+        entries.map(read).collect()
+    }
+
+    /// The address by which git knows the user.
+    pub fn user(&self) -> Option<String> {
+        self.line(&["config", "user.email"]).ok().filter(|address| !address.is_empty())
     }
 
     pub(crate) fn untracked_files(&self) -> Result<Vec<RepoPath>, ChangeError> {

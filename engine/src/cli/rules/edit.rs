@@ -1,4 +1,4 @@
-//! `xeric rules new` and `fmt`: the two commands that write rule files.
+//! `xeric rules new` and `fmt`.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -72,16 +72,25 @@ pub fn new(project: &Project, arguments: &NewArguments) -> Result<Exit, Error> {
         }
     };
 
-    let (folder, text) = (project.path(RULES_FOLDER), draft.to_string());
+    let text = draft.to_string();
+    let path = create_rule_file(project, id, &text)?;
+    output::print(&format!(
+        "created {path}
+
+{text}
+Edit it while `xeric rules watch` shows what it hides.
+"
+    ))?;
+    Ok(Exit::Done)
+}
+
+/// Never overwrites one. Returns its path, for display.
+pub fn create_rule_file(project: &Project, id: &str, text: &str) -> Result<String, Error> {
+    let folder = project.path(RULES_FOLDER);
     let path = folder.join(format!("{id}.arid"));
     let written =
         std::fs::create_dir_all(&folder).and_then(|()| std::fs::File::create_new(&path)?.write_all(text.as_bytes()));
-    written.map_err(|cause| Error::cannot_write(&path, &cause))?;
-    output::print(&format!(
-        "created {}\n\n{text}\nEdit it while `xeric rules watch` shows what it hides.\n",
-        project.show(&path)
-    ))?;
-    Ok(Exit::Done)
+    written.map(|()| project.show(&path)).map_err(|cause| Error::cannot_write(&path, &cause))
 }
 
 pub fn fmt(project: &Project, arguments: &FmtArguments) -> Result<Exit, Error> {

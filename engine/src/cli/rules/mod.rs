@@ -1,8 +1,12 @@
 //! `xeric rules`.
 
+mod audit;
 mod browse;
 mod check;
+mod diff;
 mod edit;
+mod score;
+mod suggest;
 mod watch;
 
 use clap::Subcommand;
@@ -26,6 +30,14 @@ pub enum Command {
     Test(check::Arguments),
     /// On each save of a rule or plugin, run the examples and show which lines of code it moved
     Watch(watch::Arguments),
+    /// Score each rule against all feedback
+    Score(score::Arguments),
+    /// Gate a change to the rules: lint, test, and show what it hides and how precision moves
+    Diff(diff::Arguments),
+    /// Draft shadow rules from the noise that no rule catches
+    Suggest(suggest::Arguments),
+    /// Label a random sample of what a rule suppresses
+    Audit(audit::Arguments),
 }
 
 pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
@@ -37,5 +49,9 @@ pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
         Command::Lint(arguments) => check::lint(project, &arguments),
         Command::Test(arguments) => check::test(project, &arguments),
         Command::Watch(arguments) => watch::watch(project, &arguments),
+        Command::Score(arguments) => score::score(project, &arguments),
+        Command::Diff(arguments) => diff::diff(project, &arguments),
+        Command::Suggest(arguments) => suggest::suggest(project, &arguments),
+        Command::Audit(arguments) => audit::audit(project, &arguments),
     }
 }

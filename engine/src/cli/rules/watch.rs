@@ -18,7 +18,7 @@ use crate::exit::Exit;
 use crate::output::{self, Format};
 
 /// More lines than this would scroll the result away. JSON has them all.
-const MOST_SHOWN: usize = 40;
+pub const MOST_SHOWN: usize = 40;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -99,7 +99,7 @@ fn effect(project: &Project, snapshot: &Arc<Snapshot>, survey: &mut Survey, form
     }))
 }
 
-fn describe(shift: &Shift, palette: &Palette) -> String {
+pub fn describe(shift: &Shift, palette: &Palette) -> String {
     let what = match (shift.effect, shift.is_gained) {
         (Effect::Arid, true) => palette.yellow.apply_to("+ now arid    "),
         (Effect::Arid, false) => palette.green.apply_to("- now mutable "),

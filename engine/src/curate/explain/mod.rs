@@ -11,10 +11,11 @@ use xeric_base::RepoPath;
 use xeric_change::ChangedLines;
 use xeric_parse::{Node, Role, Tree};
 
+use crate::feedback::{Feedback, Label};
 use crate::propose::{self, Input, Suppression};
 use crate::report::{Mutant, Skipped, Suppressed, VERSION};
 use crate::run::{Choice, Scope, changed_files};
-use crate::select::select;
+use crate::select::{Estimate, Guide, Selection, Why, select};
 use crate::snapshot::LoadedLanguage;
 use crate::{Error, Project, Snapshot, coverage};
 
@@ -46,6 +47,9 @@ pub struct Explained {
     pub mutant: Mutant,
     /// The one of its line that a run would test.
     pub chosen: bool,
+    pub why: Option<Why>,
+    pub estimate: Option<Estimate>,
+    pub label: Option<Label>,
     pub suppressed_by: Vec<String>,
 }
 
@@ -96,11 +100,17 @@ pub fn explain(
 
     let mut skipped = changed_files(project, snapshot, &Scope::All, std::slice::from_ref(path))?.skipped;
     skipped.extend(language.language(path)?.skips_content(&tree).map(|reason| Skipped::by_design(path, reason)));
-    let chosen = select(&proposed.candidates, choice.strategy, choice.seed);
-    let explained = proposed.candidates.iter().map(|candidate| Explained {
+    let guide = Guide::new(Feedback::without_sources(project)?);
+    let Selection { chosen, estimates, .. } =
+        select(&tree, &proposed.candidates, choice.strategy, choice.seed, &guide)?;
+    let chosen: BTreeMap<_, Why> =
+        chosen.iter().filter(|(one, _)| one.is_covered).map(|(one, why)| (one.id, *why)).collect();
+    let explained = proposed.candidates.iter().enumerate().map(|(at, candidate)| Explained {
         mutant: Mutant::new(path, tree.source(), candidate),
-        chosen: candidate.is_covered
-            && chosen.binary_search_by_key(&std::ptr::from_ref(candidate), |one| std::ptr::from_ref(*one)).is_ok(),
+        chosen: chosen.contains_key(&candidate.id),
+        why: chosen.get(&candidate.id).copied(),
+        estimate: estimates.as_ref().map(|all| all[at]),
+        label: guide.label(candidate.id),
         suppressed_by: candidate.suppressors.clone(),
     });
     let mutants: Vec<Explained> = explained.collect();

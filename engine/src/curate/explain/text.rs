@@ -7,8 +7,10 @@ use console::{Style, measure_text_width};
 use xeric_base::{Status, text};
 
 use super::{Explained, Explanation};
+use crate::feedback::Label;
 use crate::report::Suppressed;
 use crate::report::text::{Palette, one_line, printable, summary};
+use crate::select::{Estimate, Why};
 
 /// How many lines are shown on each side of the one that was asked about.
 const CONTEXT: u32 = 2;
@@ -116,21 +118,28 @@ impl Page<'_> {
         let palette = self.palette;
         let is_brief = self.explanation.line.is_none();
         let open = mutants.iter().filter(|explained| explained.suppressed_by.is_empty()).count();
-        for Explained { mutant, chosen, suppressed_by } in
+        for Explained { mutant, chosen, why, estimate, label, suppressed_by } in
             mutants.iter().filter(|explained| explained.chosen || !is_brief)
         {
             let (sign, remark) = match (chosen, &suppressed_by[..]) {
                 (true, _) if is_brief && open > 1 => ('▶', format!("1 of {open}")),
                 (true, _) => ('▶', if is_brief { String::new() } else { "chosen".to_owned() }),
+                (_, []) if *label == Some(Label::NotUseful) => ('✗', "answered as not useful".to_owned()),
                 (_, []) => {
                     ('·', if mutant.status == Status::NotCovered { "not covered".to_owned() } else { String::new() })
                 }
                 (_, rules) => ('✗', format!("hidden by {}", rules.join(", "))),
             };
+            let odds = estimate.filter(|_| !is_brief && sign != '✗').map(|estimate| odds(&estimate));
+            let remark = odds.into_iter().chain([remark]).collect::<Vec<_>>().join("  ");
             self.note(
-                format!("  {sign} {}  {}", summary(mutant, palette), palette.dim.apply_to(remark)).trim_end(),
+                format!("  {sign} {}  {}", summary(mutant, palette), palette.dim.apply_to(remark.trim_end()))
+                    .trim_end(),
                 out,
             )?;
+            if let Some(why) = why.filter(|_| !is_brief).and_then(reason) {
+                self.note(palette.dim.apply_to(format!("    {why}")), out)?;
+            }
         }
         let hidden = mutants.iter().flat_map(|explained| &explained.suppressed_by);
         let is_underlined = |rule: &&String| {
@@ -151,6 +160,23 @@ impl Page<'_> {
         }
         Ok(())
     }
+}
+
+fn odds(estimate: &Estimate) -> String {
+    let Estimate { survival, productivity, neighbours, answers } = estimate;
+    let (survival, productivity) = (survival * 100.0, productivity * 100.0);
+    format!("survives {survival:.0}% ({neighbours:.1} like it), useful {productivity:.0}% ({answers:.1})")
+}
+
+fn reason(why: Why) -> Option<&'static str> {
+    Some(match why {
+        Why::All => return None,
+        Why::Random => "at random",
+        Why::Exploration => "at random, as on one line in ten, so that history keeps learning",
+        Why::PleaseFix => "because it has been answered with please-fix",
+        Why::Earlier => "because an earlier run chose it",
+        Why::History => "because, by history, it is the likeliest to survive and be worth a test",
+    })
 }
 
 /// The named nodes, each with its field, kind, roles and text.

@@ -1,0 +1,81 @@
+//! Answers to findings, and what is needed to replay them.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use rusqlite::{OptionalExtension, Transaction, params};
+
+use crate::{Store, StoreError, signed, unsigned};
+
+#[derive(Debug, Clone)]
+pub struct Content {
+    pub hash: String,
+    pub bytes: Arc<[u8]>,
+}
+
+/// A mutant as it was put before someone.
+#[derive(Debug, Clone)]
+pub struct Case {
+    pub mutant: u64,
+    pub record: String,
+}
+
+#[derive(Debug, Clone)]
+pub struct Vote {
+    /// The same for the same vote, so that adding it again does nothing.
+    pub id: u64,
+    pub mutant: u64,
+    pub record: String,
+}
+
+pub(crate) fn insert(transaction: &Transaction<'_>, contents: &[Content], cases: &[Case]) -> rusqlite::Result<()> {
+    let mut insert = transaction.prepare("INSERT OR IGNORE INTO contents VALUES (?, ?)")?;
+    contents.iter().try_for_each(|content| insert.execute(params![content.hash, &*content.bytes]).map(drop))?;
+    let mut insert = transaction.prepare("INSERT OR REPLACE INTO cases VALUES (?, ?)")?;
+    cases.iter().try_for_each(|case| insert.execute(params![signed(case.mutant), case.record]).map(drop))
+}
+
+impl Store {
+    /// Adds all or nothing. Returns how many of the votes were new.
+    pub fn add_feedback(&self, contents: &[Content], cases: &[Case], votes: &[Vote]) -> Result<usize, StoreError> {
+        self.write(|transaction| {
+            insert(transaction, contents, cases)?;
+            let mut insert = transaction.prepare("INSERT OR IGNORE INTO votes VALUES (?, ?, ?)")?;
+            votes.iter().map(|vote| insert.execute(params![signed(vote.id), signed(vote.mutant), vote.record])).sum()
+        })
+    }
+
+    /// Every vote's record, each through `read`. A record that it refuses means that the store is damaged.
+    pub fn votes<T>(&self, read: impl Fn(&str) -> Result<T, String>) -> Result<Vec<T>, StoreError> {
+        let all: Vec<Result<T, String>> = self.read(|transaction| {
+            transaction
+                .prepare("SELECT record FROM votes")?
+                .query_map([], |row| Ok(read(row.get_ref(0)?.as_str()?)))?
+                .collect()
+        })?;
+        all.into_iter().collect::<Result<_, _>>().map_err(|cause| self.damaged(cause))
+    }
+
+    pub fn cases(&self, mutants: RangeInclusive<u64>, most: u32) -> Result<Vec<Case>, StoreError> {
+        self.read(|transaction| {
+            let mut query =
+                transaction.prepare("SELECT mutant, record FROM cases WHERE mutant BETWEEN ? AND ? LIMIT ?")?;
+            let bounds = params![signed(*mutants.start()), signed(*mutants.end()), most];
+            query.query_map(bounds, |row| Ok(Case { mutant: unsigned(row.get(0)?), record: row.get(1)? }))?.collect()
+        })
+    }
+
+    pub fn content(&self, hash: &str) -> Result<Option<Vec<u8>>, StoreError> {
+        self.read(|transaction| {
+            transaction
+                .prepare_cached("SELECT bytes FROM contents WHERE hash = ?")?
+                .query_row([hash], |row| row.get(0))
+                .optional()
+        })
+    }
+
+    /// For what only the reader of a record can tell.
+    pub fn damaged(&self, cause: impl ToString) -> StoreError {
+        StoreError::Damaged { path: self.path.clone(), cause: cause.to_string() }
+    }
+}

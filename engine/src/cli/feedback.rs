@@ -1,0 +1,137 @@
+//! `xeric feedback`.
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use clap::builder::NonEmptyStringValueParser;
+use clap::{Args, Subcommand};
+use serde_json::json;
+use xeric::feedback::exchange::{self, Batch};
+use xeric::feedback::{self, Feedback, Label, Labelled, Vote};
+use xeric::project::FEEDBACK_FILE;
+use xeric::report::text::one_line;
+use xeric::report::{VERSION, counted};
+use xeric::{Error, Project};
+use xeric_base::text;
+
+use crate::exit::Exit;
+use crate::output::{self, Format};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Answer a finding
+    Add {
+        /// The id beside the finding, or enough of its first digits
+        id: String,
+        label: Label,
+        #[command(flatten)]
+        voter: Voter,
+        /// Why
+        #[arg(long, value_name = "TEXT")]
+        note: Option<String>,
+    },
+    /// List the mutants that have been answered
+    List {
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+    },
+    /// Write all feedback as JSON Lines, with the source that it was given on
+    Export {
+        /// Write it to FILE, not to stdout. .xeric/feedback.jsonl is read by every command
+        #[arg(long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+    /// Add exported feedback to the store: all of it or, if a line is wrong, none
+    Import {
+        /// `-` is stdin
+        file: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct Voter {
+    /// Who is answering; a person's latest answer replaces their earlier one [default: git's user.email]
+    #[arg(long, value_name = "NAME", env = "XERIC_BY", value_parser = NonEmptyStringValueParser::new())]
+    by: Option<String>,
+}
+
+impl Voter {
+    pub fn name(&self, project: &Project) -> String {
+        self.by.clone().unwrap_or_else(|| feedback::usual_voter(project))
+    }
+}
+
+pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
+    let mut feedback = Feedback::load(project)?;
+    let said = match command {
+        Command::Add { id, label, voter, note } => {
+            let (case, contents) = feedback::find(project, &feedback, &id)?;
+            let vote = Vote { note, ..feedback.vote(case.clone(), label, &voter.name(project)) };
+            feedback.add(project, Batch { votes: vec![vote], contents })?;
+            let outvoted = feedback.label(case.id).filter(|all| all.label != label);
+            let outvoted =
+                outvoted.map(|all| format!("With all {}, it stays {}.\n", counted(all.votes.len(), "vote"), all.label));
+            format!("{label}  {}  {}\n{}", case.id, case.summary(), outvoted.unwrap_or_default())
+        }
+        Command::List { format } => list(&feedback, format),
+        Command::Export { output } => match output.filter(|path| path != "-") {
+            None => {
+                // In `export > .xeric/feedback.jsonl`, the shell has emptied the file before we could read it.
+                let is_emptied = project.path(FEEDBACK_FILE).metadata().is_ok_and(|file| file.len() == 0);
+                if let Some(head) = project.tree.git().filter(|_| is_emptied).and_then(|git| git.commit("HEAD")) {
+                    feedback.merge_committed(project, &head)?;
+                }
+                exchange::export(&feedback)?
+            }
+            Some(path) => {
+                let folder = path.parent().unwrap_or(&path);
+                std::fs::create_dir_all(folder).map_err(|cause| Error::cannot_write(&path, &cause))?;
+                xeric::files::replace(&path, exchange::export(&feedback)?.as_bytes())?;
+                let votes = feedback.labels().map(|labelled| labelled.votes.len()).sum();
+                format!("wrote {} to {}\n", counted(votes, "vote"), path.display())
+            }
+        },
+        Command::Import { file } => {
+            let name = if file == *"-" { "stdin".to_owned() } else { file.display().to_string() };
+            let bytes = match file == *"-" {
+                true => text::read_from(std::io::stdin(), &name, exchange::MAX_BYTES)?,
+                false => text::read(&file, &name, exchange::MAX_BYTES)?,
+            };
+            let batch = exchange::parse(&bytes, &name, true)?;
+            let all = batch.votes.len();
+            let new = feedback.add(project, batch)?;
+            format!("imported {}; {} known already\n", counted(new, "vote"), all - new)
+        }
+    };
+    output::print(&said).map(|()| Exit::Done)
+}
+
+fn list(feedback: &Feedback, format: Format) -> String {
+    let mut labels: Vec<Labelled<'_>> = feedback.labels().collect();
+    labels.sort_by_key(|labelled| (&labelled.case().path, labelled.case().line));
+    if format == Format::Json {
+        let entry = |labelled: &Labelled<'_>| {
+            let vote = |vote: &Vote| json!({ "label": vote.label, "by": vote.by, "time": vote.time, "note": vote.note, "audit": vote.audit });
+            let mut entry = json!(xeric::curate::score::Cited::of(labelled.case()));
+            (entry["label"], entry["votes"]) = (json!(labelled.label), labelled.votes.iter().map(vote).collect());
+            entry
+        };
+        return output::json(&json!({ "version": VERSION, "feedback": labels.iter().map(entry).collect::<Vec<_>>() }));
+    }
+    let palette = output::palette();
+    output::render(|out| {
+        for labelled in &labels {
+            let style = if labelled.label == Label::PleaseFix { &palette.yellow } else { &palette.dim };
+            writeln!(out, "{}  {}  {}", style.apply_to(labelled.label), labelled.case().id, labelled.case().summary())?;
+            for Vote { label, by, time, note, .. } in labelled.votes {
+                let note = note.as_ref().map(|note| format!(": {}", one_line(note, 200))).unwrap_or_default();
+                let vote = format!("{label} by {}, {}{note}", one_line(by, 80), time.strftime("%Y-%m-%d"));
+                writeln!(out, "    {}", palette.dim.apply_to(vote))?;
+            }
+        }
+        match labels.len() {
+            0 => writeln!(out, "There is no feedback yet. Each finding of `xeric run` says how to answer it."),
+            count => writeln!(out, "\n{}", counted(count, "labelled mutant")),
+        }
+    })
+}

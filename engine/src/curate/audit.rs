@@ -1,0 +1,114 @@
+//! A sample of what a rule suppresses, and the sheet on which it can be labelled.
+
+use std::fmt::Write;
+
+use xeric_arid::RuleIndex;
+use xeric_base::{RepoPath, text};
+
+use super::replay::each_file;
+use crate::feedback::{Evidence, Feedback, Label};
+use crate::propose::stable_hash;
+use crate::report::Mutant;
+use crate::report::text::{Palette, diff, printable};
+use crate::{Error, Project, Snapshot};
+
+pub struct Sample {
+    pub drawn: Vec<(Mutant, Evidence)>,
+    /// The lines that it was drawn from.
+    pub lines: usize,
+}
+
+pub struct Draw<'a> {
+    pub rule: RuleIndex,
+    pub paths: &'a [RepoPath],
+    pub count: usize,
+    pub seed: u64,
+    /// What this person has labelled already is not drawn again.
+    pub by: &'a str,
+}
+
+/// One mutant of a line at most, as a run would show, and each line as likely as any other.
+pub fn sample(project: &Project, snapshot: &Snapshot, feedback: &Feedback, draw: &Draw<'_>) -> Result<Sample, Error> {
+    let lot = |key: u64| stable_hash(&[b"audit", &draw.seed.to_le_bytes(), &key.to_le_bytes()]);
+    let is_done = |id| feedback.label(id).is_some_and(|labelled| labelled.votes.iter().any(|vote| vote.by == draw.by));
+    let files = each_file(project, snapshot, draw.paths, |file| {
+        let lines = file
+            .candidates
+            .chunk_by(|a, b| a.line == b.line)
+            .filter(|line| !line.iter().any(|mutant| is_done(mutant.id)));
+        let picks = lines.filter_map(|line| {
+            let own = line.iter().filter(|one| {
+                file.bench.suppressors(one.node, &one.operator, &one.change).all().any(|rule| rule == draw.rule)
+            });
+            own.filter(|mutant| mutant.is_covered).min_by_key(|mutant| lot(mutant.id.0))
+        });
+        let mut picks: Vec<_> = picks.collect();
+        picks.sort_by_key(|mutant| lot(mutant.line_key.0));
+        let drawn = picks
+            .iter()
+            .take(draw.count)
+            .map(|one| (Mutant::new(file.path, file.tree.source(), one), file.exhibit.evidence(one)));
+        Ok(Sample { drawn: drawn.collect(), lines: picks.len() })
+    })?;
+    let lines = files.iter().map(|file| file.lines).sum();
+    let mut drawn: Vec<_> = files.into_iter().flat_map(|file| file.drawn).collect();
+    drawn.sort_by_key(|(_, evidence)| lot(evidence.line_key.0));
+    drawn.truncate(draw.count);
+    Ok(Sample { drawn, lines })
+}
+
+/// The mutant as a small diff, among the lines around it.
+pub fn show(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> std::fmt::Result {
+    const AROUND: u32 = 3;
+    let source = text::display(&mutant.source);
+    let width = mutant.end_line.to_string().len();
+    let indent_of = |line: &str| line.len() - line.trim_start_matches(' ').len();
+    let indent = indent_of(&printable(&mutant.context().0));
+    let around = |lines: std::ops::Range<u32>, out: &mut dyn Write| {
+        let mut wanted =
+            (1..).zip(source.lines()).filter(|(number, line)| lines.contains(number) && !line.trim().is_empty());
+        wanted.try_for_each(|(number, line)| {
+            let line = printable(line.trim_end());
+            let line = console::truncate_str(&line[indent.min(indent_of(&line))..], 120, "…");
+            writeln!(out, "  {}", palette.dim.apply_to(format!("{number:>width$}   {line}")))
+        })
+    };
+    around(mutant.line.saturating_sub(AROUND)..mutant.line, out)?;
+    diff(mutant, palette, out)?;
+    around(mutant.end_line + 1..mutant.end_line + 1 + AROUND, out)
+}
+
+pub fn sheet(rule: &str, sample: &Sample, out: &mut dyn Write) -> std::fmt::Result {
+    writeln!(out, "# An audit of {rule}. If this mutant survived, would you ask for a test?")?;
+    writeln!(out, "# Put please-fix (p) or not-useful (n) in the place of each `?`, or leave it to skip. Then:")?;
+    writeln!(out, "#   xeric rules audit {rule} --from THIS_FILE")?;
+    for (mutant, _) in &sample.drawn {
+        writeln!(out, "\n? {}  {}:{}", mutant.id, printable(mutant.path.as_str()).replace('\n', " "), mutant.line)?;
+        let mut shown = String::new();
+        show(mutant, &Palette::new(false), &mut shown)?;
+        shown.lines().try_for_each(|line| writeln!(out, "#{line}"))?;
+    }
+    Ok(())
+}
+
+/// Each answer on a sheet, with its id.
+pub fn answers(bytes: &[u8], name: &str) -> Result<Vec<(Label, String)>, Error> {
+    // Only ASCII counts here, so any code page will do.
+    let bytes = text::narrow(bytes);
+    let mut answers = Vec::new();
+    for (number, line) in (1..).zip(text::display(&bytes).lines()) {
+        let lowered = line.to_lowercase();
+        let label = match lowered.split_whitespace().collect::<Vec<_>>()[..] {
+            [] | ["?", ..] => continue,
+            [comment, ..] if comment.starts_with('#') => continue,
+            ["p" | "please-fix", id, ..] => (Label::PleaseFix, id.to_owned()),
+            ["n" | "not-useful", id, ..] => (Label::NotUseful, id.to_owned()),
+            _ => {
+                let help = "begin it with please-fix, not-useful or `?`, and then the id. Nothing has been recorded";
+                return Err(Error::usage(format!("{name}:{number}: this line is not an answer"), help));
+            }
+        };
+        answers.push(label);
+    }
+    Ok(answers)
+}

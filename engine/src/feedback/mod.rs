@@ -1,0 +1,213 @@
+//! Reviewers' answers: those in the store, and those in the project's committed file, as one.
+
+mod case;
+pub mod exchange;
+mod find;
+
+use std::collections::{BTreeMap, HashMap};
+use std::fmt;
+use std::sync::Arc;
+
+pub use case::{Case, Evidence, Exhibit, content};
+pub use find::find;
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
+use xeric_base::text;
+use xeric_store::{Content, Store};
+
+use self::exchange::Batch;
+use crate::project::{FEEDBACK_FILE, STATE_FOLDER};
+use crate::propose::{MutantId, stable_hash};
+use crate::{Error, Project};
+
+/// In the order of what wins a tie: a finding that is wrongly hidden is never seen again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Label {
+    /// Nobody would write a test for it
+    NotUseful,
+    /// It shows a test that is missing, or code that is wrong
+    PleaseFix,
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(if *self == Self::PleaseFix { "please-fix" } else { "not-useful" })
+    }
+}
+
+/// One person's answer. Its JSON is a part of the store and of the export.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Vote {
+    pub label: Label,
+    pub by: String,
+    pub time: Timestamp,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+    /// It was given on a sample of what a rule suppresses, not on a finding.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub audit: bool,
+    pub mutant: Case,
+}
+
+impl Vote {
+    fn record(&self) -> String {
+        serde_json::to_string(self).unwrap_or_default()
+    }
+
+    /// The same in whatever order the two are met.
+    fn replaces(&self, other: &Self) -> bool {
+        (self.time, self.label).cmp(&(other.time, other.label)).then_with(|| self.record().cmp(&other.record())).is_gt()
+    }
+}
+
+/// A mutant with the votes that count: the latest of each person.
+#[derive(Debug, Clone, Copy)]
+pub struct Labelled<'f> {
+    /// The majority's.
+    pub label: Label,
+    pub votes: &'f [Vote],
+    pub latest: &'f Vote,
+}
+
+impl<'f> Labelled<'f> {
+    pub fn case(&self) -> &'f Case {
+        &self.latest.mutant
+    }
+}
+
+#[derive(Default)]
+pub struct Feedback {
+    votes: BTreeMap<MutantId, Vec<Vote>>,
+    /// Those that came from files. The others are in the store.
+    contents: HashMap<String, Arc<[u8]>>,
+    store: Option<Store>,
+}
+
+impl Feedback {
+    pub fn load(project: &Project) -> Result<Self, Error> {
+        Self::read(project, true)
+    }
+
+    /// Quicker, for a use that replays nothing.
+    pub fn without_sources(project: &Project) -> Result<Self, Error> {
+        Self::read(project, false)
+    }
+
+    fn read(project: &Project, wants_sources: bool) -> Result<Self, Error> {
+        let store = Store::open(&project.path(STATE_FOLDER))?;
+        let read =
+            |record: &str| serde_json::from_str(record).map_err(|error| format!("a vote cannot be read: {error}"));
+        let votes = store.as_ref().map(|store| store.votes(read)).transpose()?.unwrap_or_default();
+        let mut feedback = Self { store, ..Self::default() };
+        feedback.merge(Batch { votes, contents: Vec::new() });
+        let path = project.path(FEEDBACK_FILE);
+        if path.exists() {
+            let name = project.show(&path);
+            feedback.merge(exchange::parse(&text::read(&path, &name, exchange::MAX_BYTES)?, &name, wants_sources)?);
+        }
+        Ok(feedback)
+    }
+
+    /// Takes in the feedback file as a commit has it. One that cannot be read there is passed over.
+    pub fn merge_committed(&mut self, project: &Project, commit: &str) -> Result<(), Error> {
+        let path = project.home.join(FEEDBACK_FILE).unwrap_or_default();
+        let files = project.tree.git().map(|git| git.files_in(commit, &path)).transpose()?.unwrap_or_default();
+        files
+            .iter()
+            .filter_map(|(_, bytes)| exchange::parse(bytes, path.as_str(), true).ok())
+            .for_each(|batch| self.merge(batch));
+        Ok(())
+    }
+
+    /// Takes more in, without storing it.
+    pub fn merge(&mut self, batch: Batch) {
+        self.contents.extend(batch.contents.into_iter().map(|content| (content.hash, content.bytes)));
+        for vote in batch.votes {
+            let votes = self.votes.entry(vote.mutant.id).or_default();
+            match votes.binary_search_by(|known| known.by.cmp(&vote.by)) {
+                Ok(at) if vote.replaces(&votes[at]) => votes[at] = vote,
+                Ok(_) => {}
+                Err(at) => votes.insert(at, vote),
+            }
+        }
+    }
+
+    /// In the order of their ids.
+    pub fn labels(&self) -> impl Iterator<Item = Labelled<'_>> {
+        self.votes.keys().filter_map(|id| self.label(*id))
+    }
+
+    pub fn label(&self, id: MutantId) -> Option<Labelled<'_>> {
+        let votes = self.votes.get(&id)?;
+        let against = votes.iter().filter(|vote| vote.label == Label::NotUseful).count();
+        let label = if 2 * against > votes.len() { Label::NotUseful } else { Label::PleaseFix };
+        Some(Labelled { label, votes, latest: votes.iter().max_by_key(|vote| vote.time)? })
+    }
+
+    pub fn store(&self) -> Option<&Store> {
+        self.store.as_ref()
+    }
+
+    pub fn into_store(self) -> Option<Store> {
+        self.store
+    }
+
+    pub fn content(&self, hash: &str) -> Result<Content, Error> {
+        let bytes = match (self.contents.get(hash), &self.store) {
+            (Some(bytes), _) => Arc::clone(bytes),
+            (None, Some(store)) => {
+                store.content(hash)?.ok_or_else(|| store.damaged(format!("it lacks the source {hash}")))?.into()
+            }
+            (None, None) => {
+                return Err(Error::usage(format!("the feedback lacks the source {hash}"), "export it again"));
+            }
+        };
+        Ok(Content { hash: hash.to_owned(), bytes })
+    }
+
+    /// A vote as of now. It replaces the person's earlier one even if that came from a clock that runs ahead.
+    pub fn vote(&self, mutant: Case, label: Label, by: &str) -> Vote {
+        let earlier = self.votes.get(&mutant.id).into_iter().flatten().find(|vote| vote.by == by);
+        let after = earlier.and_then(|vote| vote.time.checked_add(SignedDuration::from_micros(1)).ok());
+        let now = Timestamp::from_microsecond(Timestamp::now().as_microsecond()).unwrap_or_default();
+        Vote {
+            label,
+            by: by.to_owned(),
+            time: after.map_or(now, |after| after.max(now)),
+            note: None,
+            audit: false,
+            mutant,
+        }
+    }
+
+    /// Stores all of a batch or none. Returns how many of its votes the store did not have.
+    pub fn add(&mut self, project: &Project, batch: Batch) -> Result<usize, Error> {
+        let stored = |vote: &Vote| {
+            let record = vote.record();
+            xeric_store::Vote { id: stable_hash(&[record.as_bytes()]), mutant: vote.mutant.id.0, record }
+        };
+        let votes: Vec<_> = batch.votes.iter().map(stored).collect();
+        let new = self.writable(project)?.add_feedback(&batch.contents, &[], &votes)?;
+        self.merge(batch);
+        Ok(new)
+    }
+
+    /// Keeps mutants that are about to be put before someone.
+    pub fn keep(&mut self, project: &Project, evidence: &[&Evidence]) -> Result<(), Error> {
+        let cases: Vec<_> = evidence.iter().map(|evidence| evidence.case.stored()).collect();
+        let contents: Vec<_> = evidence.iter().flat_map(|evidence| evidence.contents.clone()).collect();
+        Ok(self.writable(project)?.add_feedback(&contents, &cases, &[]).map(drop)?)
+    }
+
+    fn writable(&mut self, project: &Project) -> Result<&Store, Error> {
+        Ok(self.store.insert(Store::create(&project.path(STATE_FOLDER))?))
+    }
+}
+
+/// Who is answering, where they do not say.
+pub fn usual_voter(project: &Project) -> String {
+    let account =
+        || ["USER", "USERNAME"].iter().find_map(|name| std::env::var(name).ok().filter(|name| !name.is_empty()));
+    project.tree.git().and_then(|git| git.user()).or_else(account).unwrap_or_else(|| "anonymous".to_owned())
+}

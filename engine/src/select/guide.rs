@@ -1,0 +1,124 @@
+//! What history and feedback say of a mutant that has not been tried.
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use xeric_parse::Tree;
+use xeric_store::{Store, Tally};
+
+use super::context::{BANDS, Context, Keys};
+use crate::Error;
+use crate::feedback::{Feedback, Label};
+use crate::propose::{Candidate, LineKey, MutantId, stable_hash};
+
+/// The rates that are taken where nothing is known, close to those that Petrović and others report.
+const USUAL_SURVIVAL: f64 = 0.125;
+const USUAL_PRODUCTIVITY: f64 = 0.8;
+/// How many mutants, or answers, it takes for a bucket's own rate to count as much as that of the broader one.
+const VERDICTS_TO_TRUST: f64 = 10.0;
+const ANSWERS_TO_TRUST: f64 = 3.0;
+
+#[derive(Default)]
+pub struct Guide {
+    store: Option<Store>,
+    labels: FxHashMap<MutantId, Label>,
+    /// For each bucket, its labelled mutants; those to fix stand as the survivors.
+    answers: FxHashMap<u64, Tally>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct Estimate {
+    /// The chance that it survives.
+    pub survival: f64,
+    /// The chance that a reviewer then asks for a fix.
+    pub productivity: f64,
+    /// The tested mutants with the same change in a similar context. Each counts by the share of bands that it has in common.
+    pub neighbours: f64,
+    /// The labelled ones, in the same way.
+    pub answers: f64,
+}
+
+impl Estimate {
+    /// Survival alone would favour equivalent mutants.
+    pub fn worth(&self) -> f64 {
+        self.survival * self.productivity
+    }
+}
+
+/// A bucket's rate is drawn toward that of the next broader one, and the more so the less it holds.
+fn rate(keys: &Keys, usual: f64, trust: f64, mut tally: impl FnMut(u64) -> Tally) -> (f64, f64) {
+    let mut counts = |key| {
+        let Tally { tested, survived } = tally(key);
+        (f64::from(tested), f64::from(survived))
+    };
+    let refine =
+        |rate: f64, (all, hits): (f64, f64)| if all > 0.0 { (hits + trust * rate) / (all + trust) } else { rate };
+    // Each level holds the next. Without what the next has, a mutant counts once and not at every level.
+    let levels = keys.levels.map(&mut counts);
+    let inner = levels[1..].iter().chain(&[(0.0, 0.0)]);
+    let broad = levels.iter().zip(inner).map(|(own, inner)| (own.0 - inner.0, own.1 - inner.1)).fold(usual, refine);
+    let (all, hits) = keys.bands.map(&mut counts).into_iter().fold((0.0, 0.0), |(a, b), (c, d)| (a + c, b + d));
+    let near = (all / BANDS as f64, hits / BANDS as f64);
+    (refine(broad, near), near.0)
+}
+
+/// Under which a line's choice is kept.
+pub fn pick_key(line: LineKey, seed: u64) -> u64 {
+    stable_hash(&[&line.0.to_le_bytes(), &seed.to_le_bytes()])
+}
+
+impl Guide {
+    pub fn new(feedback: Feedback) -> Self {
+        let mut guide = Self::default();
+        for labelled in feedback.labels() {
+            let case = labelled.case();
+            guide.labels.insert(case.id, labelled.label);
+            for key in case.context.keys(&case.operator, &case.change).all() {
+                let tally = guide.answers.entry(key).or_default();
+                tally.tested += 1;
+                tally.survived += u32::from(labelled.label == Label::PleaseFix);
+            }
+        }
+        Self { store: feedback.into_store(), ..guide }
+    }
+
+    pub fn label(&self, id: MutantId) -> Option<Label> {
+        self.labels.get(&id).copied()
+    }
+
+    /// One for each candidate, or none at all if there is nothing to go by.
+    pub fn estimates(&self, tree: &Tree, candidates: &[Candidate]) -> Result<Option<Vec<Estimate>>, Error> {
+        if self.store.is_none() && self.answers.is_empty() {
+            return Ok(None);
+        }
+        let mut contexts = FxHashMap::default();
+        let keys = candidates.iter().map(|Candidate { node, operator, change, .. }| {
+            contexts.entry(*node).or_insert_with(|| Context::of(tree.node(*node))).keys(operator, change)
+        });
+        let keys: Vec<Keys> = keys.collect();
+        let mut tallies: FxHashMap<u64, Tally> =
+            keys.iter().flat_map(Keys::all).map(|key| (key, Tally::default())).collect();
+        if let Some(store) = &self.store {
+            store.history(|history| tallies.iter_mut().for_each(|(key, tally)| *tally = history.tally(*key)))?;
+        }
+        let estimate = |keys: &Keys| {
+            let (survival, neighbours) = rate(keys, USUAL_SURVIVAL, VERDICTS_TO_TRUST, |key| tallies[&key]);
+            let answered = |key| self.answers.get(&key).copied().unwrap_or_default();
+            let (productivity, answers) = rate(keys, USUAL_PRODUCTIVITY, ANSWERS_TO_TRUST, answered);
+            Estimate { survival, productivity, neighbours, answers }
+        };
+        let is_blank = self.answers.is_empty() && tallies.values().all(|tally| tally.tested == 0);
+        Ok((!is_blank).then(|| keys.iter().map(estimate).collect()))
+    }
+
+    /// What an earlier run chose for each line.
+    pub fn picks(
+        &self,
+        lines: impl Iterator<Item = LineKey>,
+        seed: u64,
+    ) -> Result<FxHashMap<LineKey, MutantId>, Error> {
+        let Some(store) = &self.store else { return Ok(FxHashMap::default()) };
+        Ok(store.history(|history| {
+            lines.filter_map(|line| Some((line, MutantId(history.pick(pick_key(line, seed))?)))).collect()
+        })?)
+    }
+}

@@ -1,0 +1,108 @@
+//! The sixth step: which of a line's mutants is tested.
+
+pub mod context;
+mod guide;
+mod shard;
+
+pub use guide::{Estimate, Guide, pick_key};
+use serde::{Deserialize, Serialize};
+pub use shard::Shard;
+use xeric_parse::Tree;
+
+use crate::Error;
+use crate::feedback::Label;
+use crate::propose::{Candidate, stable_hash};
+
+/// One line in so many is chosen for at random, so that what looks poor now can still be found to be good.
+const EXPLORATION: u64 = 10;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum Strategy {
+    /// One a line, by how similar mutants fared; without history, the same as random
+    #[default]
+    Targeted,
+    /// One a line, of a random operator
+    Random,
+    /// Every mutant of each line
+    All,
+}
+
+/// Why a mutant is its line's choice.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Why {
+    /// Every mutant is taken.
+    All,
+    /// That was asked for, or there is no history.
+    Random,
+    Exploration,
+    PleaseFix,
+    /// An earlier run chose it, and a new push must not bring a new finding on the same line.
+    Earlier,
+    /// It is the likeliest to survive and be worth a test.
+    History,
+}
+
+#[derive(Debug, Default)]
+pub struct Selection<'c> {
+    pub chosen: Vec<(&'c Candidate, Why)>,
+    /// Those that were answered as not useful. Where a line gets one mutant, such a line gets none.
+    pub dismissed: Vec<&'c Candidate>,
+    /// One for each candidate, if there was history to go by.
+    pub estimates: Option<Vec<Estimate>>,
+}
+
+/// Chooses among one file's candidates, which are in the order of their lines.
+///
+/// Without history, a line's choice depends only on the seed and on that line's own candidates. So it is the same in
+/// every run, and a candidate that comes or goes disturbs it only by being the choice.
+pub fn select<'c>(
+    tree: &Tree,
+    candidates: &'c [Candidate],
+    strategy: Strategy,
+    seed: u64,
+    guide: &Guide,
+) -> Result<Selection<'c>, Error> {
+    let is_targeted = strategy == Strategy::Targeted;
+    let estimates = if is_targeted { guide.estimates(tree, candidates)? } else { None };
+    let open: Vec<(usize, &Candidate)> =
+        candidates.iter().enumerate().filter(|(_, candidate)| candidate.suppressors.is_empty()).collect();
+    let lines = || open.chunk_by(|(_, a), (_, b)| a.line == b.line);
+    let picks = guide.picks(lines().filter(|_| is_targeted).map(|line| line[0].1.line_key), seed)?;
+    let draw = |key: u64, what: &str| stable_hash(&[&seed.to_le_bytes(), &key.to_le_bytes(), what.as_bytes()]);
+
+    let mut selection = Selection::default();
+    for line in lines() {
+        let all = || line.iter().map(|(_, candidate)| *candidate);
+        let is_dismissed = |candidate: &&Candidate| guide.label(candidate.id) == Some(Label::NotUseful);
+        selection.dismissed.extend(all().filter(is_dismissed));
+        if strategy == Strategy::All {
+            selection
+                .chosen
+                .extend(all().filter(|candidate| !is_dismissed(candidate)).map(|candidate| (candidate, Why::All)));
+            continue;
+        }
+        let key = line[0].1.line_key;
+        let explores = estimates.is_some() && draw(key.0, "").is_multiple_of(EXPLORATION);
+        let worth = |at: usize| estimates.as_ref().filter(|_| !explores).map_or(0.0, |all| all[at].worth());
+        let why = |candidate: &Candidate| match guide.label(candidate.id) {
+            Some(Label::PleaseFix) if is_targeted => Why::PleaseFix,
+            _ if picks.get(&key) == Some(&candidate.id) => Why::Earlier,
+            _ if explores => Why::Exploration,
+            _ if estimates.is_some() => Why::History,
+            _ => Why::Random,
+        };
+        let rank = |(at, candidate): &&(usize, &Candidate)| {
+            let settled = (why(candidate) != Why::PleaseFix, why(candidate) != Why::Earlier);
+            // Positive floats order as their bits do. The operator is drawn first, so that one with many variants is no
+            // likelier than one with few.
+            let by_chance = (draw(key.0, candidate.operator.as_str()), draw(candidate.id.0, ""));
+            (!candidate.is_covered, settled, !worth(*at).to_bits(), by_chance)
+        };
+        let best = line.iter().min_by_key(rank).map(|(_, candidate)| (*candidate, why(candidate)));
+        let is_silenced = all().any(|candidate| is_dismissed(&candidate));
+        selection.chosen.extend(best.filter(|(_, why)| *why == Why::PleaseFix || !is_silenced));
+    }
+    Ok(Selection { estimates, ..selection })
+}

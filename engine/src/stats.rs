@@ -1,0 +1,67 @@
+//! How often mutants survive, and how often a finding is worth a test.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::Error;
+use crate::feedback::{Feedback, Label};
+use crate::report::VERSION;
+
+#[derive(Debug, Default, Serialize)]
+pub struct Stats {
+    pub version: u32,
+    pub runs: u32,
+    pub total: Row,
+    pub operators: BTreeMap<String, Row>,
+    pub languages: BTreeMap<String, Row>,
+    /// A mutant is in the month of its first test, and a label in that of its latest vote, in UTC.
+    pub months: BTreeMap<String, Row>,
+}
+
+#[derive(Debug, Clone, Copy, Default, Serialize)]
+pub struct Row {
+    /// Mutants that built, each counted once.
+    pub tested: u32,
+    pub survived: u32,
+    pub unviable: u32,
+    pub please_fix: u32,
+    pub not_useful: u32,
+    pub survival: Option<f64>,
+    pub productivity: Option<f64>,
+}
+
+impl Stats {
+    /// Labels from audits are left out: they are of mutants that no reviewer would have seen.
+    pub fn of(feedback: &Feedback) -> Result<Self, Error> {
+        let (runs, groups) = feedback.store().map(|store| store.groups()).transpose()?.unwrap_or_default();
+        let mut stats = Self { version: VERSION, runs, ..Self::default() };
+        for group in groups {
+            stats.add([group.operator, group.language, group.month], |row| match &*group.status {
+                "unviable" => row.unviable += group.count,
+                "survived" => (row.tested, row.survived) = (row.tested + group.count, row.survived + group.count),
+                _ => row.tested += group.count,
+            });
+        }
+        for labelled in feedback.labels().filter(|labelled| labelled.votes.iter().any(|vote| !vote.audit)) {
+            let (case, month) = (labelled.case(), labelled.latest.time.strftime("%Y-%m").to_string());
+            stats.add([case.operator.to_string(), case.language.clone(), month], |row| match labelled.label {
+                Label::PleaseFix => row.please_fix += 1,
+                Label::NotUseful => row.not_useful += 1,
+            });
+        }
+        Ok(stats)
+    }
+
+    fn add(&mut self, names: [String; 3], count: impl Fn(&mut Row)) {
+        let tables = [&mut self.operators, &mut self.languages, &mut self.months];
+        let share = |part: u32, all: u32| (all > 0).then(|| f64::from(part) / f64::from(all));
+        for row in
+            tables.into_iter().zip(names).map(|(table, name)| table.entry(name).or_default()).chain([&mut self.total])
+        {
+            count(row);
+            row.survival = share(row.survived, row.tested);
+            row.productivity = share(row.please_fix, row.please_fix + row.not_useful);
+        }
+    }
+}
