@@ -6,6 +6,7 @@
 pub mod conformance;
 mod coverage;
 pub mod curate;
+pub mod doctor;
 mod error;
 pub mod feedback;
 pub mod files;

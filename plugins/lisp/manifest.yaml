@@ -9,13 +9,19 @@ generated:
 vendored:
   paths: ["**/{vendor,third_party,quicklisp,.qlot,ocicl}/**"]
 
+# The grammar knows only a part of LOOP and of FORMAT, and a mistake there spoils the rest of the file. So they are read
+# as a plain form and a plain string.
+masks:
+  '\((?:cl:)?(loop)\s': _
+  '(~)': _
+
 snippets:
   - "(defun f ()\n$SNIPPET\n)\n"
   - "$SNIPPET\n"
 
 # Every form is a list, so a role is told by the symbol that the list begins with.
 roles:
-  call: [&call {kind: list_lit, has: {kind: [sym_lit, package_lit], nth: 1, not: {matches: '(?i)[-+*/<>=]|[<>/]=|1[-+]|mod|rem|and|or|not|if|when|unless|cond|let\*?|progn|dolist|dotimes|set[fq]|incf|decf|def(var|parameter|constant)'}}, not: {in: &bindings {kind: list_lit, nth: 2, in: &let {kind: list_lit, has: {nth: 1, matches: '(?i)let\*?'}}}}}]
+  call: [&call {kind: list_lit, has: {kind: [sym_lit, package_lit], nth: 1, not: {matches: '(?i)[-+*/<>=]|[<>/]=|1[-+]|mod|rem|and|or|not|if|when|unless|cond|let\*?|progn|loop|dolist|dotimes|set[fq]|incf|decf|def(var|parameter|constant)'}}, not: {in: &bindings {kind: list_lit, nth: 2, in: &let {kind: list_lit, has: {nth: 1, matches: '(?i)let\*?'}}}}}]
   callee: [{kind: [sym_lit, package_lit], nth: 1, in: *call}]
   argument: [{in: *call, not: {nth: 1}}]
   member: [package_lit]
@@ -55,7 +61,7 @@ roles:
     - *progn
   body: [{in: [*branch, *loop], not: [{nth: 1}, {nth: 2}]}, {in: *progn, not: {nth: 1}}]
   branch: [*branch]
-  loop: [*loop, loop_macro]
+  loop: [*loop, {kind: list_lit, has: {kind: sym_lit, nth: 1, matches: '(?i)loop'}}]
   condition: [{in: *branch, nth: 2}, {in: *clause, nth: 1, not: {text: [t, T]}}]
   throw: [{kind: list_lit, has: {kind: sym_lit, nth: 1, matches: '(?i)error'}}]
   declaration: [{kind: list_lit, has: [defun, {kind: sym_lit, nth: 1, matches: '(?i)def[a-z-]+|in-package|require|export'}]}]

@@ -3,6 +3,7 @@
 mod changes;
 mod coverage;
 mod curating;
+mod doctor;
 mod fake_plugin;
 mod feedback;
 mod go;

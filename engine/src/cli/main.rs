@@ -1,5 +1,6 @@
 //! The `xeric` command: a thin shell over the library.
 
+mod doctor;
 mod exit;
 mod explain;
 mod feedback;
@@ -47,6 +48,8 @@ enum Command {
     Feedback(feedback::Command),
     /// Show how often mutants survive and are worth a test, by operator, language and month
     Stats(stats::Arguments),
+    /// Show what xeric detects here, what is missing, and how to mend it; runs no test
+    Doctor(doctor::Arguments),
     /// Write xeric.yaml, and make the folders for the project's own rules and plugins
     Init,
 }
@@ -71,6 +74,7 @@ fn dispatch(command: Command) -> Result<Exit, Error> {
         Command::Plugins(command) => plugins::dispatch(project, command),
         Command::Feedback(command) => feedback::dispatch(project, command),
         Command::Stats(arguments) => stats::stats(project, &arguments),
+        Command::Doctor(arguments) => doctor::doctor(project, &arguments),
         Command::Init => init::init(project),
     }
 }

@@ -7,10 +7,10 @@ use clap::builder::{BoolishValueParser, NonEmptyStringValueParser};
 use clap::{ArgAction, Args};
 use xeric::report::Report;
 use xeric::report::text::{self, Palette};
-use xeric::run::{Choice, Interrupt, Observer, Outcome, Scope, Testing};
+use xeric::run::{Choice, Interrupt, Observer, Outcome, Scope, Testing, mebibytes};
 use xeric::select::{Shard, Strategy};
 use xeric::settings::Seconds;
-use xeric::{Error, Project, Snapshot, surface};
+use xeric::{Error, Project, Snapshot};
 use xeric_trial::{GivenCommands, Limits, TrialError};
 
 use crate::exit::Exit;
@@ -177,30 +177,20 @@ impl ListArguments {
 
 impl RunArguments {
     fn testing(&self, project: &Project) -> Result<Testing, Error> {
-        let settings = &project.settings;
-        let command = |flag: &Option<String>, setting: &Option<String>| {
-            let here = flag.clone().map(|line| (project.tree.current().clone(), line));
-            here.or_else(|| Some((project.home.clone(), setting.clone()?)))
-        };
-        let jobs = self.jobs.or(settings.jobs).or_else(|| std::thread::available_parallelism().ok());
+        let Testing { commands, suites, limits, findings_per_file } = Testing::of(project)?;
+        let here = |flag: &Option<String>| Some((project.tree.current().clone(), flag.clone()?));
         Ok(Testing {
-            suites: if self.test_cmd.is_some() { Vec::new() } else { Testing::suites_of(project)? },
             commands: GivenCommands {
-                test: command(&self.test_cmd, &settings.test_cmd),
-                build: command(&self.build_cmd, &settings.build_cmd),
+                test: here(&self.test_cmd).or(commands.test),
+                build: here(&self.build_cmd).or(commands.build),
             },
+            suites: if self.test_cmd.is_some() { Vec::new() } else { suites },
             limits: Limits {
-                jobs: jobs.map_or(1, usize::from),
-                time: self.timeout.or(settings.timeout).map(|seconds| seconds.0),
-                memory: self
-                    .memory_limit
-                    .or(settings.memory_limit)
-                    .map(|mebibytes| mebibytes.get().saturating_mul(1 << 20)),
+                jobs: self.jobs.map_or(limits.jobs, usize::from),
+                time: self.timeout.map(|seconds| seconds.0).or(limits.time),
+                memory: self.memory_limit.map(mebibytes).or(limits.memory),
             },
-            findings_per_file: self
-                .findings_per_file
-                .or(settings.findings_per_file)
-                .map_or(surface::FINDINGS_PER_FILE, usize::from),
+            findings_per_file: self.findings_per_file.map_or(findings_per_file, usize::from),
         })
     }
 }

@@ -8,7 +8,7 @@ pub mod record;
 use std::sync::{Mutex, PoisonError};
 
 pub use files::{ChangedFile, changed_files};
-pub use options::{Choice, Scope, Testing};
+pub use options::{Choice, Scope, Testing, mebibytes};
 use xeric_base::Status;
 use xeric_trial::{Coverage, Lab, SourceFile, Suite, Suites, Trial, TrialError, Verdict};
 pub use xeric_trial::{Event, Interrupt};
@@ -50,7 +50,10 @@ pub fn run(
         return Ok(Outcome { report: plan.finish(report), failure: None });
     }
     let Suites { suites, untestable } =
-        xeric_trial::plan(project.tree.root(), &files, &|path| testing.commands_for(project, path))?;
+        xeric_trial::plan(project.tree.root(), &files, &|path| testing.commands_for(project, path));
+    if let Some((file, why)) = untestable.first().filter(|_| suites.is_empty()).cloned() {
+        return Err(TrialError::NoCommand { file, why }.into());
+    }
     if !untestable.is_empty() {
         plan.leave_out(untestable);
         report = plan.report(&plan.given_coverage)?;

@@ -1,5 +1,6 @@
 //! What a run is asked to do, once flags, variables and settings have been weighed.
 
+use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use globset::GlobSet;
@@ -8,7 +9,7 @@ use xeric_trial::{GivenCommands, Limits};
 
 use crate::select::{Shard, Strategy};
 use crate::settings::SuiteSettings;
-use crate::{Error, Project};
+use crate::{Error, Project, surface};
 
 /// Where the changed lines come from.
 #[derive(Debug, Clone)]
@@ -62,8 +63,23 @@ pub struct Testing {
 }
 
 impl Testing {
-    /// The `suites` of a project's settings.
-    pub fn suites_of(project: &Project) -> Result<Vec<(GlobSet, GivenCommands)>, Error> {
+    /// What a project's settings ask for, where no flag says otherwise.
+    pub fn of(project: &Project) -> Result<Self, Error> {
+        let settings = &project.settings;
+        let given = |line: &Option<String>| Some((project.home.clone(), line.clone()?));
+        Ok(Self {
+            commands: GivenCommands { test: given(&settings.test_cmd), build: given(&settings.build_cmd) },
+            suites: Self::suites_of(project)?,
+            limits: Limits {
+                jobs: settings.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from),
+                time: settings.timeout.map(|seconds| seconds.0),
+                memory: settings.memory_limit.map(mebibytes),
+            },
+            findings_per_file: settings.findings_per_file.map_or(surface::FINDINGS_PER_FILE, usize::from),
+        })
+    }
+
+    fn suites_of(project: &Project) -> Result<Vec<(GlobSet, GivenCommands)>, Error> {
         let settings = &project.settings;
         let suite = |suite: &SuiteSettings| {
             let name = suite.folder.as_deref().unwrap_or(".");
@@ -84,8 +100,13 @@ impl Testing {
         settings.suites.iter().map(suite).collect()
     }
 
-    pub(super) fn commands_for(&self, project: &Project, file: &RepoPath) -> GivenCommands {
+    pub(crate) fn commands_for(&self, project: &Project, file: &RepoPath) -> GivenCommands {
         let fits = |globs: &GlobSet| file.relative_to(&project.home).is_some_and(|path| globs.is_match(path));
         self.suites.iter().find(|(globs, _)| fits(globs)).map_or(&self.commands, |(_, commands)| commands).clone()
     }
+}
+
+/// In bytes.
+pub fn mebibytes(count: NonZeroU64) -> u64 {
+    count.get().saturating_mul(1 << 20)
 }

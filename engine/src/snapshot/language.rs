@@ -1,6 +1,7 @@
 //! One language of a snapshot. Its grammar and rules are made ready only when a file needs them.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use once_cell::sync::OnceCell;
 use xeric_arid::{Labeller, Origin};
@@ -24,14 +25,15 @@ pub struct LoadedLanguage {
 
 struct Dialect {
     grammar: Option<String>,
-    language: OnceCell<Language>,
+    /// Shared with the later snapshots that have the same plugin.
+    language: Arc<OnceCell<Language>>,
     labeller: OnceCell<Labeller>,
 }
 
 impl Dialect {
     fn all_of(manifest: &Manifest) -> Vec<Self> {
         let grammars = std::iter::once(manifest.grammar.clone()).chain(manifest.dialects.values().cloned().map(Some));
-        grammars.map(|grammar| Self { grammar, language: OnceCell::new(), labeller: OnceCell::new() }).collect()
+        grammars.map(|grammar| Self { grammar, language: Arc::default(), labeller: OnceCell::new() }).collect()
     }
 }
 
@@ -53,6 +55,22 @@ impl LoadedLanguage {
             loaded.parsers().try_for_each(|parser| parser.map(drop))?;
         }
         Ok(loaded)
+    }
+
+    /// The same language for another snapshot, if that has the same plugin. Only the rules are compiled anew.
+    pub(super) fn again(&self, file: &PluginFile, hash: blake3::Hash) -> Option<Self> {
+        let dialect = |old: &Dialect| Dialect {
+            grammar: old.grammar.clone(),
+            language: Arc::clone(&old.language),
+            labeller: OnceCell::new(),
+        };
+        (self.hash == hash && self.plugin.name() == file.name && self.additions.is_empty()).then(|| Self {
+            plugin: self.plugin.clone(),
+            manifest: self.manifest.clone(),
+            additions: Vec::new(),
+            dialects: self.dialects.iter().map(dialect).collect(),
+            ..*self
+        })
     }
 
     pub fn name(&self) -> &str {

@@ -75,7 +75,8 @@ impl Live {
                     "to drop its rules, delete it",
                 ));
             }
-            let snapshot = Snapshot::build(&sources, self.project.plugin_cache().as_deref())?;
+            let snapshot =
+                Snapshot::build_after(self.snapshot().languages(), &sources, self.project.plugin_cache().as_deref())?;
             seen.filled = own().filter(|file| !file.text().is_empty()).map(|file| file.name().to_owned()).collect();
             Ok(snapshot)
         });

@@ -37,23 +37,29 @@ impl Snapshot {
 
     /// Fails on any error in a rule or plugin: a rule that silently did nothing would be worse.
     pub fn build(sources: &Sources, cache: Option<&Path>) -> Result<Self, Error> {
-        let (snapshot, mut problems) = Self::assemble(sources, cache, Strictness::Errors)?;
+        Self::build_after(&[], sources, cache)
+    }
+
+    /// The same, without loading again those of the plugins that an earlier snapshot has.
+    fn build_after(earlier: &[LoadedLanguage], sources: &Sources, cache: Option<&Path>) -> Result<Self, Error> {
+        let (snapshot, mut problems) = Self::assemble(earlier, sources, cache, Strictness::Errors)?;
         problems.retain(Problem::is_error);
         if problems.is_empty() { Ok(snapshot) } else { Err(Problems(problems).into()) }
     }
 
     /// Goes on past mistakes in rules, and returns them all in the order of their places, lints included.
     pub fn build_with_problems(sources: &Sources, cache: Option<&Path>) -> Result<(Self, Vec<Problem>), Error> {
-        Self::assemble(sources, cache, Strictness::Everything)
+        Self::assemble(&[], sources, cache, Strictness::Everything)
     }
 
     fn assemble(
+        earlier: &[LoadedLanguage],
         sources: &Sources,
         cache: Option<&Path>,
         strictness: Strictness,
     ) -> Result<(Self, Vec<Problem>), Error> {
         let (languages, (mut catalogue, mut problems)) =
-            rayon::join(|| load_languages(&sources.plugins, cache), || Catalogue::new(&sources.rules));
+            rayon::join(|| load_languages(earlier, &sources.plugins, cache), || Catalogue::new(&sources.rules));
         // An id may be unknown only because its rule is broken.
         if !problems.iter().any(Problem::is_error) {
             problems.extend(apply_statuses(&sources.settings, &mut catalogue));
@@ -108,8 +114,16 @@ impl Snapshot {
     }
 }
 
-fn load_languages(files: &[PluginFile], cache: Option<&Path>) -> Result<Vec<LoadedLanguage>, Error> {
-    let loaded: Result<Vec<_>, _> = files.par_iter().map(|file| LoadedLanguage::load(file, cache)).collect();
+fn load_languages(
+    earlier: &[LoadedLanguage],
+    files: &[PluginFile],
+    cache: Option<&Path>,
+) -> Result<Vec<LoadedLanguage>, Error> {
+    let load = |file: &PluginFile| {
+        let hash = blake3::hash(&file.wasm);
+        earlier.iter().find_map(|known| known.again(file, hash)).map_or_else(|| LoadedLanguage::load(file, cache), Ok)
+    };
+    let loaded: Result<Vec<_>, _> = files.par_iter().map(load).collect();
     let mut languages: Vec<LoadedLanguage> = Vec::new();
     let (additions, loaded): (Vec<_>, Vec<_>) = loaded?.into_iter().partition(|plugin| plugin.manifest().extends);
     for next in loaded {

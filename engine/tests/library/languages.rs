@@ -66,6 +66,7 @@ fn sql_and_lisp_are_mutated_in_their_own_terms() {
             &["NOT a AND b = :b => NOT a OR b = :b", "NOT a => a", "b = :b => b <> :b"],
         ),
         ("m.sql", "SELECT DISTINCT a FROM {{ ref('t') }} GROUP BY a HAVING a", &["remove DISTINCT", "remove HAVING a"]),
+        ("m.lisp", "(loop :for a :in b :if (> a 1) :sum 1 :into c :of-type fixnum)", &["(> a 1) => (>= a 1)"]),
         ("m.lisp", "(f (+ a b c))", &["(+ a b c) => (- a b c)", "(+ a b c) => (+ a c)", "(+ a b c) => (+ b c)"]),
         ("m.lisp", "(f (AND a (< b c d)))", &["(AND a (< b c d)) => (or a (< b c d))", "(< b c d) => (<= b c d)"]),
     ] {
@@ -93,6 +94,7 @@ fn real_work_stays_mutable_in_every_language() {
         ("m.kt", "fun f() {\n    catalog.debug { a * b }\n}", "a * b => a + b"),
         ("m.dart", "void f() { login(a - 1); }", "a - 1 => a + 1"),
         ("m.c", "double f(double a) { return log(a * 2); }", "a * 2 => a + 2"),
+        ("m.h", "#include <a.h>  \nclass SHOP_API A { int f(int a) { return a * 2; } };", "a * 2 => a + 2"),
         ("m.cpp", "void f() { std::vector<int> all(n * 2); take(n * 3); }", "n * 3 => n + 3"),
         ("m.rs", "fn f(a: f64) -> f64 { log(a * 2.0) }", "a * 2.0 => a + 2.0"),
         ("m.lisp", "(defun f (a) (log (* a 2)))", "(* a 2) => (+ a 2)"),

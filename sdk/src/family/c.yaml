@@ -15,6 +15,8 @@ masks:
   '[ (]([A-Z_]*(?:CDECL|STDCALL|WINAPI|APIENTRY|CALLBACK))[ \t]+[*a-zA-Z]': " "
   '^[ \t]*(Q_OBJECT|_*[A-Z_]*(?:BEGIN|END)_(?:DECLS|NAMESPACE))[ \t\r]*$': " "
   '^(#\s*if(?:def | defined ?\(?)__cplusplus\)?\s+(?:extern\s+"C"\s*\{|\}[^\n]*)\s+#\s*endif)': " "
+  # It also trips over blanks after an `#include`.
+  '^[ \t]*#[ \t]*include[ \t]*[<"][^>"\n]*[>"]([ \t]+)\r?$': "\n"
 
 snippets:
   - "void f() {\n$SNIPPET\n}\n"

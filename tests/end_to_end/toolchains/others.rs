@@ -59,3 +59,13 @@ fn a_language_with_no_usual_command_asks_for_one() {
     project.write("xeric.yaml", "suites:\n  - files: '*.sql'\n    folder: dbs\n    test_cmd: 'true'\n");
     project.xeric("run --all").exits(2).says("xeric.yaml:3").says("`dbs` is not a folder");
 }
+
+#[test]
+fn a_build_that_counts_whole_seconds_runs_no_stale_code() {
+    let build =
+        r#"[ "$(stat -c %Y price.lisp)" -le "$(stat -c %Y ../built.lisp || echo 0)" ] || cp price.lisp ../built.lisp"#;
+    let project = Project::new(&[("price.lisp", FORMS)]);
+    project.shell("touch -d '1 hour ago' price.lisp");
+    let test = format!("--test-cmd={build}; {}", CHECK_FORMS.replace("price.lisp", "../built.lisp"));
+    assert_as_marked(&project.report("run --all price.lisp", &[&test]), "price.lisp", FORMS);
+}

@@ -74,6 +74,7 @@ impl RoleTable {
     }
 
     pub fn assign(&self, tree: &mut Tree) {
+        let mut operators = Vec::new();
         for id in 0..tree.nodes.len() {
             let node = tree.node(id as u32);
             let own = &self.kinds[usize::from(node.data().kind)];
@@ -86,9 +87,12 @@ impl RoleTable {
                 }
             }
             tree.nodes[id].roles = roles;
+            if roles.contains(Role::Operator) {
+                operators.push(id);
+            }
         }
         // Only now, so that `nth` in a selector counts as the grammar does.
-        tree.nodes.iter_mut().filter(|node| node.roles.contains(Role::Operator)).for_each(|node| node.is_named = false);
+        operators.into_iter().for_each(|id| tree.nodes[id].is_named = false);
     }
 }
 

@@ -126,12 +126,21 @@ pub struct TreeCopy<'a> {
     times: BTreeMap<PathBuf, SystemTime>,
     /// What a reset leaves as it is, once it is there.
     kept: BTreeSet<PathBuf>,
+    /// How far ahead of the clock a mutated file is dated.
+    pub lead: Duration,
 }
 
 impl<'a> TreeCopy<'a> {
     /// Nothing is written before the first [`TreeCopy::reset`].
     pub fn new(root: PathBuf, blueprint: &'a Blueprint) -> Self {
-        Self { root, blueprint, stamps: BTreeMap::new(), times: BTreeMap::new(), kept: BTreeSet::new() }
+        Self {
+            root,
+            blueprint,
+            stamps: BTreeMap::new(),
+            times: BTreeMap::new(),
+            kept: BTreeSet::new(),
+            lead: Duration::ZERO,
+        }
     }
 
     pub fn root(&self) -> &Path {
@@ -218,7 +227,7 @@ impl<'a> TreeCopy<'a> {
     /// that goes by time and size, as Python's and make's do, can take one for another.
     fn next_time(&mut self, relative: &Path, original: SystemTime) -> SystemTime {
         let time = self.times.entry(relative.to_owned()).or_insert(original);
-        *time = (*time + Duration::from_secs(1)).max(SystemTime::now());
+        *time = (*time + Duration::from_secs(1)).max(SystemTime::now() + self.lead);
         *time
     }
 }

@@ -13,7 +13,7 @@ use crate::copy::Blueprint;
 use crate::ecosystems::Coverage;
 use crate::process::Interrupt;
 use crate::scratch::Scratch;
-use crate::suite::{SourceFile, Suite};
+use crate::suite::{NO_COVERAGE, SourceFile, Suite};
 use crate::worker::{Allowance, Baseline, Worker};
 
 /// A mutant's tests get this many times what the baseline took, and [`TIME_FLOOR`] more.
@@ -93,7 +93,7 @@ impl Lab<'_> {
         let worker = &mut self.workers[0];
         worker.prepare(suite)?;
         let results = match worker.measure(suite) {
-            Ok(results) if results.is_empty() => vec![Err("xeric cannot collect it for this test command".to_owned())],
+            Ok(results) if results.is_empty() => vec![Err(NO_COVERAGE.to_owned())],
             Ok(results) => results,
             Err(TrialError::Baseline { .. }) => {
                 worker.baseline(suite)?;

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use xeric_base::RepoPath;
 
-use crate::TrialError;
 use crate::ecosystems::{self, Project, Runner};
 use crate::process::Script;
+
+pub(crate) const NO_COVERAGE: &str = "xeric cannot collect it for this test command";
 
 /// A file that has mutants.
 #[derive(Debug, Clone)]
@@ -47,6 +48,20 @@ impl Suite {
         self.test.script.to_string()
     }
 
+    pub fn build_command(&self) -> Option<String> {
+        self.build.as_ref().map(|build| build.script.to_string())
+    }
+
+    pub fn files(&self) -> &[SourceFile] {
+        &self.files
+    }
+
+    /// For each of its projects, where coverage would come from or why there can be none.
+    pub fn coverage_tools(&self) -> Vec<Result<String, String>> {
+        let tools: Vec<_> = self.runners.iter().map(|runner| runner.coverage_tool()).collect();
+        if tools.is_empty() { vec![Err(NO_COVERAGE.to_owned())] } else { tools }
+    }
+
     pub fn folder(&self) -> &RepoPath {
         &self.test.folder
     }
@@ -65,12 +80,7 @@ pub struct Suites {
 }
 
 /// Groups files into suites: by the test command that `given` names for them, or else by the project that they are in.
-/// It is an error only if no file at all can be tested.
-pub fn plan(
-    root: &Path,
-    files: &[SourceFile],
-    given: &dyn Fn(&RepoPath) -> GivenCommands,
-) -> Result<Suites, TrialError> {
+pub fn plan(root: &Path, files: &[SourceFile], given: &dyn Fn(&RepoPath) -> GivenCommands) -> Suites {
     let mut homes = BTreeMap::new();
     let mut groups: BTreeMap<_, BTreeMap<_, Vec<SourceFile>>> = BTreeMap::new();
     for file in files {
@@ -91,10 +101,7 @@ pub fn plan(
             Err(why) => planned.untestable.extend(files.into_iter().map(|file| (file, why.clone()))),
         }
     }
-    match planned.untestable.first().cloned() {
-        Some((file, why)) if planned.suites.is_empty() => Err(TrialError::NoCommand { file, why }),
-        _ => Ok(planned),
-    }
+    planned
 }
 
 fn suite(

@@ -56,6 +56,9 @@ impl<'a> Worker<'a> {
     }
 
     pub fn prepare(&mut self, suite: &Suite) -> Result<(), TrialError> {
+        // A tool that we do not know may count whole seconds, as ASDF does, and take a mutant for as old as what the
+        // command before it built. Those that we know would build a file from the future twice.
+        self.copy.lead = Duration::from_secs(suite.runners.is_empty().into());
         self.copy.keep(suite.runners.iter().flat_map(|runner| runner.kept()));
         self.copy.reset(self.interrupt)?;
         suite.runners.iter().try_for_each(|runner| runner.prepare(&self.place())).map_err(at(&self.cache))
@@ -120,7 +123,7 @@ impl<'a> Worker<'a> {
         for (number, runner) in suite.runners.iter().enumerate() {
             let out = self.folder.join(format!("coverage-{number}"));
             copy::remove(&out).and_then(|()| std::fs::create_dir_all(&out)).map_err(at(&out))?;
-            outs.push(runner.measure(&self.place(), &out, &mut run).map(|()| out));
+            outs.push(runner.coverage_tool().and_then(|_| runner.measure(&self.place(), &out, &mut run)).map(|()| out));
         }
         if outs.iter().any(Result::is_ok) {
             self.unmutated(suite, &run)?;

@@ -161,6 +161,12 @@ impl Runner for C {
         }
     }
 
+    fn coverage_tool(&self) -> Result<String, String> {
+        let tool = ["gcov", "llvm-cov"].into_iter().find(|tool| which::which(tool).is_ok());
+        tool.map(str::to_owned)
+            .ok_or_else(|| "neither gcov nor llvm-cov is on PATH; install your compiler's".to_owned())
+    }
+
     fn measure(&self, place: &Place<'_>, _: &Path, run: &mut Measuring) -> Result<(), String> {
         add_compiler_flags(place, &mut run.environment, "-w -O0 --coverage");
         run.is_compiled_in = true;

@@ -117,8 +117,11 @@ impl Runner for Cargo {
         }
     }
 
+    fn coverage_tool(&self) -> Result<String, String> {
+        self.llvm("llvm-cov").and(self.llvm("llvm-profdata")).map(|_| "llvm-cov".to_owned())
+    }
+
     fn measure(&self, place: &Place<'_>, _: &Path, run: &mut Measuring) -> Result<(), String> {
-        self.llvm("llvm-cov").and(self.llvm("llvm-profdata"))?;
         if !wrap_rustc(place, MEASURED, &mut run.environment) {
             return Err("it cannot be collected for Rust on this platform".to_owned());
         }

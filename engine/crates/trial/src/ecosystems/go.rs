@@ -84,10 +84,16 @@ impl Runner for Go {
         }
     }
 
-    fn measure(&self, _: &Place<'_>, out: &Path, run: &mut Measuring) -> Result<(), String> {
-        if self.project.given.as_ref().is_some_and(|command| command.matches("go test").count() != 1) {
-            return Err("the test command is not one `go test`".to_owned());
+    fn coverage_tool(&self) -> Result<String, String> {
+        match &self.project.given {
+            Some(command) if command.matches("go test").count() != 1 => {
+                Err("the test command is not one `go test`".to_owned())
+            }
+            _ => Ok("go test's profile".to_owned()),
         }
+    }
+
+    fn measure(&self, _: &Place<'_>, out: &Path, run: &mut Measuring) -> Result<(), String> {
         let packages = self.packages().into_iter().collect::<Vec<_>>().join(",");
         let flags = format!("'-coverprofile={}' -coverpkg={packages}", out.join("profile").display());
         add_flags(&mut run.environment, "GOFLAGS", &flags);

@@ -150,6 +150,10 @@ impl Runner for Jvm {
         }
     }
 
+    fn coverage_tool(&self) -> Result<String, String> {
+        Ok(format!("JaCoCo {JACOCO_VERSION}"))
+    }
+
     fn measure(&self, place: &Place<'_>, out: &Path, run: &mut Measuring) -> Result<(), String> {
         if super::current(&run.environment, "JAVA_TOOL_OPTIONS")
             .is_some_and(|options| options.to_string_lossy().contains("jacoco"))

@@ -141,6 +141,9 @@ pub trait Runner: Send + Sync {
 
     fn read(&self, finished: &Finished) -> Reading;
 
+    /// Where coverage would come from, or why there can be none, as far as that shows without a run.
+    fn coverage_tool(&self) -> Result<String, String>;
+
     /// Sets up a test run that writes coverage into the empty folder `out`. An error says why there can be none.
     fn measure(&self, place: &Place<'_>, out: &Path, run: &mut Measuring) -> Result<(), String>;
 

@@ -200,6 +200,10 @@ impl Runner for Python {
         if is_pytest_empty || says("Ran 0 tests") { Reading::RanNoTests } else { Reading::Plain }
     }
 
+    fn coverage_tool(&self) -> Result<String, String> {
+        Ok("xeric's own tracer".to_owned())
+    }
+
     fn measure(&self, place: &Place<'_>, out: &Path, run: &mut Measuring) -> Result<(), String> {
         let Project { root, files, .. } = &self.project;
         let watched = files.iter().map(|file| {

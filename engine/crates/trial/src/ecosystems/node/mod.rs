@@ -63,6 +63,10 @@ impl Node {
         Script::Shell(lines.collect::<Vec<_>>().join(" && "))
     }
 
+    fn vitest_provider(&self) -> Option<&'static str> {
+        ["v8", "istanbul"].into_iter().find(|name| self.has(&format!("@vitest/coverage-{name}")))
+    }
+
     fn counts_itself(&self) -> bool {
         self.project.given.is_none() && self.runs.iter().all(|run| matches!(run.tool, Tool::Vitest | Tool::Jest))
     }
@@ -153,16 +157,23 @@ impl Runner for Node {
         }
     }
 
+    fn coverage_tool(&self) -> Result<String, String> {
+        match self.runs.iter().any(|run| run.tool == Tool::Vitest) {
+            _ if !self.counts_itself() => Ok("V8's own".to_owned()),
+            true if self.vitest_provider().is_none() => {
+                Err("vitest needs a package for it; run `npm install --save-dev @vitest/coverage-v8`".to_owned())
+            }
+            is_vitest => Ok(if is_vitest { "vitest's own" } else { "jest's own" }.to_owned()),
+        }
+    }
+
     fn measure(&self, place: &Place<'_>, _: &Path, run: &mut Measuring) -> Result<(), String> {
         if !self.counts_itself() {
             // One folder for all, since one command may test several packages.
             run.environment.push(("NODE_V8_COVERAGE", place.own.join("v8").into()));
             return crate::copy::remove(&place.own.join("v8")).map_err(|error| error.to_string());
         }
-        let provider = ["v8", "istanbul"].into_iter().find(|name| self.has(&format!("@vitest/coverage-{name}")));
-        if provider.is_none() && self.runs.iter().any(|run| run.tool == Tool::Vitest) {
-            return Err("vitest needs the package @vitest/coverage-v8 for it".to_owned());
-        }
+        let provider = self.vitest_provider();
         let thresholds = ["lines", "functions", "branches", "statements"]
             .map(|of| format!(" --coverage.thresholds.{of}=0"))
             .concat();

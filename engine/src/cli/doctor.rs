@@ -1,0 +1,38 @@
+//! `xeric doctor`.
+
+use std::fmt::Write;
+
+use clap::Args;
+use serde_json::json;
+use xeric::doctor::{Check, Health, examine};
+use xeric::report::VERSION;
+use xeric::report::text::printable;
+use xeric::{Error, Project};
+
+use crate::exit::Exit;
+use crate::output::{self, Format};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+pub fn doctor(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
+    let (checks, palette) = (examine(project), output::palette());
+    output::print(&match arguments.format {
+        Format::Json => output::json(&json!({ "version": VERSION, "checks": checks })),
+        Format::Text => output::render(|out| {
+            checks.iter().try_for_each(|Check { topic, health, found, remedy }| {
+                let mark = match health {
+                    Health::Fine => palette.green.apply_to('✓'),
+                    Health::Lacking => palette.yellow.apply_to('!'),
+                    Health::Broken => palette.red.apply_to('✗'),
+                };
+                let lines = remedy.iter().fold(found.clone(), |found, remedy| format!("{found}\n→ {remedy}"));
+                writeln!(out, "{mark} {topic:10} {}", printable(&lines).replace('\n', &format!("\n{:13}", "")))
+            })
+        }),
+    })?;
+    Ok(if checks.iter().any(|check| check.health == Health::Broken) { Exit::BadInput } else { Exit::Done })
+}
