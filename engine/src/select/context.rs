@@ -29,8 +29,9 @@ pub struct Context {
 /// The buckets that a mutant falls in.
 #[derive(Debug, Clone, Copy)]
 pub struct Keys {
-    /// All mutants; those of its operator; of its very change; and of that change to ever more similar nodes.
-    pub levels: [u64; 5],
+    /// All mutants; those of its operator; of its family of changes; of its very change; and of that change to ever
+    /// more similar nodes. Each holds the next.
+    pub levels: [u64; 6],
     /// That change in a similar context, once for each band.
     pub bands: [u64; BANDS],
 }
@@ -135,13 +136,17 @@ impl Context {
     pub fn keys(&self, operator: &Operator, change: &str) -> Keys {
         let [token, roles, place] = self.traits.map(u64::from);
         let of_operator = mix(1, hash(operator.as_str().as_bytes()));
-        let of_change = mix(mix(of_operator, token), hash(change.as_bytes()));
+        let of_family = mix(of_operator, hash(family(self.traits[0], change).as_bytes()));
+        let of_change = mix(mix(of_family, token), hash(change.as_bytes()));
         let band = |band: usize| {
             let rows = &self.signature.0[band * ROWS..][..ROWS];
             rows.iter().fold(mix(of_change, band as u64), |key, row| mix(key, u64::from(*row)))
         };
         let of_roles = mix(of_change, roles);
-        Keys { levels: [0, of_operator, of_change, of_roles, mix(of_roles, place)], bands: std::array::from_fn(band) }
+        Keys {
+            levels: [0, of_operator, of_family, of_change, of_roles, mix(of_roles, place)],
+            bands: std::array::from_fn(band),
+        }
     }
 
     pub fn to_bytes(self) -> Vec<u8> {
@@ -152,6 +157,19 @@ impl Context {
         let words: Vec<u32> = bytes.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)).collect();
         let (signature, traits) = words.split_first_chunk()?;
         Some(Self { signature: Signature(*signature), traits: traits.try_into().ok()? })
+    }
+}
+
+/// Changes that do much the same, however a language spells them. `token` is the hash of the node's own operator.
+fn family(token: u32, change: &str) -> &str {
+    const BOUNDARIES: [(&str, &str); 4] = [("<", "<="), ("<=", "<"), (">", ">="), (">=", ">")];
+    match change {
+        "left" | "right" => "operand",
+        "true" | "false" => "constant",
+        "+1" | "-1" => "step",
+        "negated" | "removed" => change,
+        _ if BOUNDARIES.iter().any(|(from, to)| hash(from.as_bytes()) as u32 == token && *to == change) => "boundary",
+        _ => "swap",
     }
 }
 

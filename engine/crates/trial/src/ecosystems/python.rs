@@ -18,7 +18,8 @@ use crate::{copy, platform};
 const PROBE: &str = include_str!("../../helpers/python/probe.py");
 const TRACER: &str = include_str!("../../helpers/python/sitecustomize.py");
 const CHECK_SYNTAX: &str = include_str!("../../helpers/python/check_syntax.py");
-const SETTINGS_FILES: [&str; 6] = ["pyproject.toml", "setup.py", "setup.cfg", "tox.ini", "pytest.ini", "pytest.toml"];
+const SETTINGS_FILES: [&str; 7] =
+    ["pyproject.toml", "setup.py", "setup.cfg", "tox.ini", "pytest.ini", ".pytest.ini", "pytest.toml"];
 
 pub const ECOSYSTEM: Ecosystem = Ecosystem {
     name: "python",
