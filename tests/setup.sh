@@ -4,6 +4,10 @@
 
 tools="${CARGO_TARGET_DIR:-$PWD/target}/test-tools"
 
+# Cargo marks its folder only if it is the one to make it, and xeric's own run on the sample would copy an unmarked one.
+mkdir -p "$tools"
+[ -e "$tools/../CACHEDIR.TAG" ] || echo 'Signature: 8a477f597d28d172789f06886806bc55' >"$tools/../CACHEDIR.TAG"
+
 apt_install() {
     if ! command -v apt-get >/dev/null; then
         echo "error: the tests need these, and there is no apt-get to install them: $*" >&2

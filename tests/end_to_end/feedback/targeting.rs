@@ -41,14 +41,11 @@ fn mutants_like_those_that_survived_are_chosen_but_for_some_exploration() {
 #[test]
 fn a_kind_that_survives_but_is_never_useful_gives_way() {
     let project = taught();
-    let kind =
-        |mutant: &serde_json::Value| (plain(&mutant["change"]), plain(&mutant["original"]).parse::<u32>().is_ok());
-    let chosen = || project.report("mutants --all new.py", &[]).list("mutants").iter().map(kind).collect::<Vec<_>>();
-    let favourite = chosen().swap_remove(0);
-    let count = || chosen().iter().filter(|own| **own == favourite).count();
+    let count =
+        || project.report("mutants --all new.py", &[]).each("operator").iter().filter(|own| *own == "UOI").count();
     assert!(count() > 45);
     let old = project.report("mutants --all old.py --select all", &[]);
-    for mutant in old.list("mutants").iter().filter(|mutant| kind(mutant) == favourite) {
+    for mutant in old.list("mutants").iter().filter(|mutant| mutant["operator"] == "UOI") {
         project.xeric(&format!("feedback add {} not-useful", plain(&mutant["id"]))).exits(0);
     }
     assert!(count() < 10);
