@@ -75,32 +75,39 @@ pub struct Replay<T> {
     pub unreadable: usize,
 }
 
-/// Each source is parsed and labelled once, however many labels it has.
+/// Each source is labelled once, however many labels it has, and parsed only where it differs from its file's last.
 pub fn replay<'f, T: Send>(
     snapshot: &Snapshot,
     feedback: &'f Feedback,
     look: impl Fn(Scene<'_, 'f>) -> T + Sync,
 ) -> Result<Replay<T>, Error> {
-    let mut groups: BTreeMap<_, Vec<Labelled<'f>>> = BTreeMap::new();
+    let mut files: BTreeMap<_, BTreeMap<_, Vec<Labelled<'f>>>> = BTreeMap::new();
     for labelled in feedback.labels() {
         let case = labelled.case();
-        groups.entry((&case.path, &case.language, &case.source, &case.coverage)).or_default().push(labelled);
+        let versions = files.entry((&case.path, &case.language)).or_default();
+        versions.entry((&case.source, &case.coverage)).or_default().push(labelled);
     }
-    let each = groups.par_iter().map(|(&(path, language, source, coverage), labels)| {
+    let each = Vec::from_iter(&files).into_par_iter().with_max_len(1).map(|(&(path, language), versions)| {
         let Ok(language) = snapshot.language_named(language) else { return Ok(Vec::new()) };
-        let Ok(tree) = &propose::parse(language, path, feedback.content(source)?.bytes)? else { return Ok(Vec::new()) };
-        let marks = coverage.as_ref().map(|hash| feedback.content(hash)).transpose()?;
-        let ran = &|line: u32| {
-            marks.as_ref()?.bytes.get(line as usize - 1).filter(|mark| **mark != b'-').map(|mark| *mark == b'1')
-        };
-        let subject = Subject { tree, path: path.as_str(), ran };
-        let bench = Bench::new(snapshot, &language.labeller(snapshot, path)?.matches(&subject));
-        let seen = labels.iter().map(|labelled| {
-            let (case, node) = (labelled.case(), labelled.case().node_in(tree).id());
-            let suppressors = bench.suppressors(node, &case.operator, &case.change);
-            (case.id, look(Scene { labelled: *labelled, language, tree, node, suppressors }))
-        });
-        Ok(seen.collect())
+        let mut versions = Vec::from_iter(versions);
+        versions.sort_by_key(|(_, labels)| labels[0].latest.time);
+        let (mut seen, mut earlier) = (Vec::new(), None);
+        for ((source, coverage), labels) in versions {
+            let parsed = language.language(path)?.parse_after(feedback.content(source)?.bytes, &mut earlier);
+            let Ok(tree) = &propose::blame(language, path, parsed)? else { continue };
+            let marks = coverage.as_ref().map(|hash| feedback.content(hash)).transpose()?;
+            let ran = &|line: u32| {
+                marks.as_ref()?.bytes.get(line as usize - 1).filter(|mark| **mark != b'-').map(|mark| *mark == b'1')
+            };
+            let subject = Subject { tree, path: path.as_str(), ran };
+            let bench = Bench::new(snapshot, &language.labeller(snapshot, path)?.matches(&subject));
+            seen.extend(labels.iter().map(|labelled| {
+                let (case, node) = (labelled.case(), labelled.case().node_in(tree).id());
+                let suppressors = bench.suppressors(node, &case.operator, &case.change);
+                (case.id, look(Scene { labelled: *labelled, language, tree, node, suppressors }))
+            }));
+        }
+        Ok(seen)
     });
     let mut seen: Vec<_> = each.collect::<Result<Vec<Vec<_>>, Error>>()?.into_iter().flatten().collect();
     seen.sort_by_key(|(id, _)| *id);

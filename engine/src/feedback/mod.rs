@@ -11,6 +11,7 @@ use std::sync::Arc;
 pub use case::{Case, Evidence, Exhibit, content};
 pub use find::find;
 use jiff::{SignedDuration, Timestamp};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use xeric_base::text;
 use xeric_store::{Content, Store};
@@ -96,9 +97,12 @@ impl Feedback {
 
     fn read(project: &Project, wants_sources: bool) -> Result<Self, Error> {
         let store = Store::open(&project.path(STATE_FOLDER))?;
-        let read =
-            |record: &str| serde_json::from_str(record).map_err(|error| format!("a vote cannot be read: {error}"));
-        let votes = store.as_ref().map(|store| store.votes(read)).transpose()?.unwrap_or_default();
+        let votes_of = |store: &Store| {
+            let read = |record: String| serde_json::from_str(&record);
+            let votes: Result<Vec<Vote>, _> = store.votes()?.into_par_iter().map(read).collect();
+            votes.map_err(|error| store.damaged(format!("a vote cannot be read: {error}")))
+        };
+        let votes = store.as_ref().map(votes_of).transpose()?.unwrap_or_default();
         let mut feedback = Self { store, ..Self::default() };
         feedback.merge(Batch { votes, contents: Vec::new() });
         let path = project.path(FEEDBACK_FILE);
@@ -121,10 +125,13 @@ impl Feedback {
     }
 
     /// Takes more in, without storing it.
-    pub fn merge(&mut self, batch: Batch) {
+    pub fn merge(&mut self, mut batch: Batch) {
         self.contents.extend(batch.contents.into_iter().map(|content| (content.hash, content.bytes)));
+        // In order, the map is filled at its end, which is much the quicker.
+        batch.votes.sort_by_cached_key(|vote| vote.mutant.id);
         for vote in batch.votes {
-            let votes = self.votes.entry(vote.mutant.id).or_default();
+            // Most mutants have one vote, and a vote is large.
+            let votes = self.votes.entry(vote.mutant.id).or_insert_with(|| Vec::with_capacity(1));
             match votes.binary_search_by(|known| known.by.cmp(&vote.by)) {
                 Ok(at) if vote.replaces(&votes[at]) => votes[at] = vote,
                 Ok(_) => {}
@@ -150,6 +157,8 @@ impl Feedback {
     }
 
     pub fn into_store(self) -> Option<Store> {
+        // Freeing thousands of votes takes longer than a run should wait.
+        rayon::spawn(move || drop(self.votes));
         self.store
     }
 

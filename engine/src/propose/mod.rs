@@ -69,7 +69,15 @@ pub struct Proposed {
 
 /// Parses a file. The inner error is the file's fault, and the outer one the plugin's.
 pub fn parse(language: &LoadedLanguage, path: &RepoPath, source: Arc<[u8]>) -> Result<Result<Tree, ParseError>, Error> {
-    match language.language(path)?.parse(source) {
+    blame(language, path, language.language(path)?.parse(source))
+}
+
+pub(crate) fn blame(
+    language: &LoadedLanguage,
+    path: &RepoPath,
+    parsed: Result<Tree, ParseError>,
+) -> Result<Result<Tree, ParseError>, Error> {
+    match parsed {
         Err(ParseError::Parser(cause)) => {
             Err(language.plugin().error(Fault::Call { call: format!("parse({path})"), cause }).into())
         }

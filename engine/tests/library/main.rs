@@ -9,3 +9,4 @@ mod languages;
 mod operators;
 mod properties;
 mod rule_language;
+mod versions;

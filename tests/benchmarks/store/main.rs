@@ -1,7 +1,8 @@
-//! What a large store costs: `cargo bench --bench store -- FOLDER`, on a large folder of real source.
+//! What a large store costs: `cargo bench --bench store -- FOLDER`, on a large folder of real Python.
 //!
 //! The store gets a million mutants: those of the folder, and copies of them whose contexts are changed so that no two
-//! copies share a bucket. It also gets 10,000 labels, each on its own version of a file. Verdicts and labels are arbitrary.
+//! copies share a bucket. It also gets 10,000 labels, each on its own version of a file. A second store has the same labels
+//! on the files as they are. Verdicts and labels are arbitrary.
 
 #![expect(clippy::print_stdout, reason = "a benchmark reports")]
 
@@ -19,7 +20,7 @@ use xeric::select::Guide;
 use xeric::select::context::{Context, HASHES};
 use xeric::{Project, Snapshot};
 use xeric_base::Status;
-use xeric_store::{Run, Store};
+use xeric_store::{Content, Run, Store};
 
 const MUTANTS: usize = 1_000_000;
 const LABELS: usize = 10_000;
@@ -40,9 +41,11 @@ fn main() {
     let real: Vec<Evidence> = real.into_iter().flatten().collect();
     println!("{} files, {} real mutants", files.len(), real.len());
 
-    let [full, empty] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let [full, unchanged, empty] = [(); 3].map(|()| tempfile::tempdir().unwrap());
     let project = &Project::open(full.path()).unwrap();
     fill(project, &real);
+    label(project, &real, version_of);
+    label(&Project::open(unchanged.path()).unwrap(), &real, |case, source, _| (content(source.into()), case.clone()));
     Store::create(&empty.path().join(STATE_FOLDER)).unwrap();
     println!("store: {} MB", full.path().join(STATE_FOLDER).join("store.sqlite").metadata().unwrap().len() / 1_000_000);
 
@@ -70,7 +73,9 @@ fn main() {
     let [with, without] = [0, 1].map(|side| median(rounds.iter().map(|round| round[side])));
     let later = median(rounds.iter().map(|[with, without]| with.saturating_sub(*without)));
     println!("choosing a file's mutants: {with:.1?} against {without:.1?} with an empty store, {later:.1?} later");
-    println!("rules score: {:.2?}", median((0..3).map(|_| xeric(full.path(), "rules score"))));
+    for (folder, how) in [(&unchanged, "one version of each file"), (&full, "a version for each label")] {
+        println!("rules score, {how}: {:.2?}", median((0..3).map(|_| xeric(folder.path(), "rules score"))));
+    }
 }
 
 fn fill(project: &Project, real: &[Evidence]) {
@@ -82,17 +87,34 @@ fn fill(project: &Project, real: &[Evidence]) {
         store.add_run(&Run { verdicts: verdicts.by_ref().take(MUTANTS / 10).collect(), ..Run::default() }).unwrap();
     }
     assert_eq!(store.groups().unwrap().1.iter().map(|group| group.count as usize).sum::<usize>(), MUTANTS);
+}
 
+fn label(project: &Project, real: &[Evidence], version_of: fn(&Case, &[u8], usize) -> (Content, Case)) {
     assert!(real.len() >= LABELS, "the folder needs {LABELS} mutants");
     let (mut feedback, mut batch) = (Feedback::load(project).unwrap(), Batch::default());
     for (number, Evidence { case, contents, .. }) in real.iter().step_by(real.len() / LABELS).take(LABELS).enumerate() {
-        let blanks = format!("{number:b}").replace('0', "\n").replace('1', " \n");
-        let version = content([&contents[0].bytes, blanks.as_bytes()].concat().into());
+        let (version, case) = version_of(case, &contents[0].bytes, number);
         let label = if number % 5 == 0 { Label::NotUseful } else { Label::PleaseFix };
-        batch.votes.push(feedback.vote(Case { source: version.hash.clone(), ..case.clone() }, label, "bench"));
+        batch.votes.push(feedback.vote(case, label, "bench"));
         batch.contents.push(version);
     }
     feedback.add(project, batch).unwrap();
+}
+
+/// The file with three lines of comment put in at scattered places, and the case as it is there.
+fn version_of(case: &Case, source: &[u8], number: usize) -> (Content, Case) {
+    let mut lines: Vec<Vec<u8>> = source.split_inclusive(|byte| *byte == b'\n').map(Vec::from).collect();
+    let (mut start, mut end, kind) = case.node.clone();
+    for word in blake3::hash(&number.to_le_bytes()).as_bytes().as_chunks().0.iter().take(3) {
+        let (line, note) = (u32::from_le_bytes(*word) as usize % lines.len(), format!("# version {number}\n"));
+        let offset = lines[..line].iter().map(Vec::len).sum::<usize>() as u32;
+        start += if offset <= start { note.len() as u32 } else { 0 };
+        end += if offset < end { note.len() as u32 } else { 0 };
+        lines.insert(line, note.into());
+    }
+    let version = content(lines.concat().into());
+    let case = Case { source: version.hash.clone(), node: (start, end, kind), ..case.clone() };
+    (version, case)
 }
 
 fn copy_of(case: &Case, copy: u32) -> Case {

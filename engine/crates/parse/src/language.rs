@@ -8,7 +8,7 @@ use xeric_base::text;
 use crate::files::FileClasses;
 use crate::masks::Masks;
 use crate::selector::RoleTable;
-use crate::{Grammar, Manifest, NodeData, SkipReason, Tree};
+use crate::{Earlier, Grammar, Manifest, NodeData, SkipReason, Tree};
 
 /// The largest source file that is parsed. 100,000 lines of ordinary code are about half of it.
 pub const MAX_SOURCE_BYTES: usize = 8 << 20;
@@ -19,6 +19,11 @@ pub const MAX_DEPTH: u16 = 1000;
 pub trait Parser: Send + Sync {
     fn grammar(&self) -> Grammar;
     fn parse(&self, source: &[u8]) -> Result<Vec<NodeData>, ParseError>;
+
+    /// The same result, perhaps sooner for what an earlier call on another version of the file has left.
+    fn parse_after(&self, source: &[u8], _earlier: &mut Option<Earlier>) -> Result<Vec<NodeData>, ParseError> {
+        self.parse(source)
+    }
 }
 
 /// Why a file has no tree. Syntax errors are not among the reasons: they are nodes.
@@ -86,7 +91,19 @@ impl Language {
     }
 
     pub fn parse(&self, source: impl Into<Arc<[u8]>>) -> Result<Tree, ParseError> {
-        let source = source.into();
+        self.tree(source.into(), |text| self.parser.parse(text))
+    }
+
+    /// For one version of a file after another. `earlier` starts empty, and serves one language alone.
+    pub fn parse_after(&self, source: Arc<[u8]>, earlier: &mut Option<Earlier>) -> Result<Tree, ParseError> {
+        self.tree(source, |text| self.parser.parse_after(text, earlier))
+    }
+
+    fn tree(
+        &self,
+        source: Arc<[u8]>,
+        parse: impl FnOnce(&[u8]) -> Result<Vec<NodeData>, ParseError>,
+    ) -> Result<Tree, ParseError> {
         if source.len() > MAX_SOURCE_BYTES {
             return Err(ParseError::TooLarge);
         }
@@ -96,7 +113,7 @@ impl Language {
         if text::has_cr_line_ends(&source) {
             return Err(ParseError::CarriageReturns);
         }
-        let mut nodes = self.parser.parse(&self.masks.apply(text::for_parsing(&source)))?;
+        let mut nodes = parse(&self.masks.apply(text::for_parsing(&source)))?;
         let mut depths = vec![0; nodes.len()];
         for (id, node) in nodes.iter_mut().enumerate() {
             node.is_named = self.grammar.kinds[usize::from(node.kind)].is_named;

@@ -16,6 +16,6 @@ pub use grammar::{FieldId, Grammar, Kind, KindId};
 pub use language::{Language, LanguageError, MAX_DEPTH, MAX_SOURCE_BYTES, ParseError, Parser};
 pub use manifest::{Manifest, SNIPPET_MARK};
 pub use names::{Name, words};
-pub use native::NativeParser;
+pub use native::{Earlier, NativeParser};
 pub use roles::{Role, RoleSet};
 pub use tree::{Node, NodeData, NodeId, Siblings, Tree};

@@ -45,15 +45,11 @@ impl Store {
         })
     }
 
-    /// Every vote's record, each through `read`. A record that it refuses means that the store is damaged.
-    pub fn votes<T>(&self, read: impl Fn(&str) -> Result<T, String>) -> Result<Vec<T>, StoreError> {
-        let all: Vec<Result<T, String>> = self.read(|transaction| {
-            transaction
-                .prepare("SELECT record FROM votes")?
-                .query_map([], |row| Ok(read(row.get_ref(0)?.as_str()?)))?
-                .collect()
-        })?;
-        all.into_iter().collect::<Result<_, _>>().map_err(|cause| self.damaged(cause))
+    /// Every vote's record.
+    pub fn votes(&self) -> Result<Vec<String>, StoreError> {
+        self.read(|transaction| {
+            transaction.prepare("SELECT record FROM votes")?.query_map([], |row| row.get(0))?.collect()
+        })
     }
 
     pub fn cases(&self, mutants: RangeInclusive<u64>, most: u32) -> Result<Vec<Case>, StoreError> {

@@ -1,11 +1,15 @@
-//! The grammars that are linked into the binary. This is the only file that knows tree-sitter.
+//! The grammars that are linked into the binary. This is the only module that knows tree-sitter.
+
+mod earlier;
 
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+pub use earlier::Earlier;
 use tree_sitter::{ParseOptions, ParseState};
 use xeric_base::ByteRange;
 
+use self::earlier::Common;
 use crate::{Grammar, Kind, KindId, NodeData, NodeId, ParseError, Parser};
 
 type Load = fn() -> tree_sitter::Language;
@@ -43,10 +47,10 @@ impl NativeParser {
 
     /// Parses and throws the result away: the floor against which benchmarks measure all later work.
     pub fn parse_only(&self, source: &[u8]) -> Result<(), ParseError> {
-        self.syntax(source).map(drop)
+        self.syntax(source, None).map(drop)
     }
 
-    fn syntax(&self, source: &[u8]) -> Result<tree_sitter::Tree, ParseError> {
+    fn syntax(&self, source: &[u8], old: Option<&tree_sitter::Tree>) -> Result<tree_sitter::Tree, ParseError> {
         let mut parser = tree_sitter::Parser::new();
         parser.set_language(&self.0).map_err(|error| ParseError::Parser(error.to_string()))?;
         let deadline = Instant::now() + TIME_LIMIT;
@@ -56,7 +60,7 @@ impl NativeParser {
         // Some grammars, Go's among them, find an error in a file that lacks its last line break.
         let lacks_break = |at: usize| at == source.len() && !source.ends_with(b"\n");
         let mut read = |at: usize, _| if lacks_break(at) { b"\n" } else { source.get(at..).unwrap_or_default() };
-        parser.parse_with_options(&mut read, None, Some(options)).ok_or(ParseError::TooSlow(TIME_LIMIT))
+        parser.parse_with_options(&mut read, old, Some(options)).ok_or(ParseError::TooSlow(TIME_LIMIT))
     }
 
     /// tree-sitter numbers its error kind 65,535; here it follows the others.
@@ -85,7 +89,30 @@ impl Parser for NativeParser {
     }
 
     fn parse(&self, source: &[u8]) -> Result<Vec<NodeData>, ParseError> {
-        let syntax = self.syntax(source)?;
+        Ok(self.flatten(&self.syntax(source, None)?, source, None))
+    }
+
+    fn parse_after(&self, source: &[u8], earlier: &mut Option<Earlier>) -> Result<Vec<NodeData>, ParseError> {
+        if !source.ends_with(b"\n") {
+            return self.parse(source);
+        }
+        let mut reused = None;
+        if let Some((moved, mut common)) = earlier.take().map(|earlier| earlier.towards(source)) {
+            let syntax = self.syntax(source, Some(&moved))?;
+            common.compare(&moved, &syntax);
+            reused = Some((syntax, Some(common))).filter(|(syntax, _)| !syntax.root_node().has_error());
+        }
+        let (syntax, common) = reused.map_or_else(|| self.syntax(source, None).map(|syntax| (syntax, None)), Ok)?;
+        let nodes = self.flatten(&syntax, source, common.as_ref());
+        if !syntax.root_node().has_error() {
+            *earlier = Some(Earlier { source: source.to_owned(), syntax, nodes: nodes.clone() });
+        }
+        Ok(nodes)
+    }
+}
+
+impl NativeParser {
+    fn flatten(&self, syntax: &tree_sitter::Tree, source: &[u8], common: Option<&Common>) -> Vec<NodeData> {
         let (error_kind, has_error) = (self.error_kind(), syntax.root_node().has_error());
         let mut nodes = Vec::with_capacity(syntax.root_node().descendant_count());
         let mut cursor = syntax.walk();
@@ -109,7 +136,9 @@ impl Parser for NativeParser {
                 is_extra: node.is_extra() && !is_error,
                 ..NodeData::default()
             });
-            if children > 0 && cursor.goto_first_child() {
+            let is_filled =
+                children > 0 && common.is_some_and(|common| common.fill(&mut nodes, node.descendant_count()).is_some());
+            if children > 0 && !is_filled && cursor.goto_first_child() {
                 parent = id;
                 to_come.push(children);
                 continue;
@@ -121,7 +150,7 @@ impl Parser for NativeParser {
                 }
                 to_come.pop();
                 if !cursor.goto_parent() {
-                    return Ok(nodes);
+                    return nodes;
                 }
                 nodes[parent as usize].after = nodes.len() as NodeId;
                 parent = nodes[parent as usize].parent;
