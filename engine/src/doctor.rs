@@ -9,7 +9,7 @@ use xeric_trial::{SourceFile, Suites};
 
 use crate::feedback::Feedback;
 use crate::report::{counted, listing};
-use crate::run::{Choice, Scope, Testing, changed_files};
+use crate::run::{Choice, Observer, Scope, Testing, changed_files, in_lab};
 use crate::{Error, Project, Snapshot, settings};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -52,8 +52,8 @@ impl Check {
     }
 }
 
-/// Goes on past what is broken, as far as it can.
-pub fn examine(project: &Project) -> Vec<Check> {
+/// Goes on past what is broken, as far as it can. With an observer, it also runs each suite without mutants.
+pub fn examine(project: &Project, observer: Option<&Observer<'_>>) -> Vec<Check> {
     let file = project.path(settings::FILE_NAME);
     let settings = if file.exists() { project.show(&file) } else { "no xeric.yaml, and none is needed".to_owned() };
     let change = project.tree.change_since(project.settings.base.as_deref()).map_err(Error::from);
@@ -73,14 +73,16 @@ pub fn examine(project: &Project) -> Vec<Check> {
             let (rules, plugins) = (snapshot.catalogue().rules().count(), snapshot.languages().len());
             checks
                 .push(Check::fine("rules", format!("{} for {}", counted(rules, "rule"), counted(plugins, "language"))));
-            checks.extend(testing(project, &snapshot).unwrap_or_else(|error| vec![Check::broken("tests", &error)]));
+            checks.extend(
+                testing(project, &snapshot, observer).unwrap_or_else(|error| vec![Check::broken("tests", &error)]),
+            );
         }
     }
     checks
 }
 
 /// For all the project's source, since any of it may be in the next change.
-fn testing(project: &Project, snapshot: &Snapshot) -> Result<Vec<Check>, Error> {
+fn testing(project: &Project, snapshot: &Snapshot, observer: Option<&Observer<'_>>) -> Result<Vec<Check>, Error> {
     let sources = changed_files(project, snapshot, &Scope::All, &[])?.sources;
     let files = sources.iter().map(|file| SourceFile {
         path: file.path.clone(),
@@ -98,13 +100,19 @@ fn testing(project: &Project, snapshot: &Snapshot) -> Result<Vec<Check>, Error> 
     let mut checks = vec![Check::fine("languages", languages(&files))];
     let (testing, reports) = (Testing::of(project)?, Choice::of(project).coverage);
     let Suites { suites, untestable } =
-        xeric_trial::plan(project.tree.root(), &files, &|path| testing.commands_for(project, path));
+        xeric_trial::plan(&project.tree, &files, &|path| testing.commands_for(project, path));
     for suite in &suites {
         let build = suite.build_command().map(|build| format!("`{build}`, then ")).unwrap_or_default();
         checks.push(Check::fine(
             "tests",
             format!("{build}`{}` in {}, for {}", suite.command(), suite.folder(), languages(suite.files())),
         ));
+        let others = suite.with_dependents().skip(1);
+        checks.extend(others.map(|other| Check::fine("tests", format!("its survivors also meet {other}"))));
+        if let Some(observer) = observer {
+            let time = in_lab(project, &testing, observer, |lab| Ok(lab.rehearse(suite)?));
+            checks.push(Check::of("baseline", time.map(|time| format!("passes in a copy, in {time:.1?}"))));
+        }
         let mut tools = if reports.is_empty() { suite.coverage_tools() } else { Vec::new() };
         tools.dedup();
         checks.extend(tools.into_iter().map(|tool| match tool {

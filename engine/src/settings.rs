@@ -34,6 +34,7 @@ pub struct Settings {
     pub timeout: Option<Seconds>,
     /// In MiB.
     pub memory_limit: Option<NonZeroU64>,
+    pub retries: Option<u32>,
     pub jobs: Option<NonZeroUsize>,
     #[serde(deserialize_with = "one_or_many")]
     pub copy_exclude: Vec<String>,

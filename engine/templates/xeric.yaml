@@ -26,6 +26,9 @@
 # timeout: 60
 # memory_limit: 2048
 
+# How many more times a test must fail before that is a kill. 0 is quicker, and trusts that no test is flaky.
+# retries: 1
+
 # How many mutants are tested at once. By default, one for each core.
 # jobs: 4
 

@@ -5,6 +5,7 @@ mod coverage;
 mod curating;
 mod doctor;
 mod fake_plugin;
+mod faults;
 mod feedback;
 mod go;
 mod manual;
@@ -12,7 +13,7 @@ mod plugins;
 mod project;
 mod python;
 mod reports;
-mod safety;
+
 mod sdk;
 mod selection;
 mod settings;

@@ -7,19 +7,28 @@ use serde_json::json;
 use xeric::doctor::{Check, Health, examine};
 use xeric::report::VERSION;
 use xeric::report::text::printable;
+use xeric::run::Observer;
 use xeric::{Error, Project};
 
 use crate::exit::Exit;
 use crate::output::{self, Format};
+use crate::progress::Progress;
 
 #[derive(Args)]
 pub struct Arguments {
+    /// Also run the tests in a copy; any that fail there are run in your own tree, to tell which is at fault
+    #[arg(long)]
+    test: bool,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
 
 pub fn doctor(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
-    let (checks, palette) = (examine(project), output::palette());
+    let (interrupt, progress) = (crate::run::interrupt_on_signal(), Progress::new());
+    let observer = Observer { interrupt: &interrupt, tell: &|event| progress.show(event) };
+    let (checks, palette) = (examine(project, arguments.test.then_some(&observer)), output::palette());
+    drop(progress);
+    interrupt.check()?;
     output::print(&match arguments.format {
         Format::Json => output::json(&json!({ "version": VERSION, "checks": checks })),
         Format::Text => output::render(|out| {

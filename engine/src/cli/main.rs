@@ -48,7 +48,7 @@ enum Command {
     Feedback(feedback::Command),
     /// Show how often mutants survive and are worth a test, by operator, language and month
     Stats(stats::Arguments),
-    /// Show what xeric detects here, what is missing, and how to mend it; runs no test
+    /// Show what xeric detects here, what is missing, and how to mend it
     Doctor(doctor::Arguments),
     /// Write xeric.yaml, and make the folders for the project's own rules and plugins
     Init,

@@ -72,6 +72,9 @@ pub struct RunArguments {
     /// The memory limit for one mutant's tests [default: 4 × the unmutated run, at least 2048]
     #[arg(long, value_name = "MIB", env = "XERIC_MEMORY_LIMIT")]
     memory_limit: Option<NonZeroU64>,
+    /// How many more times a test must fail before that is a kill [default: 1]
+    #[arg(long, value_name = "N", env = "XERIC_RETRIES")]
+    retries: Option<u32>,
     /// How many mutants to test at once [default: one for each core]
     #[arg(long, short, value_name = "N", env = "XERIC_JOBS")]
     jobs: Option<NonZeroUsize>,
@@ -93,10 +96,7 @@ pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> 
 pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
     let (choice, snapshot) = (arguments.list.choice(project)?, Snapshot::load(project)?);
     let testing = arguments.testing(project)?;
-    let interrupt = Interrupt::default();
-    let handler = interrupt.clone();
-    // Without a handler a signal still ends the run and its tests; only the partial report is lost.
-    let _ = ctrlc::set_handler(move || handler.raise());
+    let interrupt = interrupt_on_signal();
 
     let progress = Progress::new();
     let observer = Observer { interrupt: &interrupt, tell: &|event| progress.show(event) };
@@ -112,6 +112,14 @@ pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
     }
     let is_gate = arguments.fail_on_findings.unwrap_or(project.settings.fail_on_findings);
     failure.map_or(Ok(Exit::gate(!is_gate || report.funnel.shown == 0)), |failure| Err(failure.into()))
+}
+
+pub fn interrupt_on_signal() -> Interrupt {
+    let interrupt = Interrupt::default();
+    let handler = interrupt.clone();
+    // Without a handler a signal still ends the run and its tests; only the partial report is lost.
+    let _ = ctrlc::set_handler(move || handler.raise());
+    interrupt
 }
 
 impl ListArguments {
@@ -189,6 +197,7 @@ impl RunArguments {
                 jobs: self.jobs.map_or(limits.jobs, usize::from),
                 time: self.timeout.map(|seconds| seconds.0).or(limits.time),
                 memory: self.memory_limit.map(mebibytes).or(limits.memory),
+                retries: self.retries.unwrap_or(limits.retries),
             },
             findings_per_file: self.findings_per_file.map_or(findings_per_file, usize::from),
         })

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 pub use mutant::Mutant;
 use serde::Serialize;
+pub use xeric_base::listing;
 use xeric_base::{ByteRange, LineIndex, Operator, RepoPath, Status};
 
 use crate::feedback::Evidence;
@@ -121,13 +122,6 @@ pub struct Funnel {
     pub killed: usize,
     pub survived: usize,
     pub shown: usize,
-}
-
-/// The first few of many names, for a message.
-pub fn listing(names: &[String]) -> String {
-    const SHOWN: usize = 5;
-    let rest = names.len().checked_sub(SHOWN + 1).map(|rest| format!(" and {} more", rest + 1));
-    names[..names.len().min(SHOWN)].join(", ") + &rest.unwrap_or_default()
 }
 
 /// `1 file`, `2 files`.

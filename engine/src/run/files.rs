@@ -52,6 +52,8 @@ pub fn changed_files<'s>(
             files.skipped.push(Skipped::by_design(&path, "excluded"));
         } else if let Some(reason) = language.language(&path)?.skips_path(own_path) {
             files.skipped.push(Skipped::by_design(&path, reason));
+        } else if path.as_str().contains(char::REPLACEMENT_CHARACTER) {
+            files.skipped.push(Skipped::trouble(&path, "its name is not UTF-8; rename it"));
         } else {
             match text::read(&path.under(project.tree.root()), path.as_str(), MAX_SOURCE_BYTES as u64) {
                 Ok(source) => files.sources.push(ChangedFile { path, lines, language, source: source.into() }),

@@ -50,7 +50,7 @@ pub fn run(
         return Ok(Outcome { report: plan.finish(report), failure: None });
     }
     let Suites { suites, untestable } =
-        xeric_trial::plan(project.tree.root(), &files, &|path| testing.commands_for(project, path));
+        xeric_trial::plan(&project.tree, &files, &|path| testing.commands_for(project, path));
     if let Some((file, why)) = untestable.first().filter(|_| suites.is_empty()).cloned() {
         return Err(TrialError::NoCommand { file, why }.into());
     }
@@ -61,15 +61,17 @@ pub fn run(
 
     let warnings = Mutex::new(Vec::new());
     let tell = |event: Event<'_>| match event {
-        Event::Warning(warning) => warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning),
+        Event::Warning(warning) => {
+            let mut warnings = warnings.lock().unwrap_or_else(PoisonError::into_inner);
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
         event => (observer.tell)(event),
     };
-    let uncopied = project.settings.globs(&project.settings.copy_exclude)?;
-    let leaves_out =
-        |path: &std::path::Path| path.strip_prefix(project.home.as_str()).is_ok_and(|path| uncopied.is_match(path));
-    let tested = Lab::with(&project.tree, &leaves_out, testing.limits, observer.interrupt, &tell, |lab| {
+    let tested = in_lab(project, testing, &Observer { tell: &tell, ..*observer }, |lab| {
+        let mut coverage = plan.given_coverage.clone();
         if choice.coverage.is_empty() {
-            let mut coverage = Coverage::new();
             for suite in &suites {
                 coverage.extend(lab.measure(suite)?);
             }
@@ -77,7 +79,7 @@ pub fn run(
             report = plan.report(&coverage)?;
         }
         tell(Event::Planned(report.count(Status::Pending)));
-        Ok(test(lab, &suites, &files, &mut report)?)
+        Ok(test(lab, &suites, &files, &coverage, &mut report)?)
     });
 
     report.warnings.extend(warnings.into_inner().unwrap_or_else(PoisonError::into_inner));
@@ -95,10 +97,35 @@ pub fn run(
     Ok(Outcome { report: plan.finish(report), failure })
 }
 
+pub(crate) fn in_lab<T>(
+    project: &Project,
+    testing: &Testing,
+    observer: &Observer<'_>,
+    work: impl FnOnce(&mut Lab<'_>) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let uncopied = project.settings.globs(&project.settings.copy_exclude)?;
+    let leaves_out =
+        |path: &std::path::Path| path.strip_prefix(project.home.as_str()).is_ok_and(|path| uncopied.is_match(path));
+    Lab::with(&project.tree, &leaves_out, testing.limits, observer.interrupt, observer.tell, work)
+}
+
 /// Gives each pending mutant its verdict.
-fn test(lab: &mut Lab<'_>, suites: &[Suite], files: &[SourceFile], report: &mut Report) -> Result<(), TrialError> {
+fn test(
+    lab: &mut Lab<'_>,
+    suites: &[Suite],
+    files: &[SourceFile],
+    coverage: &Coverage,
+    report: &mut Report,
+) -> Result<(), TrialError> {
     let pending = || report.mutants.iter().filter(|mutant| mutant.status == Status::Pending);
-    let trials: Vec<Trial<'_>> = pending().map(|mutant| Trial { path: &mutant.path, edit: &mutant.edit }).collect();
+    let trials: Vec<Trial<'_>> = pending()
+        .map(|mutant| Trial {
+            path: &mutant.path,
+            source: &mutant.source,
+            edit: &mutant.edit,
+            is_known_to_run: coverage.get(&mutant.path).and_then(|file| file.ran(mutant.line)) == Some(true),
+        })
+        .collect();
     let mut verdicts = vec![Verdict::plain(Status::Pending); trials.len()];
     let mut unloaded = Vec::new();
     let outcome =

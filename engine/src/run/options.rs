@@ -74,6 +74,7 @@ impl Testing {
                 jobs: settings.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from),
                 time: settings.timeout.map(|seconds| seconds.0),
                 memory: settings.memory_limit.map(mebibytes),
+                retries: settings.retries.unwrap_or(1),
             },
             findings_per_file: settings.findings_per_file.map_or(surface::FINDINGS_PER_FILE, usize::from),
         })

@@ -26,7 +26,7 @@ public class PriceTest {
 ",
 );
 
-const POM: &str = "<project><modelVersion>4.0.0</modelVersion>
+pub const POM: &str = "<project><modelVersion>4.0.0</modelVersion>
 <groupId>shop</groupId><artifactId>price</artifactId><version>1</version>
 <properties><maven.compiler.source>11</maven.compiler.source><maven.compiler.target>11</maven.compiler.target></properties>
 <dependencies>

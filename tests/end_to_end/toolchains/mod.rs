@@ -2,8 +2,8 @@
 
 mod builds;
 mod c;
-mod jvm;
-mod node;
+pub mod jvm;
+pub mod node;
 mod others;
 mod rust;
 

@@ -25,7 +25,7 @@ fn typed() -> String {
 }
 
 /// The linter that the script names does not exist, so the script as a whole cannot be what runs.
-fn package(test: &str, files: &[(&str, &str)]) -> Project {
+pub fn package(test: &str, files: &[(&str, &str)]) -> Project {
     let project = Project::new(files);
     project.write("package.json", format!(r#"{{"scripts": {{"test": "lint-it && {test}"}}}}"#));
     project.shell(&format!("ln -s '{}' node_modules && git init --quiet --initial-branch=main", node_modules()));

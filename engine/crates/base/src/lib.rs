@@ -13,4 +13,4 @@ pub use mutation::{Edit, Operator, Status};
 pub use path::{OutsideTree, RepoPath};
 pub use problem::{Problem, Severity, SourceFile};
 pub use range::ByteRange;
-pub use suggest::{closest, suggestion};
+pub use suggest::{closest, listing, suggestion};

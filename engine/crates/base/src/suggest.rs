@@ -27,3 +27,10 @@ mod tests {
         assert_eq!(suggestion("colour", ["jobs", "timeout"]), "use one of: jobs, timeout");
     }
 }
+
+/// The first few of many names, for a message.
+pub fn listing(names: &[String]) -> String {
+    const SHOWN: usize = 5;
+    let rest = names.len().checked_sub(SHOWN + 1).map(|rest| format!(" and {} more", rest + 1));
+    names[..names.len().min(SHOWN)].join(", ") + &rest.unwrap_or_default()
+}

@@ -6,6 +6,8 @@ use xeric_base::LineSet;
 
 use crate::ChangeError;
 
+const MAX_FILES: usize = 1_000_000;
+
 /// The new side of one file of a diff.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct FileDiff {
@@ -37,6 +39,9 @@ pub fn parse(bytes: &[u8], name: &str) -> Result<Vec<FileDiff>, ChangeError> {
             hunk.read(line, file).ok_or_else(|| bad(number, "the hunk is not as long as its header says"))?;
         } else if let Some(header) = line.strip_prefix(b"+++ ") {
             is_diff = true;
+            if files.len() == MAX_FILES {
+                return Err(bad(number, "the diff has more files than the limit of 1,000,000"));
+            }
             files.push(FileDiff { path: path_in(header), ..FileDiff::default() });
         } else if line.starts_with(b"@@@") {
             return Err(bad(number, "this is the combined diff of a merge, which has no single old side"));

@@ -5,6 +5,8 @@ use xeric_base::{LineIndex, RepoPath, text};
 use crate::diff::FileDiff;
 use crate::{ChangeError, WorkTree};
 
+const MAX_COMPARED_BYTES: u64 = 64 << 20;
+
 /// The file of the tree that `file` describes, or `None` for a link or a submodule.
 pub fn locate(tree: &WorkTree, file: &FileDiff, name: &str) -> Result<Option<RepoPath>, ChangeError> {
     // A diff does not say whether its paths have a prefix, or where they start: the content decides.
@@ -20,6 +22,10 @@ pub fn locate(tree: &WorkTree, file: &FileDiff, name: &str) -> Result<Option<Rep
                 return Ok(None);
             }
             let is_inside = on_disk.canonicalize().is_ok_and(|real| real == on_disk);
+            // Too large to be mutated, so there is no need to know whether it fits.
+            if is_inside && on_disk.metadata().is_ok_and(|meta| meta.len() > MAX_COMPARED_BYTES) {
+                return Ok(Some(path));
+            }
             let Some(source) = is_inside.then(|| std::fs::read(&on_disk).ok()).flatten() else { continue };
             match first_difference(file, &source) {
                 None => return Ok(Some(path)),
@@ -38,7 +44,7 @@ fn first_difference(file: &FileDiff, source: &[u8]) -> Option<u32> {
     let source = text::narrow(source);
     let index = LineIndex::new(&source);
     let differs = |(line, shown): &&(u32, Vec<u8>)| {
-        *line > index.count() || visible(&source[index.range_of(*line).indices()]) != visible(shown)
+        !(1..=index.count()).contains(line) || visible(&source[index.range_of(*line).indices()]) != visible(shown)
     };
     file.shown.iter().find(differs).map(|(line, _)| *line)
 }

@@ -73,8 +73,24 @@ impl WorkTree {
         let Some((commit, name)) = git.merge_base(base)? else {
             return Ok(Change { base: Some("an empty repository".to_owned()), ..self.everything(&|_| true)? });
         };
-        let mut change = self.whole_files(git.untracked_files()?);
-        for file in diff::parse(&git.diff_since(&commit)?, "git's diff")? {
+        let (untracked, diff) = std::thread::scope(|scope| {
+            let diff = scope.spawn(|| git.diff_since(&commit, None));
+            (git.untracked_files(), diff.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        });
+        let (mut change, mut diff) = (self.whole_files(untracked?), diff?);
+        // A file that was moved without `git mv` is a deletion and an untracked file.
+        if !change.files.is_empty()
+            && diff.split(|byte| *byte == b'\n').any(|line| line.starts_with(b"deleted file mode "))
+        {
+            let kinds = git.deleted_since(&commit)?;
+            let is_alike = |path: &RepoPath| {
+                kinds.iter().any(|gone| gone.as_str().rsplit('.').next() == path.as_str().rsplit('.').next())
+            };
+            let moved: Vec<RepoPath> =
+                change.files.extract_if(.., |path, _| is_alike(path)).map(|(path, _)| path).collect();
+            diff = git.diff_since(&commit, Some(&git.with_intent_to_add(&moved)?))?;
+        }
+        for file in diff::parse(&diff, "git's diff")? {
             let path = RepoPath::new(file.path.strip_prefix("b/").unwrap_or(&file.path))?;
             if !file.added.is_empty() && self.holds_file(&path) {
                 change.files.insert(path, ChangedLines::Only(file.added));
@@ -87,10 +103,17 @@ impl WorkTree {
     /// The lines that a unified diff adds. The diff must already be applied to the tree.
     pub fn change_from_diff(&self, bytes: &[u8], name: &str) -> Result<Change, ChangeError> {
         let mut change = Change::default();
-        for file in diff::parse(&xeric_base::text::narrow(bytes), name)? {
-            if file.added.is_empty() {
-                continue;
-            }
+        // A series of patches may name a file many times, and it is read once.
+        let mut files: BTreeMap<String, diff::FileDiff> = BTreeMap::new();
+        for file in
+            diff::parse(&xeric_base::text::narrow(bytes), name)?.into_iter().filter(|file| !file.added.is_empty())
+        {
+            let all = files.entry(file.path.clone()).or_default();
+            all.added.extend(file.added);
+            all.shown.extend(file.shown);
+            all.path = file.path;
+        }
+        for file in files.into_values() {
             if let Some(path) = fit::locate(self, &file, name)? {
                 change.files.insert(path, ChangedLines::Only(file.added));
             }
@@ -132,6 +155,8 @@ impl WorkTree {
 
     /// Links and submodules are not files of this tree.
     fn holds_file(&self, path: &RepoPath) -> bool {
-        path.under(&self.root).symlink_metadata().is_ok_and(|meta| meta.is_file())
+        // A name that is not UTF-8 cannot be found again, and is kept so that the report can say so.
+        path.as_str().contains(char::REPLACEMENT_CHARACTER)
+            || path.under(&self.root).symlink_metadata().is_ok_and(|meta| meta.is_file())
     }
 }

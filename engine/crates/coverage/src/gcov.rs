@@ -17,7 +17,7 @@ pub fn parse(text: &str) -> Result<Option<Report>, Flaw> {
             continue;
         };
         if let Some(path) = rest.strip_prefix("Source:").filter(|_| number == 0) {
-            file = Some(report.file(path));
+            file = Some(report.file(path).map_err(|cause| (index + 1, cause))?);
         } else if count != "-" && number > 0 {
             let file = file.as_mut().ok_or((index + 1, "this count follows no `Source:` path".to_owned()))?;
             file.record(number, count.starts_with(|c: char| c.is_ascii_digit()) && count != "0");

@@ -6,19 +6,22 @@ use xeric_base::{RepoPath, text};
 
 use crate::{Flaw, Record, Report, is_hit};
 
-/// A longer block is damage: no source file that xeric reads has this many lines.
-const LONGEST_BLOCK: u32 = 1_000_000;
+/// How many lines the blocks of a profile may span, beyond one for each of its bytes. Real ones span far fewer.
+const SPARE_LINES: usize = 1_000_000;
 
 pub fn parse(text: &str) -> Result<Option<Report>, Flaw> {
     let mut report = Report { names_packages: true, ..Report::default() };
+    let mut room = SPARE_LINES + text.len();
     for (index, line) in text.lines().map(str::trim).enumerate() {
         // Profiles joined with `cat` repeat the mode.
         if line.is_empty() || line.starts_with("mode:") {
             continue;
         }
-        let flaw = || (index + 1, format!("expected `file.go:1.2,3.4 statements count`, found `{line}`"));
+        let flaw = || (index + 1, format!("expected `file.go:1.2,3.4 statements count`, found `{line:.80}`"));
         let (path, (first, column), last, ran) = block(line).ok_or_else(flaw)?;
-        let file = report.file(path);
+        let too_many = || (index + 1, "the blocks span more lines than a profile of this size can have".to_owned());
+        room = room.checked_sub((last - first) as usize).ok_or_else(too_many)?;
+        let file = report.file(path).map_err(|cause| (index + 1, cause))?;
         file.add(first, if ran { Record::Ran } else { Record::MissedFrom(column.saturating_sub(1)) });
         for number in (first..=last).skip(1) {
             file.record(number, ran);
@@ -37,7 +40,7 @@ fn block(line: &str) -> Option<(&str, (u32, u32), u32, bool)> {
         Some((line.parse::<u32>().ok()?, column.parse::<u32>().ok()?))
     };
     let (start, (last, _)) = (position(from)?, position(to)?);
-    (last.checked_sub(start.0)? < LONGEST_BLOCK).then_some((path, start, last, is_hit(fields.nth(1)?)?))
+    (last >= start.0).then_some((path, start, last, is_hit(fields.nth(1)?)?))
 }
 
 /// The path that a profile gives a file of the tree: its module's name, then its place in the module.
@@ -45,8 +48,13 @@ pub fn profile_path(root: &Path, file: &RepoPath) -> Option<String> {
     let (module, manifest) = file
         .folders()
         .find_map(|folder| Some((folder.clone(), std::fs::read(folder.under(root).join("go.mod")).ok()?)))?;
-    let manifest = text::narrow(&manifest);
+    Some(format!("{}/{}", module_name(&manifest)?, file.relative_to(&module)?))
+}
+
+/// What a `go.mod` calls its module.
+pub fn module_name(manifest: &[u8]) -> Option<String> {
+    let manifest = text::narrow(manifest);
     let manifest = text::display(&manifest);
     let name = manifest.lines().find_map(|line| line.trim().strip_prefix("module")?.split_whitespace().next())?;
-    Some(format!("{}/{}", name.trim_matches('"'), file.relative_to(&module)?))
+    Some(name.trim_matches('"').to_owned())
 }

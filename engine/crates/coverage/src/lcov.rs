@@ -11,7 +11,7 @@ pub fn parse(text: &str) -> Result<Option<Report>, Flaw> {
             Some(("TN", _)) => is_lcov = true,
             Some(("SF", path)) => {
                 is_lcov = true;
-                file = Some(report.file(path));
+                file = Some(report.file(path).map_err(|cause| (index + 1, cause))?);
             }
             Some(("DA", record)) => {
                 let mut fields = record.split(',');
@@ -19,7 +19,7 @@ pub fn parse(text: &str) -> Result<Option<Report>, Flaw> {
                 match (&mut file, number, fields.next().and_then(is_hit)) {
                     (Some(file), Some(number), Some(ran)) => file.record(number, ran),
                     (None, ..) => return Err((index + 1, "this `DA:` record follows no `SF:` path".to_owned())),
-                    _ => return Err((index + 1, format!("expected `DA:line,count`, found `{line}`"))),
+                    _ => return Err((index + 1, format!("expected `DA:line,count`, found `{line:.80}`"))),
                 }
             }
             None if line == "end_of_record" => file = None,

@@ -7,9 +7,9 @@ mod paths;
 pub mod v8;
 mod xml;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-pub use go::profile_path as go_profile_path;
+pub use go::{module_name as go_module_name, profile_path as go_profile_path};
 use miette::Diagnostic;
 pub use paths::Layout;
 use xeric_base::text;
@@ -25,6 +25,8 @@ pub enum CoverageError {
     #[diagnostic(help("the report is damaged or cut short; write it again"))]
     Malformed { name: String, line: usize, cause: String },
 }
+
+const MAX_PATH_BYTES: usize = 4096;
 
 /// A reader's complaint: the line, and what is wrong there.
 type Flaw = (usize, String);
@@ -73,6 +75,12 @@ impl FileCoverage {
         }
     }
 
+    /// For when tests that were not measured may run any line.
+    pub fn forget_misses(&mut self) {
+        self.lines.retain(|_, record| *record == Record::Ran);
+        self.never_runs = false;
+    }
+
     pub fn merge(&mut self, other: &Self) {
         for (line, record) in &other.lines {
             self.add(*line, *record);
@@ -85,7 +93,7 @@ impl FileCoverage {
 pub struct Report {
     files: BTreeMap<String, FileCoverage>,
     /// Folders that relative paths start from (Cobertura's `<source>`).
-    roots: Vec<String>,
+    roots: BTreeSet<String>,
     /// The paths begin with a package's name, which need not be its folder's (JaCoCo, Go).
     names_packages: bool,
 }
@@ -122,9 +130,17 @@ impl Report {
         self.files.get(&path.replace('\\', "/"))
     }
 
-    fn file(&mut self, path: &str) -> &mut FileCoverage {
-        self.files.entry(path.trim().replace('\\', "/")).or_default()
+    fn file(&mut self, path: &str) -> Result<&mut FileCoverage, String> {
+        Ok(self.files.entry(spelt_plainly(path)?).or_default())
     }
+}
+
+/// With `/` between its parts.
+fn spelt_plainly(path: &str) -> Result<String, String> {
+    if path.len() > MAX_PATH_BYTES {
+        return Err(format!("this path is longer than the limit of {MAX_PATH_BYTES} bytes"));
+    }
+    Ok(path.trim().replace('\\', "/"))
 }
 
 /// Whether a hit count is above zero. Some writers overflow into exponents or negative numbers.

@@ -3,7 +3,10 @@
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-use crate::{Flaw, Report, is_hit};
+use crate::{Flaw, Report, is_hit, spelt_plainly};
+
+const MAX_DEPTH: usize = 100;
+const MAX_ROOTS: usize = 1000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Dialect {
@@ -29,8 +32,14 @@ pub fn parse(text: &str) -> Result<Option<Report>, Flaw> {
             Event::Start(tag) if tag.name().as_ref() == b"source" => {
                 let raw = reader.read_text(tag.name()).map_err(|error| error.to_string())?;
                 let root = quick_xml::escape::unescape(&raw).map_err(|error| error.to_string())?;
-                state.report.roots.push(root.trim().replace('\\', "/"));
-                Ok(true)
+                state.report.roots.insert(spelt_plainly(&root)?);
+                let is_within = state.report.roots.len() <= MAX_ROOTS;
+                is_within
+                    .then_some(true)
+                    .ok_or_else(|| format!("there are more <source> folders than the limit of {MAX_ROOTS}"))
+            }
+            Event::Start(_) if state.depth >= MAX_DEPTH => {
+                Err(format!("elements nest deeper than the limit of {MAX_DEPTH}"))
             }
             Event::Start(tag) => {
                 state.depth += 1;
@@ -65,7 +74,7 @@ impl State {
             // Clover's root is `coverage` too.
             (None, _) | (Some(Dialect::Cobertura), b"project") => self.dialect = None,
             (Some(Dialect::Cobertura), b"class") => self.file = Some(attribute(tag, "filename")?),
-            (Some(Dialect::Jacoco), b"package") => self.package = attribute(tag, "name")?,
+            (Some(Dialect::Jacoco), b"package") => self.package = spelt_plainly(&attribute(tag, "name")?)?,
             (Some(Dialect::Jacoco), b"sourcefile") => {
                 let path = format!("{}/{}", self.package, attribute(tag, "name")?);
                 self.file = Some(path.trim_start_matches('/').to_owned());
@@ -75,7 +84,7 @@ impl State {
                 let line = attribute(tag, number)?.parse().map_err(|_| format!("`{number}` is not a line number"))?;
                 let ran = is_hit(&attribute(tag, count)?).ok_or_else(|| format!("`{count}` is not a count"))?;
                 let file = self.file.as_deref().ok_or("this <line> belongs to no file")?;
-                self.report.file(file).record(line, ran);
+                self.report.file(file)?.record(line, ran);
             }
             _ => {}
         }

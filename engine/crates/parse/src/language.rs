@@ -12,6 +12,9 @@ use crate::{Earlier, Grammar, Manifest, NodeData, SkipReason, Tree};
 
 /// The largest source file that is parsed. 100,000 lines of ordinary code are about half of it.
 pub const MAX_SOURCE_BYTES: usize = 8 << 20;
+const MAX_MEAN_LINE_BYTES: usize = 1000;
+/// A smaller file is quickly done with, whatever its lines.
+const SMALL_BYTES: usize = 32 << 10;
 /// The deepest tree that is accepted, so that later steps may recurse. Real code stays under 200.
 pub const MAX_DEPTH: u16 = 1000;
 
@@ -31,6 +34,8 @@ pub trait Parser: Send + Sync {
 pub enum ParseError {
     #[error("larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20)]
     TooLarge,
+    #[error("minified: its lines average more than the limit of {MAX_MEAN_LINE_BYTES} bytes")]
+    Minified,
     #[error("nested deeper than the limit of {MAX_DEPTH} levels")]
     TooDeep,
     #[error("not parsed within the limit of {} s", .0.as_secs())]
@@ -112,6 +117,11 @@ impl Language {
         }
         if text::has_cr_line_ends(&source) {
             return Err(ParseError::CarriageReturns);
+        }
+        if source.len() > SMALL_BYTES
+            && source.len() / source.split(|byte| *byte == b'\n').count() > MAX_MEAN_LINE_BYTES
+        {
+            return Err(ParseError::Minified);
         }
         let mut nodes = parse(&self.masks.apply(text::for_parsing(&source)))?;
         let mut depths = vec![0; nodes.len()];

@@ -3,110 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use walkdir::WalkDir;
-use xeric_change::is_installed_packages;
 
+use crate::blueprint::{Blueprint, Recipe};
 use crate::error::{TrialError, at};
+use crate::platform;
 use crate::process::Interrupt;
-use crate::{git_stub, platform};
-
-/// How to make one entry of a copy.
-#[derive(Debug, Clone)]
-pub enum Recipe {
-    Folder,
-    /// A copy of this file, never a hard link to it.
-    File(PathBuf),
-    Text(Vec<u8>),
-    Link(PathBuf),
-    /// A link to this path of the copy itself.
-    InnerLink(PathBuf),
-}
-
-/// What every copy holds, by path from its root. A folder comes before what is in it.
-#[derive(Debug, Default)]
-pub struct Blueprint(pub BTreeMap<PathBuf, Recipe>);
-
-impl Blueprint {
-    /// Ignored files are taken too, since tests need some. `leaves_out` is asked of each path from the root.
-    pub fn of(tree: &xeric_change::WorkTree, leaves_out: &dyn Fn(&Path) -> bool) -> Result<Self, TrialError> {
-        let root = tree.root();
-        let mut blueprint = Self::default();
-        let mut walk = WalkDir::new(root).into_iter();
-        while let Some(entry) = walk.next() {
-            // What cannot be read here could not be read by the tests either.
-            let Ok(entry) = entry else { continue };
-            let (path, kind) = (entry.path(), entry.file_type());
-            let Ok(relative) = path.strip_prefix(root) else { continue };
-            let recipe = if entry.depth() == 0 {
-                Some(Recipe::Folder)
-            } else if leaves_out(relative)
-                || [".git", "__pycache__", ".xeric/state"].iter().any(|name| path.ends_with(name))
-            {
-                None
-            } else if kind.is_symlink() {
-                Some(link(root, relative, &fs::read_link(path).map_err(at(path))?))
-            } else if let Some(inside) = in_node_modules(relative) {
-                package(path, inside)
-            } else if !kind.is_dir() {
-                kind.is_file().then(|| Recipe::File(path.to_owned()))
-            } else if is_installed_packages(path) {
-                Some(Recipe::Link(path.to_owned()))
-            } else {
-                (!path.join("CACHEDIR.TAG").exists()).then_some(Recipe::Folder)
-            };
-            if kind.is_dir() && !matches!(recipe, Some(Recipe::Folder)) {
-                walk.skip_current_dir();
-            }
-            blueprint.0.extend(recipe.map(|recipe| (relative.to_owned(), recipe)));
-        }
-        if let Some(git) = tree.git() {
-            git_stub::add(git, &mut blueprint);
-        }
-        Ok(blueprint)
-    }
-}
-
-/// The rest of a path after its first `node_modules`.
-fn in_node_modules(path: &Path) -> Option<&Path> {
-    let mut parts = path.components();
-    parts.find(|part| part.as_os_str() == "node_modules").map(|_| parts.as_path())
-}
-
-/// Packages are linked one by one. So a workspace's links to its own packages stay within the copy, and the caches
-/// that tools put beside them are not written into the user's tree.
-fn package(path: &Path, inside: &Path) -> Option<Recipe> {
-    let name = inside.to_string_lossy();
-    if name.starts_with(".cache") || name.starts_with(".vite") || name.starts_with(".tmp") {
-        None
-    } else if path.is_dir()
-        && (name.is_empty() || name == ".bin" || name.starts_with('@') && inside.iter().count() == 1)
-    {
-        Some(Recipe::Folder)
-    } else {
-        Some(Recipe::Link(path.to_owned()))
-    }
-}
-
-/// A link within the tree must stay within the copy, and one that leaves it must still arrive.
-fn link(root: &Path, link: &Path, target: &Path) -> Recipe {
-    let mut arrival = root.join(link.parent().unwrap_or(link));
-    let mut leaves = target.is_absolute();
-    for part in target.components() {
-        match part {
-            Component::ParentDir => drop(arrival.pop()),
-            part => arrival.push(part),
-        }
-        leaves |= !arrival.starts_with(root);
-    }
-    match arrival.strip_prefix(root) {
-        Ok(_) if !leaves => Recipe::Link(target.to_owned()),
-        Ok(inner) => Recipe::InnerLink(inner.to_owned()),
-        Err(_) => Recipe::Link(arrival),
-    }
-}
 
 /// What shows that an entry was touched. A folder's time is not in it, since every test run changes that.
 #[derive(PartialEq)]
@@ -147,6 +52,14 @@ impl<'a> TreeCopy<'a> {
         &self.root
     }
 
+    /// Makes a file newer from now on than anything that an earlier run may have built from a mutant of it.
+    pub fn renew(&mut self, relative: &Path) {
+        if !self.times.contains_key(relative) {
+            self.times.insert(relative.to_owned(), SystemTime::UNIX_EPOCH);
+            self.stamps.remove(relative);
+        }
+    }
+
     pub fn keep(&mut self, paths: impl Iterator<Item = PathBuf>) {
         self.kept.extend(paths.map(|path| self.root.join(path)));
     }
@@ -154,6 +67,9 @@ impl<'a> TreeCopy<'a> {
     /// Removes what is new, and makes again what was changed or lost.
     pub fn reset(&mut self, interrupt: &Interrupt) -> Result<(), TrialError> {
         let mut intact = BTreeMap::new();
+        if self.stamps.is_empty() || !self.root.exists() {
+            self.link_neighbours().map_err(at(&self.root))?;
+        }
         let kept: Vec<PathBuf> = self.kept.iter().filter(|path| path.exists()).cloned().collect();
         let walk = WalkDir::new(&self.root).follow_root_links(false).into_iter();
         let mut walk = walk.filter_entry(|entry| !kept.iter().any(|path| path == entry.path()));
@@ -171,7 +87,7 @@ impl<'a> TreeCopy<'a> {
             }
         }
         self.stamps = intact;
-        for (relative, recipe) in &self.blueprint.0 {
+        for (relative, recipe) in &self.blueprint.entries {
             if !self.stamps.contains_key(&**relative)
                 && !kept.iter().any(|path| self.root.join(relative).starts_with(path))
             {
@@ -180,6 +96,15 @@ impl<'a> TreeCopy<'a> {
                 let made = self.make(relative, recipe).map_err(at(&path))?;
                 self.stamps.extend(made.map(|meta| (&**relative, Stamp::of(&meta))));
             }
+        }
+        Ok(())
+    }
+
+    fn link_neighbours(&self) -> io::Result<()> {
+        fs::create_dir_all(&self.root)?;
+        for neighbour in &self.blueprint.neighbours {
+            // Without the link, only what needs that neighbour fails.
+            let _ = platform::symlink(neighbour, &self.root.with_file_name(neighbour.file_name().unwrap_or_default()));
         }
         Ok(())
     }
@@ -212,7 +137,7 @@ impl<'a> TreeCopy<'a> {
     pub fn put(&mut self, relative: &Path, mut content: &[u8]) -> Result<(), TrialError> {
         let path = self.root.join(relative);
         let mut replace = || {
-            if !matches!(self.blueprint.0.get(relative), Some(Recipe::File(_))) {
+            if !matches!(self.blueprint.entries.get(relative), Some(Recipe::File(_))) {
                 return Err(io::Error::other("this file is in a folder that is left out of the copy"));
             }
             let meta = path.metadata()?;

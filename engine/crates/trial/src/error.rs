@@ -12,9 +12,9 @@ pub enum TrialError {
     #[diagnostic(help("give the command with --test-cmd, or as `test_cmd` or under `suites` in xeric.yaml"))]
     NoCommand { file: RepoPath, why: String },
 
-    #[error("`{command}` {ending} without any mutant, in a copy of {folder}\n\n{output}")]
-    #[diagnostic(help("mutants mean nothing until it passes; if it is not how you test, give --test-cmd"))]
-    Baseline { command: String, folder: String, ending: String, output: String },
+    #[error(transparent)]
+    #[diagnostic(transparent)]
+    Baseline(Box<RedBaseline>),
 
     #[error("the tests never load the mutated code: they still pass with {files} broken")]
     #[diagnostic(help(
@@ -37,6 +37,51 @@ pub enum TrialError {
 
     #[error("interrupted")]
     Interrupted,
+}
+
+/// A command that does not pass without a mutant.
+#[derive(Debug, thiserror::Error, Diagnostic)]
+#[error("`{command}` {ending} without any mutant, {}\n\n{output}{}", self.place(), self.differences())]
+#[diagnostic(help("{}", self.remedy()))]
+pub struct RedBaseline {
+    pub command: String,
+    pub folder: RepoPath,
+    pub ending: String,
+    pub output: String,
+    pub ran_no_tests: bool,
+    /// How the copy is not as the user's tree.
+    pub differences: Vec<String>,
+    /// Known only if the user let it be tried.
+    pub passes_in_tree: Option<bool>,
+}
+
+impl RedBaseline {
+    fn place(&self) -> String {
+        let folder = if self.folder == RepoPath::ROOT { "the project".to_owned() } else { self.folder.to_string() };
+        match self.passes_in_tree {
+            None => format!("in a copy of {folder}"),
+            Some(true) => format!("but only in the copy of {folder}: in your own tree it passes"),
+            Some(false) => format!("both in {folder} and in a copy of it"),
+        }
+    }
+
+    fn differences(&self) -> String {
+        if self.ran_no_tests || self.passes_in_tree == Some(false) {
+            return String::new();
+        }
+        format!("\n\nHow the copy differs from your tree:\n- {}", self.differences.join("\n- "))
+    }
+
+    fn remedy(&self) -> &'static str {
+        match self.passes_in_tree {
+            None if !self.ran_no_tests => {
+                "mutants mean nothing until it passes. `xeric doctor --test` tells whether it fails only in the copy; if it \
+                 is not how you test, give --test-cmd"
+            }
+            Some(true) => "make the tests do without what differs, or give a --test-cmd that first provides it",
+            _ => "mutants mean nothing until it passes; if it is not how you test, give --test-cmd",
+        }
+    }
 }
 
 /// For `map_err`: names the path at which I/O failed.

@@ -6,22 +6,24 @@ use std::path::Path;
 use walkdir::WalkDir;
 use xeric_change::Git;
 
-use crate::copy::{Blueprint, Recipe};
+use crate::blueprint::{Blueprint, Recipe};
 
 const COPIED: [&str; 7] = ["HEAD", "index", "packed-refs", "shallow", "refs", "reftable", "info"];
 
 pub fn add(git: &Git, blueprint: &mut Blueprint) {
     let (Ok(copied), Ok(others)) = (git.own_paths(COPIED), git.own_paths(["objects", "config"])) else { return };
     let [objects, config] = &others[..] else { return };
-    let mut add = |path: &Path, recipe| blueprint.0.insert(Path::new(".git").join(path).components().collect(), recipe);
+    let mut add =
+        |path: &Path, recipe| blueprint.entries.insert(Path::new(".git").join(path).components().collect(), recipe);
     for folder in ["", "refs", "objects", "objects/info"] {
         add(folder.as_ref(), Recipe::Folder);
     }
     add("objects/info/alternates".as_ref(), Recipe::Text([objects.as_os_str().as_encoded_bytes(), b"\n"].concat()));
-    // These two settings would point the copy's git at the original tree, or at none.
+    // The first two settings would point the copy's git at the original tree, or at none. CI keeps its token in the third.
     let config = std::fs::read(config).unwrap_or_default();
-    let is_portable =
-        |line: &&[u8]| !["worktree =", "bare ="].iter().any(|key| line.trim_ascii().starts_with(key.as_bytes()));
+    let is_portable = |line: &&[u8]| {
+        !["worktree =", "bare =", "extraheader ="].iter().any(|key| line.trim_ascii().starts_with(key.as_bytes()))
+    };
     add(
         "config".as_ref(),
         Recipe::Text(config.split_inclusive(|byte| *byte == b'\n').filter(is_portable).flatten().copied().collect()),

@@ -1,5 +1,6 @@
 //! The testing step: a clean baseline, then each mutant in a copy of the tree. The user's tree is never written.
 
+mod blueprint;
 mod copy;
 mod ecosystems;
 mod error;
@@ -9,10 +10,12 @@ mod platform;
 mod process;
 mod scratch;
 mod suite;
+mod verdict;
 mod worker;
 
 pub use ecosystems::{Coverage, MAX_REPORT_BYTES, is_project};
-pub use error::TrialError;
-pub use lab::{Event, Lab, Limits, Trial, Verdict};
+pub use error::{RedBaseline, TrialError};
+pub use lab::{Event, Lab, Limits};
 pub use process::Interrupt;
 pub use suite::{GivenCommands, SourceFile, Suite, Suites, plan};
+pub use verdict::{Trial, Verdict};

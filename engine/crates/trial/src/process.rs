@@ -10,21 +10,26 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use crate::TrialError;
-use crate::platform::{self, Family};
+use crate::platform::{self, Family, Mark};
 
 /// How much of a command's output is kept.
 const TAIL_BYTES: usize = 64 << 10;
+const CUT: &str = "[…] ";
 const POLL: Duration = Duration::from_millis(100);
-/// Git's variables would lead the tests back to the user's repository. Review tokens are none of their business.
-const HIDDEN_VARIABLES: [&str; 9] = [
-    "GIT_DIR",
-    "GIT_WORK_TREE",
-    "GIT_INDEX_FILE",
-    "GIT_COMMON_DIR",
-    "GIT_OBJECT_DIRECTORY",
+/// They would lead the tests back to the user's repository.
+const GIT_VARIABLES: [&str; 5] =
+    ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY"];
+/// They let their holder speak in a code review, which is no business of the code under review.
+pub const TOKENS: [&str; 10] = [
     "GITHUB_TOKEN",
     "GH_TOKEN",
+    "GH_ENTERPRISE_TOKEN",
+    "GITHUB_ENTERPRISE_TOKEN",
     "GITLAB_TOKEN",
+    "GITLAB_API_TOKEN",
+    "GL_TOKEN",
+    "REVIEWDOG_GITHUB_API_TOKEN",
+    "REVIEWDOG_GITLAB_API_TOKEN",
     "XERIC_TOKEN",
 ];
 
@@ -56,13 +61,19 @@ impl Script {
         Self::Program(program.into(), arguments.into_iter().map(Into::into).collect())
     }
 
-    fn command(&self) -> Command {
-        let (program, arguments) = match self {
-            Self::Shell(line) => (platform::SHELL[0].into(), vec![platform::SHELL[1].into(), line.into()]),
-            Self::Program(program, arguments) => (program.clone(), arguments.clone()),
+    pub fn command(&self, folder: &Path) -> Command {
+        let mut command = match self {
+            Self::Shell(line) => platform::shell(line),
+            Self::Program(program, arguments) => {
+                let mut command = Command::new(program);
+                command.args(arguments);
+                command
+            }
         };
-        let mut command = Command::new(program);
-        command.args(arguments);
+        for name in GIT_VARIABLES.iter().chain(&TOKENS) {
+            command.env_remove(name);
+        }
+        command.current_dir(folder).env("PWD", folder).stdin(Stdio::null());
         command
     }
 }
@@ -83,8 +94,7 @@ impl fmt::Display for Script {
 pub struct Setting<'a> {
     pub folder: &'a Path,
     pub environment: &'a Environment,
-    /// Unique to the worker.
-    pub mark: &'a str,
+    pub mark: &'a Mark,
     pub time: Option<Duration>,
     pub memory: Option<u64>,
     pub interrupt: &'a Interrupt,
@@ -100,7 +110,7 @@ pub enum Ending {
 #[derive(Debug, Clone)]
 pub struct Finished {
     pub ending: Ending,
-    /// The end of stdout and stderr together.
+    /// The end of stdout and stderr together, without colours.
     pub output: String,
     pub time: Duration,
     pub peak_memory: u64,
@@ -109,7 +119,7 @@ pub struct Finished {
 impl Finished {
     /// Whether `output` is all that the command wrote.
     pub fn is_whole(&self) -> bool {
-        self.output.len() < TAIL_BYTES
+        !self.output.starts_with(CUT)
     }
 
     pub fn passed(&self) -> bool {
@@ -130,20 +140,14 @@ pub fn run(script: &Script, setting: &Setting<'_>) -> Result<Finished, TrialErro
     setting.interrupt.check()?;
     let cannot_start = |cause| TrialError::Spawn { command: script.to_string(), cause };
     let (reader, writer) = std::io::pipe().map_err(cannot_start)?;
-    let mut command = script.command();
-    for name in HIDDEN_VARIABLES {
-        command.env_remove(name);
-    }
-    command.current_dir(setting.folder).env("PWD", setting.folder).env(platform::MARK, setting.mark);
+    let mut command = script.command(setting.folder);
     command.envs(setting.environment.iter().map(|(name, value)| (name, value)));
-    command.stdin(Stdio::null()).stdout(writer.try_clone().map_err(cannot_start)?).stderr(writer);
-    platform::lead_own_group(&mut command);
+    command.stdout(writer.try_clone().map_err(cannot_start)?).stderr(writer);
 
     let started = Instant::now();
-    let mut child = command.spawn().map_err(cannot_start)?;
+    let (mut child, family) = Family::start(&mut command, setting.mark).map_err(cannot_start)?;
     // It holds the pipe's writing ends.
     drop(command);
-    let family = Family::of(&child, setting.mark);
     let tail = Tail::of(reader);
     let (exit, exited) = mpsc::channel();
     std::thread::spawn(move || exit.send(child.wait()));
@@ -197,6 +201,8 @@ impl Tail {
     fn finish(self) -> String {
         // A process that escaped us may hold the pipe for ever.
         let _ = self.closed.recv_timeout(Duration::from_secs(1));
-        String::from_utf8_lossy(&self.bytes.lock().unwrap_or_else(PoisonError::into_inner)).into_owned()
+        let bytes = self.bytes.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_cut = bytes.len() >= TAIL_BYTES;
+        format!("{}{}", if is_cut { CUT } else { "" }, console::strip_ansi_codes(&String::from_utf8_lossy(&bytes)))
     }
 }

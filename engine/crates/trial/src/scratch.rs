@@ -2,12 +2,15 @@
 
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use crate::copy;
 use crate::error::{TrialError, at};
-use crate::{copy, platform};
+use crate::platform::{self, Family, Mark, Watchdog};
 
 pub struct Scratch {
     folder: PathBuf,
+    watchdog: Arc<Watchdog>,
     _lock: File,
 }
 
@@ -24,7 +27,8 @@ impl Scratch {
             let lock = File::create(folder.join("lock")).map_err(at(&folder))?;
             match lock.try_lock() {
                 Ok(()) => {
-                    let scratch = Self { folder, _lock: lock };
+                    let watchdog = Arc::new(Watchdog::over(&folder.join("work"), &lock));
+                    let scratch = Self { folder, watchdog, _lock: lock };
                     scratch.clear().map_err(at(&scratch.folder))?;
                     return Ok(scratch);
                 }
@@ -49,9 +53,13 @@ impl Scratch {
         self.home().join("cache")
     }
 
+    pub fn mark(&self, index: usize) -> Mark {
+        Mark::new(&self.watchdog, index)
+    }
+
     fn clear(&self) -> std::io::Result<()> {
-        for worker in self.work().read_dir().into_iter().flatten().flatten() {
-            drop(platform::Family::left_over(&worker.path().to_string_lossy()));
+        if self.work().exists() {
+            drop(Family::left_over(&self.watchdog));
         }
         copy::remove(&self.work())
     }

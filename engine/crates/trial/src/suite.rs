@@ -1,13 +1,16 @@
 //! Decides which command tests which files.
 
-use std::collections::BTreeMap;
+use std::cell::LazyCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use xeric_base::RepoPath;
+use xeric_base::{Edit, RepoPath};
+use xeric_change::WorkTree;
 
-use crate::ecosystems::{self, Project, Runner};
-use crate::process::Script;
+use crate::ecosystems::{self, Project, Reading, Runner};
+use crate::process::{Finished, Script};
 
 pub(crate) const NO_COVERAGE: &str = "xeric cannot collect it for this test command";
 
@@ -40,6 +43,14 @@ pub struct Suite {
     pub(crate) test: Step,
     /// One for each project among the files. Under a given command they still set the scene and read the output.
     pub(crate) runners: Vec<Box<dyn Runner>>,
+    /// The same files, under the tests of each other package that uses them.
+    dependents: Vec<Self>,
+}
+
+impl fmt::Display for Suite {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}` in {}", self.test.script, self.test.folder)
+    }
 }
 
 impl Suite {
@@ -66,6 +77,33 @@ impl Suite {
         &self.test.folder
     }
 
+    /// This suite, then those that get its survivors.
+    pub fn with_dependents(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.dependents)
+    }
+
+    pub(crate) fn runner_of(&self, path: &RepoPath) -> Option<&dyn Runner> {
+        self.runners.iter().map(|runner| &**runner).find(|runner| runner.project().files.contains(path))
+    }
+
+    pub(crate) fn read(&self, finished: &Finished) -> Reading {
+        let mut readings = self.runners.iter().map(|runner| runner.read(finished));
+        readings.find(|reading| *reading != Reading::Plain).unwrap_or(Reading::Plain)
+    }
+
+    /// See [`Runner::broken`].
+    pub(crate) fn broken(&self, file: &SourceFile) -> Vec<u8> {
+        let of_runner = self.runner_of(&file.path).map(|runner| runner.broken(&file.source));
+        of_runner.unwrap_or_else(|| ecosystems::unparsable(&file.source))
+    }
+
+    /// A version of a file that does not build if the code at an edit is built. `None` if all of the file always is.
+    pub(crate) fn unbuildable(&self, file: &SourceFile, edit: &Edit) -> Option<Vec<u8>> {
+        let (sign, trap) = ecosystems::of(&file.language)?.conditional?;
+        let has_conditions = file.source.windows(sign.len()).any(|window| window == sign.as_bytes());
+        has_conditions.then(|| Edit { range: edit.range, replacement: trap.into() }.apply(&file.source))
+    }
+
     pub(crate) fn file(&self, path: &RepoPath) -> Option<&SourceFile> {
         self.files.iter().find(|file| file.path == *path)
     }
@@ -80,7 +118,9 @@ pub struct Suites {
 }
 
 /// Groups files into suites: by the test command that `given` names for them, or else by the project that they are in.
-pub fn plan(root: &Path, files: &[SourceFile], given: &dyn Fn(&RepoPath) -> GivenCommands) -> Suites {
+pub fn plan(tree: &WorkTree, files: &[SourceFile], given: &dyn Fn(&RepoPath) -> GivenCommands) -> Suites {
+    let root = tree.root();
+    let manifests = LazyCell::new(|| tree.files_named(&ecosystems::is_marker).unwrap_or_default());
     let mut homes = BTreeMap::new();
     let mut groups: BTreeMap<_, BTreeMap<_, Vec<SourceFile>>> = BTreeMap::new();
     for file in files {
@@ -96,12 +136,27 @@ pub fn plan(root: &Path, files: &[SourceFile], given: &dyn Fn(&RepoPath) -> Give
     let mut planned = Suites::default();
     for ((commands, _), projects) in groups {
         let files: Vec<RepoPath> = projects.values().flatten().map(|file| file.path.clone()).collect();
+        let is_detected = commands.test.is_none();
         match suite(root, commands, projects) {
+            Ok(own) if is_detected => {
+                planned.suites.push(Suite { dependents: dependents(root, &own, &manifests), ..own })
+            }
             Ok(suite) => planned.suites.push(suite),
             Err(why) => planned.untestable.extend(files.into_iter().map(|file| (file, why.clone()))),
         }
     }
     planned
+}
+
+/// Those that have no tests are left out.
+fn dependents(root: &Path, own: &Suite, manifests: &[RepoPath]) -> Vec<Suite> {
+    let Some(ecosystem) = ecosystems::of(&own.files[0].language) else { return Vec::new() };
+    let packages = manifests.iter().filter(|manifest| ecosystem.markers.contains(&manifest.file_name()));
+    let packages = Vec::from_iter(packages.filter_map(RepoPath::parent).collect::<BTreeSet<_>>());
+    let folders = ecosystem.kinship.as_ref().map(|kinship| kinship.dependents(root, own.folder(), packages));
+    let open =
+        |folder| suite(root, GivenCommands::default(), [(Some((ecosystem.name, folder)), own.files.clone())].into());
+    folders.into_iter().flatten().flat_map(open).collect()
 }
 
 fn suite(
@@ -145,5 +200,5 @@ fn suite(
         }
     }
     let files = projects.into_values().flatten().collect();
-    Ok(Suite { files, build, test: test.ok_or("it is in no project")?, runners })
+    Ok(Suite { files, build, test: test.ok_or("it is in no project")?, runners, dependents: Vec::new() })
 }

@@ -1,17 +1,20 @@
 //! One copy of the tree, and the commands that run in it.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use xeric_base::{RepoPath, Status};
+use xeric_base::{RepoPath, Status, listing};
 
-use crate::copy::{Blueprint, TreeCopy};
-use crate::ecosystems::{Coverage, Measuring, Place, Reading, Runner, unparsable};
-use crate::error::{TrialError, at};
+use crate::blueprint::Blueprint;
+use crate::copy::{self, TreeCopy};
+use crate::ecosystems::{Coverage, Measuring, Place, Reading};
+use crate::error::{RedBaseline, TrialError, at};
+use crate::platform::Mark;
 use crate::process::{self, Ending, Environment, Finished, Interrupt, Script, Setting};
 use crate::scratch::Scratch;
-use crate::suite::{SourceFile, Step, Suite};
-use crate::{Verdict, copy};
+use crate::suite::{Step, Suite};
+use crate::verdict::{Attempt, Trial, Verdict};
 
 /// What a mutant of one suite may use.
 #[derive(Debug, Clone, Copy, Default)]
@@ -30,25 +33,22 @@ pub struct Baseline {
 }
 
 pub struct Worker<'a> {
-    /// Its own folder, which holds the copy. The path also marks its processes.
+    /// Its own folder, which holds the copy.
     folder: PathBuf,
     cache: PathBuf,
+    blueprint: &'a Blueprint,
     copy: TreeCopy<'a>,
+    mark: Mark,
     interrupt: &'a Interrupt,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(
-        number: usize,
-        root: &Path,
-        scratch: &Scratch,
-        blueprint: &'a Blueprint,
-        interrupt: &'a Interrupt,
-    ) -> Self {
+    pub fn new(number: usize, scratch: &Scratch, blueprint: &'a Blueprint, interrupt: &'a Interrupt) -> Self {
         let folder = scratch.work().join(number.to_string());
         // Some builds and tests go by the name of the project's folder.
-        let copy = TreeCopy::new(folder.join("tree").join(root.file_name().unwrap_or("root".as_ref())), blueprint);
-        Self { folder, cache: scratch.cache(), copy, interrupt }
+        let copy =
+            TreeCopy::new(folder.join("tree").join(blueprint.root.file_name().unwrap_or("root".as_ref())), blueprint);
+        Self { folder, cache: scratch.cache(), blueprint, copy, mark: scratch.mark(number), interrupt }
     }
 
     fn place(&self) -> Place<'_> {
@@ -59,6 +59,8 @@ impl<'a> Worker<'a> {
         // A tool that we do not know may count whole seconds, as ASDF does, and take a mutant for as old as what the
         // command before it built. Those that we know would build a file from the future twice.
         self.copy.lead = Duration::from_secs(suite.runners.is_empty().into());
+        // Such a tool may also keep what it built outside the copy.
+        suite.files.iter().for_each(|file| self.copy.renew(file.path.as_str().as_ref()));
         self.copy.keep(suite.runners.iter().flat_map(|runner| runner.kept()));
         self.copy.reset(self.interrupt)?;
         suite.runners.iter().try_for_each(|runner| runner.prepare(&self.place())).map_err(at(&self.cache))
@@ -77,7 +79,7 @@ impl<'a> Worker<'a> {
         time: Option<Duration>,
         memory: Option<u64>,
     ) -> Result<Finished, TrialError> {
-        let (folder, mark) = (&step.folder.under(self.copy.root()), &self.folder.to_string_lossy());
+        let (folder, mark) = (&step.folder.under(self.copy.root()), &self.mark);
         process::run(&step.script, &Setting { folder, environment, mark, time, memory, interrupt: self.interrupt })
     }
 
@@ -90,19 +92,22 @@ impl<'a> Worker<'a> {
         self.copy.reset(self.interrupt)?;
         let must_pass = |step: &Step, environment: &Environment| {
             let finished = self.run(step, environment, None, None)?;
-            let ending = match (finished.ending, read(suite, &finished)) {
+            let ending = match (finished.ending, suite.read(&finished)) {
                 (_, Reading::RanNoTests) => "runs no tests".to_owned(),
+                (_, Reading::LacksOnlyCoverage) => return Ok(finished),
                 _ if finished.passed() => return Ok(finished),
                 (Ending::Exited(status), _) => format!("fails ({status})"),
                 _ => "fails".to_owned(),
             };
-            let folder = if step.folder == RepoPath::ROOT { "the project".to_owned() } else { step.folder.to_string() };
-            Err(TrialError::Baseline {
+            Err(TrialError::Baseline(Box::new(RedBaseline {
                 command: step.script.to_string(),
-                folder,
+                folder: step.folder.clone(),
                 ending,
                 output: finished.last_lines(40).to_owned(),
-            })
+                ran_no_tests: suite.read(&finished) == Reading::RanNoTests,
+                differences: self.differences(suite),
+                passes_in_tree: None,
+            })))
         };
         let step = |script: &Option<Script>| Some(Step { folder: suite.test.folder.clone(), script: script.clone()? });
         let build_environment = if run.is_compiled_in { &run.environment } else { &self.environment(suite) };
@@ -131,101 +136,110 @@ impl<'a> Worker<'a> {
         Ok(suite.runners.iter().zip(outs).map(|(runner, out)| runner.coverage(&self.place(), &out?)).collect())
     }
 
-    /// Builds and tests with one file replaced. The first step that does not pass ends it: `true` for the build.
+    /// In words for the user.
+    fn differences(&self, suite: &Suite) -> Vec<String> {
+        let few = |what: &str, names: BTreeSet<String>| {
+            (!names.is_empty()).then(|| format!("{what} {}", listing(&Vec::from_iter(names))))
+        };
+        let left_out = self.blueprint.left_out.iter().map(|path| path.display().to_string());
+        let hidden = process::TOKENS.into_iter().filter(|name| std::env::var_os(name).is_some()).map(str::to_owned);
+        let set =
+            self.environment(suite).into_iter().map(|(name, _)| name.to_owned()).filter(|name| !name.starts_with('_'));
+        let place = format!("it is at {}, not at {}", self.copy.root().display(), self.blueprint.root.display());
+        [
+            few("it lacks", left_out.collect()),
+            Some(place),
+            few("the tests do not get", hidden.collect()),
+            few("xeric sets", set.collect()),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+
+    /// The one thing that is run in the user's own tree, and only if they ask for it.
+    pub fn passes_in_original(&self, suite: &Suite) -> Result<bool, TrialError> {
+        let place = Place { copy: &self.blueprint.root, ..self.place() };
+        let mut environment = Environment::new();
+        suite.runners.iter().for_each(|runner| runner.environment(&place, &mut environment));
+        environment.retain(|(name, _)| *name == "PATH" || name.starts_with('_'));
+        for step in suite.build.iter().chain([&suite.test]) {
+            let (folder, environment, mark) = (&step.folder.under(place.copy), &environment, &self.mark);
+            let setting = Setting { folder, environment, mark, time: None, memory: None, interrupt: self.interrupt };
+            let finished = process::run(&step.script, &setting)?;
+            if !finished.passed() || suite.read(&finished) == Reading::RanNoTests {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Builds and tests with one file replaced.
     fn attempt(
         &mut self,
         suite: &Suite,
         path: &RepoPath,
         content: &[u8],
         allowance: Allowance,
-    ) -> Result<(bool, Finished), TrialError> {
+    ) -> Result<Attempt, TrialError> {
         self.copy.reset(self.interrupt)?;
         self.copy.put(Path::new(path.as_str()), content)?;
-        let environment = self.environment(suite);
         if let Some(build) = &suite.build {
-            let built = self.run(build, &environment, allowance.build_time, None)?;
-            if !built.passed() {
-                return Ok((true, built));
+            let finished = self.run(build, &self.environment(suite), allowance.build_time, None)?;
+            if !finished.passed() {
+                return Ok(Attempt { is_build: true, finished, reading: Reading::DidNotBuild });
             }
         }
-        Ok((false, self.run(&suite.test, &environment, allowance.test_time, allowance.memory)?))
+        self.test(suite, allowance)
     }
 
-    pub fn judge(
+    fn test(&self, suite: &Suite, allowance: Allowance) -> Result<Attempt, TrialError> {
+        let finished = self.run(&suite.test, &self.environment(suite), allowance.test_time, allowance.memory)?;
+        Ok(Attempt { is_build: false, reading: suite.read(&finished), finished })
+    }
+
+    pub fn judge(&mut self, suite: &Suite, trial: &Trial<'_>, allowance: Allowance) -> Result<Verdict, TrialError> {
+        let content = &trial.edit.apply(trial.source);
+        let verdict = Verdict::of(&self.attempt(suite, trial.path, content, allowance)?, trial.path, allowance.memory);
+        let is_invalid = verdict == Verdict::plain(Status::Killed) && self.is_invalid(suite, trial, content)?;
+        Ok(if is_invalid { Verdict::because(Status::Unviable, "it is not valid syntax") } else { verdict })
+    }
+
+    /// Whether the tests that just failed pass in any of so many more runs, on the copy as they left it.
+    pub fn passes_again(&self, suite: &Suite, runs: u32, allowance: Allowance) -> Result<bool, TrialError> {
+        for _ in 0..runs {
+            if suite.test.folder.under(self.copy.root()).is_dir() && self.test(suite, allowance)?.passed() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Asked only of a mutant that failed. The file is written again, since the tests may have removed it.
+    fn is_invalid(&self, suite: &Suite, trial: &Trial<'_>, content: &[u8]) -> Result<bool, TrialError> {
+        let file = self.folder.join(trial.path.file_name());
+        let Some(script) = suite.runner_of(trial.path).and_then(|runner| runner.syntax_check(&file)) else {
+            return Ok(false);
+        };
+        let is_valid = |content: &[u8]| {
+            std::fs::write(&file, content).map_err(at(&file))?;
+            let (folder, mark, environment) = (&self.folder, &self.mark, &Environment::new());
+            let setting = Setting { folder, environment, mark, time: None, memory: None, interrupt: self.interrupt };
+            Ok(process::run(&script, &setting)?.passed())
+        };
+        // The interpreter that we found may be older than the one that a given command uses.
+        Ok(!is_valid(content)? && is_valid(trial.source)?)
+    }
+
+    /// It must fail twice, since a flaky failure would vouch for false survivors.
+    pub fn fails_with(
         &mut self,
         suite: &Suite,
         path: &RepoPath,
         content: &[u8],
         allowance: Allowance,
-    ) -> Result<Verdict, TrialError> {
-        let (is_build, finished) = self.attempt(suite, path, content, allowance)?;
-        let because = |status, reason: &str| Verdict { status, reason: Some(reason.to_owned()) };
-        let first_error = || {
-            let mut lines = finished.output.lines().map(str::trim);
-            let is_error = |line: &&str| line.to_ascii_lowercase().contains("error");
-            let mut of_the_file = lines.clone().filter(|line| line.contains(path.file_name()));
-            let line = (of_the_file.clone().find(is_error))
-                .or_else(|| lines.clone().find(|line| line.starts_with("error")))
-                .or_else(|| of_the_file.next())
-                .or_else(|| lines.find(|line| !line.is_empty()));
-            because(Status::Unviable, &line.unwrap_or("it does not build").chars().take(300).collect::<String>())
-        };
-        Ok(match (finished.ending, read(suite, &finished)) {
-            (Ending::OutOfTime, _) if is_build => because(Status::Error, "the build did not end in time"),
-            (Ending::OutOfTime, _) => Verdict::plain(Status::Timeout),
-            (Ending::OutOfMemory, _) => because(
-                Status::Killed,
-                &format!("the tests passed the limit of {} MiB of memory", allowance.memory.unwrap_or(0) >> 20),
-            ),
-            (_, Reading::DidNotBuild) => first_error(),
-            _ if is_build => first_error(),
-            (_, Reading::RanNoTests) => because(Status::Error, "no test ran"),
-            _ if finished.passed() => Verdict::plain(Status::Survived),
-            _ if self.is_invalid(suite, path, content)? => because(Status::Unviable, "it is not valid syntax"),
-            _ => Verdict::plain(Status::Killed),
-        })
+    ) -> Result<bool, TrialError> {
+        let attempt = self.attempt(suite, path, content, allowance)?;
+        Ok(attempt.reading == Reading::DidNotBuild || !attempt.passed() && !self.passes_again(suite, 1, allowance)?)
     }
-
-    /// Asked only of a mutant that failed. The file is written again, since the tests may have removed it.
-    fn is_invalid(&self, suite: &Suite, path: &RepoPath, content: &[u8]) -> Result<bool, TrialError> {
-        let file = self.folder.join(path.file_name());
-        let Some(script) = runner_of(suite, path).and_then(|runner| runner.syntax_check(&file)) else {
-            return Ok(false);
-        };
-        let is_valid = |content: &[u8]| {
-            std::fs::write(&file, content).map_err(at(&file))?;
-            Ok(self.run_aside(&script)?.passed())
-        };
-        // The interpreter that we found may be older than the one that a given command uses.
-        let original = suite.file(path).map_or(content, |file| &file.source);
-        Ok(!is_valid(content)? && is_valid(original)?)
-    }
-
-    fn run_aside(&self, script: &Script) -> Result<Finished, TrialError> {
-        let (folder, mark, environment) = (&self.folder, &self.folder.to_string_lossy(), &Environment::new());
-        process::run(
-            script,
-            &Setting { folder, environment, mark, time: None, memory: None, interrupt: self.interrupt },
-        )
-    }
-
-    /// Whether breaking a file makes the suite fail. If not, its mutants survive whatever the tests check.
-    pub fn loads(&mut self, suite: &Suite, file: &SourceFile, allowance: Allowance) -> Result<bool, TrialError> {
-        let broken =
-            runner_of(suite, &file.path).map_or_else(|| unparsable(&file.source), |runner| runner.broken(&file.source));
-        Ok(!self.attempt(suite, &file.path, &broken, allowance)?.1.passed())
-    }
-}
-
-fn runner_of<'s>(suite: &'s Suite, path: &RepoPath) -> Option<&'s dyn Runner> {
-    suite.runners.iter().map(|runner| &**runner).find(|runner| runner.project().files.contains(path))
-}
-
-fn read(suite: &Suite, finished: &Finished) -> Reading {
-    suite
-        .runners
-        .iter()
-        .map(|runner| runner.read(finished))
-        .find(|reading| *reading != Reading::Plain)
-        .unwrap_or(Reading::Plain)
 }

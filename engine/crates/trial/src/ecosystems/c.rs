@@ -31,6 +31,8 @@ pub const ECOSYSTEM: Ecosystem = Ecosystem {
             .or_else(|| top(|folder| folder.join("CMakeLists.txt").is_file()))
             .or_else(|| nearest(|folder| !Makefile::of(folder).0.is_empty()))
     },
+    kinship: None,
+    conditional: Some(("#", "\n#error xeric\n")),
     open: |project| {
         let makefile = Makefile::of(&project.path());
         let is_cmake = has_ctest(&project.path())

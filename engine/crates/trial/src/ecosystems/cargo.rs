@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use xeric_base::RepoPath;
 use xeric_coverage::Report;
 
+use super::dependents::{Kinship, declared_name, mentions};
 use super::{Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, ask, files_under, text_of};
 use crate::platform;
 use crate::process::{Environment, Finished, Script};
@@ -21,6 +22,20 @@ pub const ECOSYSTEM: Ecosystem = Ecosystem {
     home: |root, file| {
         file.folders().find(|folder| text_of(&folder.under(root).join("Cargo.toml")).contains("[package]"))
     },
+    kinship: Some(Kinship {
+        name: |folder| declared_name(text_of(&folder.join("Cargo.toml")).split_once("[package]")?.1),
+        uses: |folder, name| {
+            let manifest = text_of(&folder.join("Cargo.toml"));
+            let dependencies = manifest.split_once("dependencies").map_or("", |(_, rest)| rest);
+            let is_local = mentions(dependencies, "path") || mentions(dependencies, "workspace");
+            // A fuzzer's targets are not tests.
+            manifest.contains("[package]")
+                && !manifest.contains("cargo-fuzz")
+                && is_local
+                && mentions(dependencies, name)
+        },
+    }),
+    conditional: Some(("cfg", "{ compile_error!(\"xeric\") }")),
     open: |project| {
         let cargo = which::which("cargo").map_err(|_| "`cargo` is not on PATH")?;
         let manifest = ask(&cargo, ["locate-project", "--workspace", "--message-format=plain"], &project.path())?;
@@ -72,7 +87,6 @@ impl Runner for Cargo {
         &self.project
     }
 
-    /// The package's own tests.
     fn test_command(&self) -> Result<Script, String> {
         Ok(Script::program(&self.cargo, ["test"]))
     }

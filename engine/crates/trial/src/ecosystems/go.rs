@@ -4,9 +4,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use xeric_base::RepoPath;
-use xeric_coverage::{FileCoverage, go_profile_path};
+use xeric_coverage::{FileCoverage, go_module_name, go_profile_path};
 
-use super::{Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, add_flags, ask, read_report};
+use super::dependents::Kinship;
+use super::{
+    Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, add_flags, ask, files_under, read_report, text_of,
+};
 use crate::process::{Environment, Finished, Script};
 
 pub const ECOSYSTEM: Ecosystem = Ecosystem {
@@ -14,6 +17,19 @@ pub const ECOSYSTEM: Ecosystem = Ecosystem {
     languages: &["go"],
     markers: &["go.mod"],
     home: |root, file| file.folders().find(|folder| folder.under(root).join("go.mod").is_file()),
+    kinship: Some(Kinship {
+        name: |folder| go_module_name(text_of(&folder.join("go.mod")).as_bytes()),
+        uses: |folder, name| {
+            let is_local = folder.ancestors().any(|up| up.join("go.work").is_file())
+                || text_of(&folder.join("go.mod")).contains("=>");
+            let is_own =
+                |file: &PathBuf| file.ancestors().skip(1).find(|up| up.join("go.mod").is_file()) == Some(folder);
+            let sources =
+                files_under(folder).filter(|file| file.extension().is_some_and(|extension| extension == "go"));
+            is_local && sources.filter(is_own).any(|file| text_of(&file).contains(&format!("\"{name}")))
+        },
+    }),
+    conditional: None,
     open: |project| {
         let go = which::which("go").map_err(|_| "`go` is not on PATH")?;
         // From `go env`, because setting the variable would hide what `go env -w` has stored.

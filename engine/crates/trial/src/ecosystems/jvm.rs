@@ -32,6 +32,8 @@ pub const ECOSYSTEM: Ecosystem = Ecosystem {
             Some(file.folders().find(|folder| has(folder, &MARKERS[3..])).unwrap_or(module))
         }
     },
+    kinship: None,
+    conditional: None,
     open: |project| {
         let is_maven = project.path().join("pom.xml").is_file();
         let (name, wrapper) = if is_maven { ("mvn", "mvnw") } else { ("gradle", "gradlew") };
@@ -79,8 +81,7 @@ impl Jvm {
     fn includes(&self) -> String {
         let of = |file: &RepoPath| {
             let text = text_of(&file.under(&self.project.root));
-            let package =
-                text.lines().find_map(|line| line.trim_start_matches('\u{feff}').trim().strip_prefix("package "));
+            let package = text.lines().find_map(|line| line.trim().strip_prefix("package "));
             let name = package.and_then(|name| name.split([';', ' ']).find(|word| !word.is_empty()));
             name.map_or("*".to_owned(), |name| format!("{}.*", name.replace('`', "")))
         };
@@ -139,7 +140,9 @@ impl Runner for Jvm {
                 .any(|tests| goal.split(' ').next().is_some_and(|goal| goal.contains(tests))),
             None => line.starts_with("Execution failed for task") && line.contains(":compile"),
         };
-        let says_none = |line: &str| line.ends_with("No tests to run.") || line.ends_with(":test NO-SOURCE");
+        let says_none = |line: &str| {
+            ["No tests to run.", "Tests are skipped.", ":test NO-SOURCE"].iter().any(|end| line.ends_with(end))
+        };
         let says_some = |line: &str| line.contains("Tests run: ") || line.trim_end().ends_with(":test");
         if !finished.passed() && lines().any(is_of_another_step) {
             Reading::DidNotBuild

@@ -2,6 +2,7 @@
 
 mod c;
 mod cargo;
+mod dependents;
 mod go;
 mod jvm;
 mod node;
@@ -10,11 +11,11 @@ mod python;
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use xeric_base::{RepoPath, text};
 use xeric_coverage::{FileCoverage, Layout, Report};
 
+use self::dependents::Kinship;
 use crate::process::{Environment, Finished, Script};
 
 const ECOSYSTEMS: &[Ecosystem] =
@@ -31,6 +32,10 @@ pub struct Ecosystem {
     pub markers: &'static [&'static str],
     /// The folder of the project that a file is in.
     pub home: fn(&Path, &RepoPath) -> Option<RepoPath>,
+    /// Without one, the usual command runs all the tests that can matter.
+    pub kinship: Option<Kinship>,
+    /// If parts of a file can be left out of a build: a text that such a file has, and code that no build gets past.
+    pub conditional: Option<(&'static str, &'static str)>,
     /// An error says which tool is missing.
     pub open: fn(Project) -> Result<Box<dyn Runner>, String>,
 }
@@ -42,6 +47,10 @@ pub fn of(language: &str) -> Option<&'static Ecosystem> {
 /// Whether a folder is the top of a project of any ecosystem.
 pub fn is_project(folder: &Path) -> bool {
     ECOSYSTEMS.iter().flat_map(|ecosystem| ecosystem.markers).any(|marker| folder.join(marker).is_file())
+}
+
+pub fn is_marker(file_name: &str) -> bool {
+    ECOSYSTEMS.iter().any(|ecosystem| ecosystem.markers.contains(&file_name))
 }
 
 /// One package or module in the user's tree.
@@ -57,6 +66,13 @@ pub struct Project {
 impl Project {
     fn path(&self) -> PathBuf {
         self.folder.under(&self.root)
+    }
+
+    /// Whether nothing in the given command waits for a check of coverage to pass.
+    fn checks_coverage_last(&self) -> bool {
+        let before_last =
+            self.given.as_deref().and_then(|command| command.rsplit_once("&&")).map_or("", |(head, _)| head);
+        !["--coverage", "check-coverage", "fail-under", "coverage report"].iter().any(|word| before_last.contains(word))
     }
 
     /// What these reports say of its files.
@@ -100,6 +116,8 @@ pub enum Reading {
     Plain,
     DidNotBuild,
     RanNoTests,
+    /// Every test passed, and the command failed for a threshold of coverage.
+    LacksOnlyCoverage,
 }
 
 pub type Coverage = BTreeMap<RepoPath, FileCoverage>;
@@ -162,7 +180,7 @@ fn ask<A: AsRef<OsStr>>(
     arguments: impl IntoIterator<Item = A>,
     folder: &Path,
 ) -> Result<String, String> {
-    let output = Command::new(program).args(arguments).current_dir(folder).stdin(Stdio::null()).output();
+    let output = Script::program(program, [""; 0]).command(folder).args(arguments).output();
     match output.map_err(|error| format!("cannot start {}: {error}", program.display()))? {
         output if output.status.success() => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
         output => Err(format!("{} failed: {}", program.display(), String::from_utf8_lossy(&output.stderr).trim())),
@@ -189,7 +207,7 @@ fn prepend(environment: &mut Environment, name: &'static str, folders: impl Into
 
 /// The text of a project's own file, or nothing.
 fn text_of(path: &Path) -> String {
-    String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).into_owned()
+    text::display(&text::narrow(&text::read(path, "", MAX_REPORT_BYTES).unwrap_or_default())).into_owned()
 }
 
 /// The files at any depth under a folder, without following links.

@@ -9,6 +9,7 @@ use xeric_base::RepoPath;
 use xeric_change::is_installed_packages;
 use xeric_coverage::FileCoverage;
 
+use super::dependents::{Kinship, declared_name, mentions};
 use super::{
     Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, add_flags, ask, prepend, read_report, text_of,
 };
@@ -32,6 +33,11 @@ pub const ECOSYSTEM: Ecosystem = Ecosystem {
         };
         Some(file.folders().find(|folder| is_project(&folder.under(root))).unwrap_or_default())
     },
+    kinship: Some(Kinship {
+        name: |folder| declared_name(&settings_in(folder)),
+        uses: |folder, name| mentions(&settings_in(folder), name) && test_files(folder).next().is_some(),
+    }),
+    conditional: None,
     open: |project| Ok(Box::new(Python::open(project)?)),
 };
 
@@ -51,6 +57,10 @@ struct Python {
     interpreter: Interpreter,
     /// The folders of the tree that modules are imported from, in order.
     import_roots: Vec<RepoPath>,
+}
+
+fn settings_in(folder: &Path) -> String {
+    SETTINGS_FILES.map(|name| text_of(&folder.join(name))).join("\n")
 }
 
 fn test_files(folder: &Path) -> impl Iterator<Item = PathBuf> {
@@ -101,12 +111,14 @@ impl Python {
         let is_installed = |top: &&RepoPath| interpreter.installed.contains(&module_name(top.file_name()));
         let of_installed = tops.iter().filter(is_installed).filter_map(RepoPath::parent);
         let layouts = ["src", "lib"].iter().filter_map(|name| folder.join(name).ok());
+        // The files may be those of a package that this one uses.
+        let of_others = tops.iter().filter(|top| top.relative_to(folder).is_none()).filter_map(RepoPath::parent);
         let of_layout = layouts
             .filter(|layout| !tops.contains(layout) && files.iter().any(|file| file.relative_to(layout).is_some()));
         let on_path = interpreter.search_path.iter().filter(|path| !path.ancestors().any(is_installed_packages));
         let on_path = on_path.filter_map(|path| RepoPath::within(root, path).ok());
         let mut import_roots = Vec::new();
-        for next in on_path.chain(of_installed).chain(of_layout).chain([folder.clone()]) {
+        for next in on_path.chain(of_installed).chain(of_layout).chain([folder.clone()]).chain(of_others) {
             if !import_roots.contains(&next) {
                 import_roots.push(next);
             }
@@ -115,7 +127,7 @@ impl Python {
     }
 
     fn settings_mention(&self, word: &str) -> bool {
-        SETTINGS_FILES.iter().any(|name| text_of(&self.project.path().join(name)).contains(word))
+        settings_in(&self.project.path()).contains(word)
     }
 
     /// unittest does not look into a folder that is not a package.
@@ -196,9 +208,28 @@ impl Runner for Python {
         let says = |start: &str| {
             finished.last_lines(4).lines().any(|line| line.trim_start_matches(['=', ' ']).starts_with(start))
         };
-        let is_pytest_empty =
-            finished.exit_code() == Some(5) && (says("no tests ran") || finished.last_lines(1).contains("deselected"));
-        if is_pytest_empty || says("Ran 0 tests") { Reading::RanNoTests } else { Reading::Plain }
+        let summary = finished.last_lines(1);
+        let is_pytest_empty = match finished.exit_code() {
+            Some(5) => says("no tests ran") || summary.contains("deselected"),
+            Some(0) => {
+                summary.contains(" skipped")
+                    && summary.contains(" in ")
+                    && !summary.contains("passed")
+                    && !summary.contains("failed")
+            }
+            _ => false,
+        };
+        let lines = || finished.output.lines();
+        let all_pass = lines().any(|line| line.starts_with("OK") || line.contains(" passed"))
+            && !lines().any(|line| line.starts_with("FAILED") || line.starts_with("ERROR") || line.contains(" failed"));
+        // unittest counts no test when a class's set-up fails.
+        if is_pytest_empty || says("Ran 0 tests") && !says("FAILED") {
+            Reading::RanNoTests
+        } else if says("Coverage failure: ") && all_pass && self.project.checks_coverage_last() {
+            Reading::LacksOnlyCoverage
+        } else {
+            Reading::Plain
+        }
     }
 
     fn coverage_tool(&self) -> Result<String, String> {

@@ -1,5 +1,6 @@
 //! vitest, jest, mocha and `node --test`. The first two measure coverage themselves; for the others V8 does.
 
+mod output;
 mod scripts;
 
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use xeric_coverage::FileCoverage;
 use xeric_coverage::v8::Dump;
 
 use self::scripts::{Package, Run, Tool};
+use super::dependents::Kinship;
 use super::{
     Coverage, Ecosystem, MAX_REPORT_BYTES, Measuring, Place, Project, Reading, Runner, files_under, prepend,
     read_report, text_of,
@@ -28,6 +30,14 @@ pub const ECOSYSTEM: Ecosystem = Ecosystem {
             |folder: &RepoPath| package_in(&folder.under(root)).is_some_and(|package| !package.runs().is_empty());
         packages().find(has_tests).or_else(|| packages().next())
     },
+    kinship: Some(Kinship {
+        name: |folder| package_in(folder)?.name,
+        uses: |folder, name| {
+            let is_linked = folder.ancestors().any(|up| up.join("node_modules").join(name).is_symlink());
+            is_linked && package_in(folder).is_some_and(|package| package.depends_on(name))
+        },
+    }),
+    conditional: None,
     open: |project| {
         which::which("node").map_err(|_| "`node` is not on PATH")?;
         let package = package_in(&project.path()).ok_or("its package.json is not valid")?;
@@ -72,8 +82,14 @@ impl Node {
     }
 
     fn v8_coverage(&self, place: &Place<'_>) -> Result<Coverage, String> {
-        let texts: Vec<String> =
-            self.project.files.iter().map(|file| text_of(&file.under(&self.project.root))).collect();
+        let texts: Vec<String> = self
+            .project
+            .files
+            .iter()
+            .map(|file| {
+                String::from_utf8_lossy(&std::fs::read(file.under(&self.project.root)).unwrap_or_default()).into_owned()
+            })
+            .collect();
         let mut found: Vec<Vec<Option<FileCoverage>>> = vec![Vec::new(); texts.len()];
         for dump in files_under(&place.own.join("v8")) {
             let dump = Dump::parse(
@@ -136,24 +152,19 @@ impl Runner for Node {
 
     fn environment(&self, place: &Place<'_>, environment: &mut Environment) {
         prepend(environment, "PATH", self.installed(place.copy).map(|folder| folder.join(".bin")));
+        // tap demands full coverage unless it is told otherwise.
+        environment.extend(
+            [("TAP_ALLOW_INCOMPLETE_COVERAGE", "1".into()), ("TAP_CHECK_COVERAGE", "0".into())]
+                .into_iter()
+                .filter(|_| self.has("tap")),
+        );
     }
 
     fn read(&self, finished: &Finished) -> Reading {
-        // Colours may stand between the two words of `error TS2322`.
-        let is_type_error = |line: &str| {
-            let code = line
-                .split_once("error")
-                .and_then(|(_, rest)| rest.split_once(" TS"))
-                .filter(|(between, _)| between.len() < 16);
-            code.and_then(|(_, rest)| rest.get(..4)).is_some_and(|digits| digits.parse::<u32>().is_ok())
-        };
-        let says = |words: &str| finished.last_lines(12).lines().any(|line| line.trim().ends_with(words));
-        if !finished.passed() && finished.output.lines().any(is_type_error) {
-            Reading::DidNotBuild
-        } else if finished.passed() && self.runs.len() <= 1 && (says("# tests 0") || says("ℹ tests 0")) {
-            Reading::RanNoTests
-        } else {
-            Reading::Plain
+        match output::read(finished) {
+            Reading::RanNoTests if self.runs.len() > 1 => Reading::Plain,
+            Reading::LacksOnlyCoverage if !self.project.checks_coverage_last() => Reading::Plain,
+            reading => reading,
         }
     }
 

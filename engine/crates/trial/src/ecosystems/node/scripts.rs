@@ -8,7 +8,10 @@ use serde::Deserialize;
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Package {
+    pub name: Option<String>,
     scripts: BTreeMap<String, String>,
+    dependencies: BTreeMap<String, serde::de::IgnoredAny>,
+    peer_dependencies: BTreeMap<String, serde::de::IgnoredAny>,
     dev_dependencies: BTreeMap<String, serde::de::IgnoredAny>,
 }
 
@@ -42,7 +45,11 @@ const TOOLS: [(&str, Tool); 9] = [
 
 impl Package {
     pub fn parse(text: &str) -> Option<Self> {
-        serde_json::from_str(text.trim_start_matches('\u{feff}')).ok()
+        serde_json::from_str(text).ok()
+    }
+
+    pub fn depends_on(&self, name: &str) -> bool {
+        [&self.dependencies, &self.dev_dependencies, &self.peer_dependencies].iter().any(|all| all.contains_key(name))
     }
 
     /// The commands of a script, with those of the scripts that it runs in their place.

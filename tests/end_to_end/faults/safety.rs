@@ -113,3 +113,32 @@ fn a_signal_ends_the_tests_and_the_next_run_works() {
         assert_eq!(project.report(ALL, &[CHECK]).status_of("total >= 50"), "survived");
     }
 }
+
+#[test]
+fn endless_output_that_is_not_utf8_is_drained_and_its_end_is_shown() {
+    let project = Project::new(&SHIPPING);
+    let noise = r"head -c 20000000 /dev/zero | tr '\0' '\377'; printf '\ncaf\351 closed\n'";
+    assert_eq!(
+        project.report("run shop.py --all", &[&format!("--test-cmd={noise}; python3 check.py")]).each("status").len(),
+        1
+    );
+    let answer = project.xeric_with(ALL, &[&format!("--test-cmd={noise}; false")]).exits(3).says("caf\u{fffd} closed");
+    assert!(answer.stderr.len() < 1 << 20);
+}
+
+#[test]
+fn no_helper_of_a_test_runner_gets_a_review_token() {
+    let project =
+        Project::in_git(&[SHIPPING[0], ("test_shop.py", "import shop\ndef test():\n    assert shop.is_free(60)\n")]);
+    project.git("config http.extraheader 'AUTHORIZATION: secret'");
+    let log = project.outside("log");
+    let spy = format!("#!/bin/sh\n{{ env; git config --list; }} >> {}\nexec python3 \"$@\"\n", log.display());
+    project.write(".venv/bin/python", spy.replace("git config --list", "true"));
+    project.shell("chmod +x .venv/bin/python");
+    for more in [&[][..], &[&*format!("--test-cmd=git config --list >> {}; .venv/bin/python -m pytest", log.display())]]
+    {
+        Answer::of(project.prepare("run shop.py --all", more).env("GITLAB_TOKEN", "secret")).exits(0);
+    }
+    let log = std::fs::read_to_string(log).unwrap();
+    assert!(log.contains("PATH=") && log.contains("core.") && !log.contains("secret"));
+}

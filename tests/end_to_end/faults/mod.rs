@@ -1,0 +1,10 @@
+//! The ways in which a mutation tool can give a wrong verdict, or do harm.
+
+mod flaky;
+mod inputs;
+mod packages;
+mod readings;
+mod safety;
+mod shops;
+mod signals;
+mod staleness;
