@@ -10,7 +10,7 @@ fn in_a_cargo_workspace() {
     let user = |name: &str, used: &str| {
         format!("{}[dependencies]\n{used} = {{ path = \"../{used}\" }}\n", CARGO.replace("shop", name))
     };
-    let project = Project::new(&[
+    let project = shop(&[
         ("Cargo.toml", "[workspace]\nresolver = \"2\"\nmembers = [\"shop\", \"till\", \"app\"]\n"),
         ("shop/Cargo.toml", CARGO),
         ("shop/src/lib.rs", RUST),
@@ -25,7 +25,7 @@ fn in_a_cargo_workspace() {
 #[test]
 fn in_a_go_workspace() {
     let test = GO_TEST.replace("shop", "app").replace("import", "import . \"example.com/shop\"\nimport");
-    let project = Project::new(&[
+    let project = shop(&[
         ("go.work", "go 1.21\n\nuse (\n\t./shop\n\t./app\n)\n"),
         ("shop/go.mod", "module example.com/shop\n\ngo 1.21\n"),
         ("shop/shop.go", GO),
@@ -39,7 +39,7 @@ fn in_a_go_workspace() {
 #[test]
 fn in_a_node_workspace() {
     let test = format!("const {{ it }} = require('node:test')\n{NODE_TEST}");
-    let project = Project::new(&[
+    let project = shop(&[
         ("shop/package.json", r#"{"name": "shop", "main": "shop.js", "scripts": {"test": "node --test"}}"#),
         ("shop/shop.js", NODE),
         ("shop/test/shop.js", &test.replace("require('assert').ok", "")),
@@ -51,7 +51,7 @@ fn in_a_node_workspace() {
 }
 
 fn python_monorepo(test_of_app: &str) -> Project {
-    Project::new(&[
+    shop(&[
         ("shop/pyproject.toml", "[project]\nname = \"acme_shop\"\n"),
         ("shop/shop.py", PYTHON),
         ("shop/test_shop.py", &PYTHON_TEST.replace("assert", "_ =")),
@@ -70,7 +70,7 @@ fn in_a_maven_build() {
     let module = |name: &str| POM.replace(">price<", &format!(">{name}<"));
     let uses = "<dependencies><dependency><groupId>shop</groupId><artifactId>shop</artifactId><version>1</version></dependency>";
     let modules = "<packaging>pom</packaging><modules><module>shop</module><module>app</module></modules><properties>";
-    let project = Project::new(&[
+    let project = shop(&[
         ("pom.xml", &POM.replace("<properties>", modules)),
         ("shop/pom.xml", &module("shop")),
         (&format!("shop/{JAVA_PATH}"), JAVA),
@@ -89,7 +89,7 @@ fn a_red_suite_in_the_other_package_is_called_out_and_kills_nothing() {
 
 #[test]
 fn a_project_beside_the_tree_is_found_by_its_relative_path() {
-    let project = Project::new(&crate::project::SHIPPING);
+    let project = shop(&crate::project::SHIPPING);
     project.write("../rates/pyproject.toml", "");
     assert_only_the_boundary_survives(
         &project.report("run shop.py --all --select all", &["--test-cmd=test -d ../rates && python3 check.py"]),

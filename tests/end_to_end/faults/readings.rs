@@ -78,26 +78,21 @@ fn a_crash_while_loading_or_setting_up_is_a_kill() {
 #[test]
 fn a_mutant_that_does_not_compile_is_unviable_in_rust_java_and_typescript() {
     let source = format!(
-        "{RUST}const _: () = assert!(true);
-pub fn f() {{ let [_] = [0; (1 > 2) as usize + 1]; }}
-const MOST: i32 = 9;
-const _: () = if MOST > 9 {{ panic!() }};
-"
+        "{RUST}const fn is_over(a: i32) -> bool {{ a > 9 }}\nconst _: () = assert!(!is_over(9));\n#[test]\nfn t() {{ is_over(0); }}\n"
     );
     for more in [&[][..], &["--test-cmd=cargo test"]] {
-        assert_eq!(rust(&source, RUST_TEST).report(ALL, more).status_of("MOST >= 9"), "unviable");
+        assert_eq!(rust(&source, RUST_TEST).report(ALL, more).status_of("a >= 9"), "unviable");
     }
 
-    let report = java(&JAVA.replace("{\n", "{\n    static byte most;\n    static { most = 127; }\n"), JAVA_TEST)
-        .report(ALL, &[]);
-    assert_eq!(report.status_of("(127 + 1)"), "unviable");
+    let source = JAVA.replace("{\n", "{\n    static byte most;\n    static { most = 127 + (2 > 2 ? 1 : 0); }\n");
+    let report = java(&source, JAVA_TEST).report(ALL, &[]);
+    assert_eq!(report.status_of("2 >= 2"), "unviable");
     assert_only_the_boundary_survives(&report);
 
-    let project = node("tsc --strict --types node --skipLibCheck --noLib false shop.ts && mocha", "", NODE_TEST);
-    project.write("package.json", r#"{"scripts": {"test": "tsc && mocha"}}"#);
+    let project = node("tsc && mocha", "", NODE_TEST);
     project.write("tsconfig.json", r#"{"compilerOptions": {"strict": true, "types": [], "lib": ["es5"], "skipLibCheck": true}, "files": ["shop.ts"]}"#);
     project.write("shop.ts", "const id = (n: 50) => n\nexport const isFree = (total: number) => total > id(\n  50)\n");
-    assert_eq!(project.report("run --all shop.ts", &[]).statuses_on(3), ["unviable"]);
+    assert_eq!(project.report("run --all shop.ts --no-suppress", &[]).statuses_on(3), ["unviable"]);
 }
 
 #[test]
@@ -108,7 +103,7 @@ fn code_for_another_platform_or_feature_is_not_covered() {
 
     let source = "int is_free(int total) {\n    if (total) {\n#ifdef _WIN32\n        total = total * 2;\n#endif\n    }\n    return total > 50;\n}\n";
     for more in [&[][..], &["--test-cmd=make check CC=/usr/bin/cc"]] {
-        let report = c(source).report(ALL, more);
+        let report = c(source).report(&format!("{ALL} --no-suppress"), more);
         assert_eq!(report.statuses_on(4), ["not_covered"]);
         assert_only_the_boundary_survives(&report);
     }
