@@ -35,6 +35,9 @@ pub struct Settings {
     /// In MiB.
     pub memory_limit: Option<NonZeroU64>,
     pub retries: Option<u32>,
+    pub budget: Option<Seconds>,
+    pub plain: bool,
+    pub no_cache: bool,
     pub jobs: Option<NonZeroUsize>,
     #[serde(deserialize_with = "one_or_many")]
     pub copy_exclude: Vec<String>,
@@ -85,25 +88,37 @@ fn one_or_many<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Resu
     })
 }
 
-/// A time limit.
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
-#[serde(try_from = "f64")]
+/// A time limit: a number of seconds, or one with a unit, as in `5m`.
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Seconds(pub Duration);
-
-impl TryFrom<f64> for Seconds {
-    type Error = &'static str;
-
-    fn try_from(seconds: f64) -> Result<Self, Self::Error> {
-        let time = Duration::try_from_secs_f64(seconds).ok().filter(|time| !time.is_zero());
-        time.map(Self).ok_or("a timeout is a number of seconds above zero")
-    }
-}
 
 impl FromStr for Seconds {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        text.parse().unwrap_or(f64::NAN).try_into()
+        let with_unit = || text.parse::<jiff::SignedDuration>().ok()?.try_into().ok();
+        let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).or_else(with_unit);
+        time.filter(|time| !time.is_zero())
+            .map(Self)
+            .ok_or("a time is a number of seconds above zero, or has a unit, as in 5m")
+    }
+}
+
+impl<'de> Deserialize<'de> for Seconds {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        struct Visitor;
+        impl serde::de::Visitor<'_> for Visitor {
+            type Value = Seconds;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str("a time")
+            }
+
+            fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<Seconds, E> {
+                text.parse().map_err(E::custom)
+            }
+        }
+        input.deserialize_str(Visitor)
     }
 }
 

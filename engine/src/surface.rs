@@ -9,22 +9,27 @@ use crate::report::Mutant;
 /// A reviewer gives up on a change with many more comments than this for each file.
 pub const FINDINGS_PER_FILE: usize = 7;
 
-/// Marks at most `limit` survivors. Each line gets one before any gets two, and likewise each file. Within that, the
-/// order is that of the ids: arbitrary, and the same when the change is pushed again.
+/// Marks the survivors that [`choose`] takes, and no others.
 pub fn surface(mutants: &mut [Mutant], limit: usize) {
-    let mut survivors: Vec<usize> =
-        (0..mutants.len()).filter(|index| mutants[*index].status == Status::Survived).collect();
-    survivors.sort_by_key(|index| mutants[*index].id);
+    mutants.iter_mut().for_each(|mutant| mutant.surfaced = false);
+    for at in
+        choose(mutants.iter().enumerate().filter(|(_, mutant)| mutant.status == Status::Survived).collect(), limit)
+    {
+        mutants[at].surfaced = true;
+    }
+}
+
+/// The numbers of at most `limit` survivors. Each line gets one before any gets two, and likewise each file. Within that,
+/// the order is that of the ids: arbitrary, and the same when the change is pushed again.
+pub fn choose(mut survivors: Vec<(usize, &Mutant)>, limit: usize) -> Vec<usize> {
+    survivors.sort_by_key(|(_, mutant)| mutant.id);
     let (mut on_line, mut in_file) = (HashMap::new(), HashMap::new());
     let mut ranked = Vec::new();
-    for (order, index) in survivors.into_iter().enumerate() {
-        let Mutant { path, line, .. } = &mutants[index];
+    for (order, (number, Mutant { path, line, .. })) in survivors.into_iter().enumerate() {
         let round = *on_line.entry((path, line)).and_modify(|count| *count += 1).or_insert(0);
         let turn = *in_file.entry((path, round)).and_modify(|count| *count += 1).or_insert(0);
-        ranked.push((round, turn, order, index));
+        ranked.push((round, turn, order, number));
     }
     ranked.sort_unstable();
-    for (.., index) in ranked.into_iter().take(limit) {
-        mutants[index].surfaced = true;
-    }
+    ranked.into_iter().take(limit).map(|(.., number)| number).collect()
 }

@@ -29,6 +29,13 @@
 # How many more times a test must fail before that is a kill. 0 is quicker, and trusts that no test is flaky.
 # retries: 1
 
+# No mutant is begun after this long. The most promising go first.
+# budget: 10m
+
+# Give every mutant the whole test command, and take no fast path. Test again what an earlier run has tested.
+# plain: false
+# no_cache: false
+
 # How many mutants are tested at once. By default, one for each core.
 # jobs: 4
 

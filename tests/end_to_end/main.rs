@@ -13,10 +13,10 @@ mod plugins;
 mod project;
 mod python;
 mod reports;
-
 mod sdk;
 mod selection;
 mod settings;
+mod speed;
 mod suppression;
 mod toolchains;
 mod watching;

@@ -68,7 +68,11 @@ impl Project {
     fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.root()).env("GIT_CONFIG_GLOBAL", "/dev/null").stdin(Stdio::null());
-        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("XERIC_") || name.contains("COLOR")) {
+        for (name, _) in std::env::vars().filter(|(name, _)| {
+            ["XERIC_", "COLOR", "_NODE_INDEX", "PARALLEL_JOB", "SLURM_", "COMPLETION_INDEX"]
+                .iter()
+                .any(|part| name.contains(part))
+        }) {
             command.env_remove(name);
         }
         command

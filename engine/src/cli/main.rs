@@ -5,11 +5,14 @@ mod exit;
 mod explain;
 mod feedback;
 mod init;
+mod merge;
 mod output;
 mod plugins;
 mod progress;
+mod report;
 mod rules;
 mod run;
+mod scheduler;
 mod stats;
 mod table;
 mod variables;
@@ -35,6 +38,8 @@ enum Command {
     Run(run::RunArguments),
     /// List the mutants that `run` would test, and run nothing
     Mutants(run::ListArguments),
+    /// Join the reports of a run's shards into one
+    Merge(merge::Arguments),
     /// Show a file's arid code, the rules that make it so, and what would be mutated
     Explain(explain::Arguments),
     /// Write, check and try out the rules that say what is arid
@@ -69,6 +74,7 @@ fn dispatch(command: Command) -> Result<Exit, Error> {
     match command {
         Command::Run(arguments) => run::run(project, arguments),
         Command::Mutants(arguments) => run::list(project, arguments),
+        Command::Merge(arguments) => merge::merge(project, &arguments),
         Command::Explain(arguments) => explain::explain(project, arguments),
         Command::Rules(command) => rules::dispatch(project, command),
         Command::Plugins(command) => plugins::dispatch(project, command),

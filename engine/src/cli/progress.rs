@@ -21,6 +21,10 @@ impl Progress {
         match event {
             Event::Measuring(suite) => self.wait(format!("measuring coverage: {}", suite.command())),
             Event::Baseline(suite) => self.wait(format!("testing without mutants: {}", suite.command())),
+            Event::Surveying(suite) => {
+                self.wait(format!("finding the tests that reach each mutant: {}", suite.command()))
+            }
+            Event::Confirming(count) => self.wait(format!("confirming {}", xeric::report::counted(count, "survivor"))),
             Event::Planned(mutants) => self.bar.set_length(mutants as u64),
             Event::Testing => {
                 self.style("{bar:30.cyan/dim} {pos}/{len} mutants {elapsed:.dim} {wide_msg}");

@@ -2,21 +2,22 @@
 
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
+use clap::Args;
 use clap::builder::{BoolishValueParser, NonEmptyStringValueParser};
-use clap::{ArgAction, Args};
-use xeric::report::Report;
-use xeric::report::text::{self, Palette};
+use xeric::report::text;
 use xeric::run::{Choice, Interrupt, Observer, Outcome, Scope, Testing, mebibytes};
-use xeric::select::{Shard, Strategy};
+use xeric::select::Strategy;
 use xeric::settings::Seconds;
 use xeric::{Error, Project, Snapshot};
 use xeric_trial::{GivenCommands, Limits, TrialError};
 
 use crate::exit::Exit;
-use crate::output::{self, Format};
+use crate::output::Format;
 use crate::progress::Progress;
-use crate::variables;
+use crate::report::{Destination, Gate};
+use crate::{scheduler, variables};
 
 const MAX_DIFF_BYTES: u64 = 256 << 20;
 
@@ -46,14 +47,11 @@ pub struct ListArguments {
     /// A coverage report: LCOV, Cobertura, JaCoCo, gcov text or a Go profile; may be repeated
     #[arg(long, value_name = "FILE", env = "XERIC_COVERAGE")]
     coverage: Vec<PathBuf>,
-    /// Take part K of N of the mutants, counting from 1
+    /// Take part K of N of the mutants, counting from 1; K may be `auto` [default: as a CI or cluster scheduler says]
     #[arg(long, value_name = "K/N", env = "XERIC_SHARD")]
-    shard: Option<Shard>,
-    #[arg(long, value_enum, default_value_t = Format::Text, env = "XERIC_FORMAT")]
-    format: Format,
-    /// Write the report to FILE, not to stdout
-    #[arg(long, value_name = "FILE", env = "XERIC_OUTPUT")]
-    output: Option<PathBuf>,
+    shard: Option<scheduler::Wish>,
+    #[command(flatten)]
+    destination: Destination,
 }
 
 #[derive(Args)]
@@ -78,18 +76,22 @@ pub struct RunArguments {
     /// How many mutants to test at once [default: one for each core]
     #[arg(long, short, value_name = "N", env = "XERIC_JOBS")]
     jobs: Option<NonZeroUsize>,
-    /// Show at most N findings for each changed source file, in total [default: 7]
-    #[arg(long, value_name = "N", env = "XERIC_FINDINGS_PER_FILE")]
-    findings_per_file: Option<NonZeroUsize>,
-    /// Exit with 1 if there are findings
-    #[arg(long, env = "XERIC_FAIL_ON_FINDINGS", value_name = "BOOL", value_parser = BoolishValueParser::new())]
-    #[arg(action = ArgAction::Set, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
-    fail_on_findings: Option<bool>,
+    /// Begin no mutant after this long, such as 90s or 5m; the most promising go first
+    #[arg(long, value_name = "TIME", env = "XERIC_BUDGET")]
+    budget: Option<Seconds>,
+    /// Give every mutant the whole test command, and take no fast path
+    #[arg(long, env = "XERIC_PLAIN", value_parser = BoolishValueParser::new())]
+    plain: bool,
+    /// Neither use saved verdicts nor save any
+    #[arg(long, env = "XERIC_NO_CACHE", value_parser = BoolishValueParser::new())]
+    no_cache: bool,
+    #[command(flatten)]
+    gate: Gate,
 }
 
 pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> {
     let report = xeric::run::list(project, &Snapshot::load(project)?, &arguments.choice(project)?)?;
-    arguments.write(&report, text::mutants)?;
+    arguments.destination.write(&report, text::mutants)?;
     Ok(Exit::Done)
 }
 
@@ -106,12 +108,13 @@ pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
 
     let failure = failure.or(interrupt.check().err());
     let has_verdicts = report.funnel.killed + report.funnel.survived > 0;
-    if arguments.list.format != Format::Text || has_verdicts || matches!(failure, None | Some(TrialError::Interrupted))
+    if arguments.list.destination.format != Format::Text
+        || has_verdicts
+        || matches!(failure, None | Some(TrialError::Interrupted))
     {
-        arguments.list.write(&report, text::findings)?;
+        arguments.list.destination.write(&report, text::findings)?;
     }
-    let is_gate = arguments.fail_on_findings.unwrap_or(project.settings.fail_on_findings);
-    failure.map_or(Ok(Exit::gate(!is_gate || report.funnel.shown == 0)), |failure| Err(failure.into()))
+    failure.map_or(Ok(arguments.gate.exit(project, &report)), |failure| Err(failure.into()))
 }
 
 pub fn interrupt_on_signal() -> Interrupt {
@@ -124,16 +127,7 @@ pub fn interrupt_on_signal() -> Interrupt {
 
 impl ListArguments {
     fn choice(&self, project: &Project) -> Result<Choice, Error> {
-        // Found now, and not after an hour of testing.
-        if let Some(path) = self
-            .output_file()
-            .filter(|path| path.is_dir() || !Path::new(".").join(path).parent().is_some_and(Path::is_dir))
-        {
-            return Err(Error::usage(
-                format!("cannot write {}", path.display()),
-                "name a file in a folder that exists",
-            ));
-        }
+        self.destination.check()?;
         let scope = match &self.diff {
             _ if self.all => Scope::All,
             Some(path) if path == "-" => Scope::Diff {
@@ -157,35 +151,14 @@ impl ListArguments {
             seed: self.seed.unwrap_or(usual.seed),
             suppress: !self.no_suppress,
             coverage: if self.coverage.is_empty() { usual.coverage } else { self.coverage.clone() },
-            shard: self.shard,
+            shard: scheduler::shard(self.shard)?,
         })
-    }
-
-    fn output_file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| *path != "-")
-    }
-
-    fn write(
-        &self,
-        report: &Report,
-        as_text: fn(&Report, &Palette, &mut dyn std::fmt::Write) -> std::fmt::Result,
-    ) -> Result<(), Error> {
-        report.warnings.iter().for_each(|warning| output::warn(warning));
-        let palette = if self.output_file().is_some() { Palette::new(false) } else { output::palette() };
-        let text = match self.format {
-            Format::Text => output::render(|text| as_text(report, &palette, text)),
-            Format::Json => output::json(report),
-        };
-        if self.format != Format::Text || self.output_file().is_some() {
-            report.note.iter().for_each(|note| output::say(note));
-        }
-        self.output_file().map_or_else(|| output::print(&text), |path| output::save(&text, path))
     }
 }
 
 impl RunArguments {
     fn testing(&self, project: &Project) -> Result<Testing, Error> {
-        let Testing { commands, suites, limits, findings_per_file } = Testing::of(project)?;
+        let Testing { commands, suites, limits, findings_per_file, reuses, .. } = Testing::of(project)?;
         let here = |flag: &Option<String>| Some((project.tree.current().clone(), flag.clone()?));
         Ok(Testing {
             commands: GivenCommands {
@@ -198,8 +171,20 @@ impl RunArguments {
                 time: self.timeout.map(|seconds| seconds.0).or(limits.time),
                 memory: self.memory_limit.map(mebibytes).or(limits.memory),
                 retries: self.retries.unwrap_or(limits.retries),
+                is_plain: self.plain || limits.is_plain,
+                deadline: self.budget.map_or(limits.deadline, |budget| Instant::now().checked_add(budget.0)),
             },
-            findings_per_file: self.findings_per_file.map_or(findings_per_file, usize::from),
+            findings_per_file: self.gate.findings_per_file.map_or(findings_per_file, usize::from),
+            reuses: reuses && !self.no_cache,
+            // The shell has made the files that the report and the warnings are redirected to.
+            outputs: self
+                .list
+                .destination
+                .file()
+                .into_iter()
+                .chain(["/dev/stdout", "/dev/stderr"].map(Path::new))
+                .flat_map(|file| project.tree.locate(file))
+                .collect(),
         })
     }
 }

@@ -1,15 +1,19 @@
 //! The result of a run. Its JSON is a public contract: fields are added, and never changed or removed.
 
 pub mod github;
+pub mod merge;
 mod mutant;
 pub mod text;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 pub use mutant::Mutant;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 pub use xeric_base::listing;
 use xeric_base::{ByteRange, LineIndex, Operator, RepoPath, Status};
+use xeric_parse::Tree;
+use xeric_trial::Effort;
 
 use crate::feedback::Evidence;
 use crate::propose::MutantId;
@@ -17,14 +21,14 @@ use crate::select::Shard;
 
 pub const VERSION: u32 = 1;
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Report {
     pub version: u32,
     pub snapshot: String,
     /// The run was cut short, and some mutants are still pending.
     pub partial: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub shard: Option<Shard>,
+    pub shard: Option<Part>,
     pub mutants: Vec<Mutant>,
     pub suppressed: Vec<Suppressed>,
     pub narrowed: Vec<Narrowed>,
@@ -32,6 +36,8 @@ pub struct Report {
     pub dismissed: Vec<Mutant>,
     pub skipped: Vec<Skipped>,
     pub funnel: Funnel,
+    #[serde(default)]
+    pub effort: Effort,
     /// Why nothing was, or would be, tested.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
@@ -39,11 +45,33 @@ pub struct Report {
     /// What the store would keep of each mutant.
     #[serde(skip)]
     pub evidence: HashMap<MutantId, Evidence>,
+    /// Those of the files that have mutants to test, in this shard or another. Only a run keeps them.
+    #[serde(skip)]
+    pub trees: HashMap<RepoPath, Arc<Tree>>,
+}
+
+/// A shard, with what all of its run have in common.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Part {
+    #[serde(flatten)]
+    pub shard: Shard,
+    /// A hash of the changed files and lines, and of how mutants are chosen.
+    pub change: String,
+    /// Only a run has one.
+    pub findings_per_file: Option<usize>,
 }
 
 impl Report {
     pub fn findings(&self) -> impl Iterator<Item = &Mutant> {
         self.mutants.iter().filter(|mutant| mutant.surfaced)
+    }
+
+    /// Fills in the end of the funnel.
+    pub fn count_verdicts(&mut self) {
+        self.funnel.mutants = self.mutants.len() - self.count(Status::NotCovered);
+        self.funnel.killed = self.count(Status::Killed) + self.count(Status::Timeout);
+        self.funnel.survived = self.count(Status::Survived);
+        self.funnel.shown = self.findings().count();
     }
 
     pub fn count(&self, status: Status) -> usize {
@@ -52,7 +80,7 @@ impl Report {
 }
 
 /// A piece of arid code.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Suppressed {
     pub path: RepoPath,
     pub line: u32,
@@ -79,7 +107,7 @@ impl Suppressed {
 }
 
 /// One mutant that a narrow rule suppresses, in code that is otherwise mutable.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Narrowed {
     pub path: RepoPath,
     pub line: u32,
@@ -89,7 +117,7 @@ pub struct Narrowed {
 }
 
 /// A source file, or a part of one, that was not mutated.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Skipped {
     pub path: RepoPath,
     pub reason: String,
@@ -109,7 +137,7 @@ impl Skipped {
 }
 
 /// What each step left of the change. Lines count only if code starts on them.
-#[derive(Debug, Clone, Copy, Default, Serialize)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Funnel {
     /// The changed source files that were not skipped.
     pub files: usize,

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use xeric_base::{Edit, Operator, RepoPath, Status, text};
+use xeric_parse::NodeId;
 
 use crate::propose::{Candidate, MutantId};
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Mutant {
     pub id: MutantId,
     pub path: RepoPath,
@@ -26,13 +27,19 @@ pub struct Mutant {
     /// The exact bytes. `original` and `replacement` are decoded for display.
     #[serde(skip)]
     pub edit: Edit,
+    /// Empty in a report that was read back, if the file is not at hand.
     #[serde(skip)]
     pub source: Arc<[u8]>,
+    #[serde(skip)]
+    pub node: NodeId,
+    /// The chance that it survives and is worth a test, or 0 with no history to go by.
+    #[serde(skip)]
+    pub worth: f64,
 }
 
 impl Mutant {
     pub fn new(path: &RepoPath, source: &Arc<[u8]>, candidate: &Candidate) -> Self {
-        let Candidate { id, line, edit, operator, change, is_covered, .. } = candidate.clone();
+        let Candidate { id, line, node, edit, operator, change, is_covered, .. } = candidate.clone();
         let original = text::display(&source[edit.range.indices()]).into_owned();
         Self {
             id,
@@ -50,14 +57,18 @@ impl Mutant {
             surfaced: false,
             edit,
             source: Arc::clone(source),
+            node,
+            worth: 0.0,
         }
     }
 
     /// What stands before the edit on its first line, and after it on its last.
     pub fn context(&self) -> (String, String) {
         let is_break = |byte: &u8| *byte == b'\n';
-        let before = self.source[..self.start_byte as usize].rsplit(is_break).next().unwrap_or_default();
-        let after = self.source[self.end_byte as usize..].split(is_break).next().unwrap_or_default();
+        let before =
+            self.source.get(..self.start_byte as usize).unwrap_or_default().rsplit(is_break).next().unwrap_or_default();
+        let after =
+            self.source.get(self.end_byte as usize..).unwrap_or_default().split(is_break).next().unwrap_or_default();
         (text::display(&text::narrow(before)).into_owned(), text::display(after).trim_end().to_owned())
     }
 

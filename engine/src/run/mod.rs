@@ -4,17 +4,20 @@ mod files;
 mod options;
 mod plan;
 pub mod record;
+mod saved;
+mod verdicts;
 
 use std::sync::{Mutex, PoisonError};
 
 pub use files::{ChangedFile, changed_files};
 pub use options::{Choice, Scope, Testing, mebibytes};
 use xeric_base::Status;
-use xeric_trial::{Coverage, Lab, SourceFile, Suite, Suites, Trial, TrialError, Verdict};
 pub use xeric_trial::{Event, Interrupt};
+use xeric_trial::{Lab, Suites, TrialError};
 
 use self::plan::Plan;
-use crate::report::{Report, listing};
+use self::verdicts::Session;
+use crate::report::{Report, counted};
 use crate::{Error, Project, Snapshot, surface};
 
 /// Who follows a run, and can stop it.
@@ -44,6 +47,7 @@ pub fn run(
     observer: &Observer<'_>,
 ) -> Result<Outcome, Error> {
     let mut plan = Plan::new(project, snapshot, choice)?;
+    plan.findings_per_file = Some(testing.findings_per_file);
     let mut report = plan.report(&plan.given_coverage)?;
     let files = plan.files_to_test(&report);
     if files.is_empty() {
@@ -59,36 +63,27 @@ pub fn run(
         report = plan.report(&plan.given_coverage)?;
     }
 
-    let warnings = Mutex::new(Vec::new());
-    let tell = |event: Event<'_>| match event {
-        Event::Warning(warning) => {
-            let mut warnings = warnings.lock().unwrap_or_else(PoisonError::into_inner);
-            if !warnings.contains(&warning) {
-                warnings.push(warning);
-            }
-        }
+    let warnings = &Warnings::default();
+    let tell = &|event: Event<'_>| match event {
+        Event::Warning(warning) => warnings.add(warning),
         event => (observer.tell)(event),
     };
-    let tested = in_lab(project, testing, &Observer { tell: &tell, ..*observer }, |lab| {
-        let mut coverage = plan.given_coverage.clone();
-        if choice.coverage.is_empty() {
-            for suite in &suites {
-                coverage.extend(lab.measure(suite)?);
-            }
-            // Rules can ask about coverage, so the choice is made again.
-            report = plan.report(&coverage)?;
-        }
-        tell(Event::Planned(report.count(Status::Pending)));
-        Ok(test(lab, &suites, &files, &coverage, &mut report)?)
-    });
+    let session = Session { project, testing, suites: &suites, tell, warnings };
+    let tested = in_lab(project, testing, &Observer { tell, ..*observer }, |lab| session.fill(lab, &plan, &mut report));
 
-    report.warnings.extend(warnings.into_inner().unwrap_or_else(PoisonError::into_inner));
+    report.warnings.extend(warnings.all());
     let failure = match tested {
         Ok(()) => None,
         Err(Error::Trial(failure)) => Some(failure),
         Err(other) => return Err(other),
     };
     report.partial = report.count(Status::Pending) > 0;
+    if report.partial && failure.is_none() {
+        let left = counted(report.count(Status::Pending), "mutant");
+        report
+            .warnings
+            .push(format!("the budget ran out with {left} left; another run goes on from there if nothing changes"));
+    }
     surface::surface(&mut report.mutants, testing.findings_per_file.saturating_mul(report.funnel.files));
     // The report is worth more than the record of it.
     if let Err(error) = record::record(project, choice, &report) {
@@ -109,39 +104,19 @@ pub(crate) fn in_lab<T>(
     Lab::with(&project.tree, &leaves_out, testing.limits, observer.interrupt, observer.tell, work)
 }
 
-/// Gives each pending mutant its verdict.
-fn test(
-    lab: &mut Lab<'_>,
-    suites: &[Suite],
-    files: &[SourceFile],
-    coverage: &Coverage,
-    report: &mut Report,
-) -> Result<(), TrialError> {
-    let pending = || report.mutants.iter().filter(|mutant| mutant.status == Status::Pending);
-    let trials: Vec<Trial<'_>> = pending()
-        .map(|mutant| Trial {
-            path: &mutant.path,
-            source: &mutant.source,
-            edit: &mutant.edit,
-            is_known_to_run: coverage.get(&mutant.path).and_then(|file| file.ran(mutant.line)) == Some(true),
-        })
-        .collect();
-    let mut verdicts = vec![Verdict::plain(Status::Pending); trials.len()];
-    let mut unloaded = Vec::new();
-    let outcome =
-        suites.iter().try_for_each(|suite| lab.test(suite, &trials, &mut verdicts).map(|paths| unloaded.extend(paths)));
-    let tested_files = files.iter().filter(|file| trials.iter().any(|trial| *trial.path == file.path)).count();
+/// What the user should know of the results, each thing once.
+#[derive(Default)]
+struct Warnings(Mutex<Vec<String>>);
 
-    for (mutant, verdict) in report.mutants.iter_mut().filter(|mutant| mutant.status == Status::Pending).zip(verdicts) {
-        (mutant.status, mutant.reason) = (verdict.status, verdict.reason);
+impl Warnings {
+    fn add(&self, warning: String) {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if !all.contains(&warning) {
+            all.push(warning);
+        }
     }
-    let files = listing(&unloaded.iter().map(ToString::to_string).collect::<Vec<_>>());
-    match unloaded.len() {
-        0 => {}
-        all if all == tested_files => return outcome.and(Err(TrialError::NotLoaded { files })),
-        _ => report
-            .warnings
-            .push(format!("the tests do not load {files}: breaking it changes nothing, so it has no findings")),
+
+    fn all(&self) -> Vec<String> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
-    outcome
 }

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroU64;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use globset::GlobSet;
 use xeric_base::RepoPath;
@@ -60,6 +61,10 @@ pub struct Testing {
     pub suites: Vec<(GlobSet, GivenCommands)>,
     pub limits: Limits,
     pub findings_per_file: usize,
+    /// Verdicts are saved, and those that still hold are used again.
+    pub reuses: bool,
+    /// Files of the tree that no test reads, since the report goes there.
+    pub outputs: Vec<RepoPath>,
 }
 
 impl Testing {
@@ -75,8 +80,12 @@ impl Testing {
                 time: settings.timeout.map(|seconds| seconds.0),
                 memory: settings.memory_limit.map(mebibytes),
                 retries: settings.retries.unwrap_or(1),
+                is_plain: settings.plain,
+                deadline: settings.budget.and_then(|budget| Instant::now().checked_add(budget.0)),
             },
             findings_per_file: settings.findings_per_file.map_or(surface::FINDINGS_PER_FILE, usize::from),
+            reuses: !settings.no_cache,
+            outputs: Vec::new(),
         })
     }
 

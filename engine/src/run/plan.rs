@@ -4,15 +4,16 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use xeric_base::{RepoPath, Status};
-use xeric_trial::{Coverage, SourceFile};
+use xeric_base::RepoPath;
+use xeric_parse::Tree;
+use xeric_trial::{Coverage, Effort, SourceFile};
 
 use super::files::{ChangedFile, ChangedFiles, changed_files};
 use super::{Choice, Scope};
 use crate::feedback::{Evidence, Exhibit, Feedback};
 use crate::propose::{self, Candidate, Input, Proposed, Suppression};
-use crate::report::{Funnel, Mutant, Narrowed, Report, Skipped, VERSION, counted};
-use crate::select::{Guide, Selection, select};
+use crate::report::{Funnel, Mutant, Narrowed, Part, Report, Skipped, VERSION, counted};
+use crate::select::{Guide, Selection, Shard, select};
 use crate::{Error, Project, Snapshot, coverage};
 
 pub struct Plan<'a> {
@@ -22,6 +23,8 @@ pub struct Plan<'a> {
     guide: Guide,
     pub given_coverage: Coverage,
     warnings: Vec<String>,
+    /// Only a run has one.
+    pub findings_per_file: Option<usize>,
 }
 
 /// One file's share of a report.
@@ -32,6 +35,7 @@ struct Share {
     evidence: Vec<Evidence>,
     narrowed: Vec<Narrowed>,
     rest: Proposed,
+    tree: Option<(RepoPath, Arc<Tree>)>,
 }
 
 impl<'a> Plan<'a> {
@@ -44,7 +48,21 @@ impl<'a> Plan<'a> {
             given_coverage = coverage::read(project, &choice.coverage, &wanted, &mut |warning| warnings.push(warning))?;
         }
         let guide = Guide::new(Feedback::without_sources(project)?);
-        Ok(Self { snapshot, choice, files, guide, given_coverage, warnings })
+        Ok(Self { snapshot, choice, files, guide, given_coverage, warnings, findings_per_file: None })
+    }
+
+    pub fn has_given_coverage(&self) -> bool {
+        !self.choice.coverage.is_empty()
+    }
+
+    fn part(&self, shard: Shard) -> Part {
+        let Choice { strategy, seed, suppress, .. } = self.choice;
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(format!("{strategy:?} {seed} {suppress}").as_bytes());
+        for ChangedFile { path, lines, source, .. } in &self.files.sources {
+            hasher.update(format!("{path} {lines:?} {}", blake3::hash(source)).as_bytes());
+        }
+        Part { shard, change: hasher.finalize().to_hex()[..16].to_owned(), findings_per_file: self.findings_per_file }
     }
 
     /// Skips files that cannot be tested, each for its reason.
@@ -65,7 +83,7 @@ impl<'a> Plan<'a> {
             version: VERSION,
             snapshot: self.snapshot.id().to_owned(),
             partial: false,
-            shard: self.choice.shard,
+            shard: self.choice.shard.map(|shard| self.part(shard)),
             mutants: Vec::new(),
             suppressed: Vec::new(),
             narrowed: Vec::new(),
@@ -73,10 +91,13 @@ impl<'a> Plan<'a> {
             evidence: HashMap::new(),
             skipped: self.files.skipped.clone(),
             funnel: Funnel::default(),
+            effort: Effort::default(),
+            trees: HashMap::new(),
             note: None,
             warnings: self.warnings.clone(),
         };
-        for Share { mutants, dismissed, evidence, narrowed, rest } in shares? {
+        for Share { mutants, dismissed, evidence, narrowed, rest, tree } in shares? {
+            report.trees.extend(tree);
             report.dismissed.extend(dismissed);
             report.evidence.extend(evidence.into_iter().map(|evidence| (evidence.case.id, evidence)));
             report.mutants.extend(mutants);
@@ -101,7 +122,7 @@ impl<'a> Plan<'a> {
             Ok(Share { rest: Proposed { skipped: vec![skipped], ..Proposed::default() }, ..Share::default() })
         };
         let tree = &match propose::parse(language, path, Arc::clone(source))? {
-            Ok(tree) => tree,
+            Ok(tree) => Arc::new(tree),
             Err(error) => return skip(Skipped::trouble(path, error)),
         };
         if let Some(reason) = language.language(path)?.skips_content(tree) {
@@ -116,14 +137,27 @@ impl<'a> Plan<'a> {
         rest.funnel.files = 1;
 
         let candidates = std::mem::take(&mut rest.candidates);
-        let Selection { mut chosen, mut dismissed, .. } =
+        let Selection { mut chosen, mut dismissed, estimates } =
             select(tree, &candidates, self.choice.strategy, self.choice.seed, &self.guide)?;
+        // Every shard measures the same files, so that all see the same coverage.
+        let is_tested = self.findings_per_file.is_some() && chosen.iter().any(|(candidate, _)| candidate.is_covered);
+        let worths: HashMap<_, _> = candidates
+            .iter()
+            .zip(estimates.iter().flatten())
+            .map(|(one, estimate)| (one.id, estimate.worth()))
+            .collect();
         let is_ours = |candidate: &Candidate| self.choice.shard.is_none_or(|shard| shard.has(candidate.line_key));
         chosen.retain(|(candidate, _)| is_ours(candidate));
         dismissed.retain(|candidate| is_ours(candidate));
         let exhibit = Exhibit::new(path, language.name(), tree, coverage.get(path));
         let evidence = chosen.iter().map(|(candidate, _)| exhibit.evidence(candidate)).collect();
-        let mutants = chosen.iter().map(|(candidate, _)| Mutant::new(path, source, candidate)).collect();
+        let mutants = chosen
+            .iter()
+            .map(|(one, _)| Mutant {
+                worth: worths.get(&one.id).copied().unwrap_or(0.0),
+                ..Mutant::new(path, source, one)
+            })
+            .collect();
         let dismissed = dismissed.iter().map(|candidate| Mutant::new(path, source, candidate)).collect();
         let narrowed =
             candidates.into_iter().filter(|candidate| !candidate.suppressors.is_empty()).map(|candidate| Narrowed {
@@ -133,14 +167,19 @@ impl<'a> Plan<'a> {
                 change: candidate.change,
                 rules: candidate.suppressors,
             });
-        Ok(Share { mutants, dismissed, evidence, narrowed: narrowed.collect(), rest })
+        Ok(Share {
+            mutants,
+            dismissed,
+            evidence,
+            narrowed: narrowed.collect(),
+            rest,
+            tree: is_tested.then(|| (path.clone(), Arc::clone(tree))),
+        })
     }
 
     /// The files that have a mutant to test.
     pub fn files_to_test(&self, report: &Report) -> Vec<SourceFile> {
-        let pending = report.mutants.iter().filter(|mutant| mutant.status == Status::Pending);
-        let paths: BTreeSet<&RepoPath> = pending.map(|mutant| &mutant.path).collect();
-        let files = self.files.sources.iter().filter(|file| paths.contains(&file.path));
+        let files = self.files.sources.iter().filter(|file| report.trees.contains_key(&file.path));
         files
             .map(|file| SourceFile {
                 path: file.path.clone(),
@@ -152,10 +191,7 @@ impl<'a> Plan<'a> {
 
     /// Fills in what follows from the verdicts.
     pub fn finish(&self, mut report: Report) -> Report {
-        report.funnel.mutants = report.mutants.len() - report.count(Status::NotCovered);
-        report.funnel.killed = report.count(Status::Killed) + report.count(Status::Timeout);
-        report.funnel.survived = report.count(Status::Survived);
-        report.funnel.shown = report.findings().count();
+        report.count_verdicts();
         report.note = (report.funnel.mutants == 0).then(|| format!("No mutants: {}.", self.why_none(&report)));
         report
     }

@@ -7,6 +7,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use xeric::curate::replay::each_file;
 use xeric::feedback::{Evidence, Feedback};
@@ -78,16 +79,20 @@ impl Subject {
             Some((serde_json::from_value(mutant["id"].clone()).unwrap(), status))
         });
         let statuses: HashMap<MutantId, Status> = judged.collect();
-        let project = Project::open(folder).unwrap();
+        let (project, found) = (Project::open(folder).unwrap(), AtomicUsize::new(0));
         let files = each_file(&project, &Snapshot::load(&project).unwrap(), &[], |mut file| {
             file.candidates.retain(|candidate| statuses.contains_key(&candidate.id));
+            found.fetch_add(file.candidates.len(), Ordering::Relaxed);
+            // The report may have been made with `--no-suppress`.
+            file.candidates
+                .retain(|one| file.bench.suppressors(one.node, &one.operator, &one.change).active.is_empty());
             let verdicts: Vec<_> =
                 file.candidates.iter().map(|one| (one.id, (statuses[&one.id], file.exhibit.evidence(one)))).collect();
             Ok(((file.tree.clone(), file.candidates), verdicts))
         });
         let (files, verdicts): (Vec<_>, Vec<_>) = files.unwrap().into_iter().unzip();
         let verdicts: HashMap<_, _> = verdicts.into_iter().flatten().collect();
-        assert_eq!(verdicts.len(), statuses.len(), "the report is not of this code and this xeric");
+        assert_eq!(found.into_inner(), statuses.len(), "the report is not of this code and this xeric");
         Self { name: folder.file_name().unwrap().display().to_string(), files, verdicts }
     }
 

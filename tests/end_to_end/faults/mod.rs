@@ -5,6 +5,6 @@ mod inputs;
 mod packages;
 mod readings;
 mod safety;
-mod shops;
+pub mod shops;
 mod signals;
 mod staleness;

@@ -33,7 +33,7 @@ impl fmt::Display for Operator {
 }
 
 /// Replaces one range of bytes, and leaves all others as they are.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Edit {
     pub range: ByteRange,
     pub replacement: Vec<u8>,
@@ -58,7 +58,7 @@ impl Edit {
 }
 
 /// What became of a mutant.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
     /// Not tested.

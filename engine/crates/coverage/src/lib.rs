@@ -12,6 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub use go::{module_name as go_module_name, profile_path as go_profile_path};
 use miette::Diagnostic;
 pub use paths::Layout;
+use serde::{Deserialize, Serialize};
 use xeric_base::text;
 
 #[derive(Debug, thiserror::Error, Diagnostic)]
@@ -32,14 +33,14 @@ const MAX_PATH_BYTES: usize = 4096;
 type Flaw = (usize, String);
 
 /// What is known of one file's lines. A line with no record is unknown, which is not the same as uncovered.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FileCoverage {
     lines: BTreeMap<u32, Record>,
     never_runs: bool,
 }
 
 /// In the order of what wins when two records are of one line.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 enum Record {
     Ran,
     /// Nothing ran from this byte of the line on. Of what stands before it, such as a `case` condition, we know nothing.

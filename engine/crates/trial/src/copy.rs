@@ -31,6 +31,8 @@ pub struct TreeCopy<'a> {
     times: BTreeMap<PathBuf, SystemTime>,
     /// What a reset leaves as it is, once it is there.
     kept: BTreeSet<PathBuf>,
+    /// What a shortcut has put there, and needs to stay; with its stamp, if it must not change either.
+    adopted: BTreeMap<PathBuf, Option<Stamp>>,
     /// How far ahead of the clock a mutated file is dated.
     pub lead: Duration,
 }
@@ -44,6 +46,7 @@ impl<'a> TreeCopy<'a> {
             stamps: BTreeMap::new(),
             times: BTreeMap::new(),
             kept: BTreeSet::new(),
+            adopted: BTreeMap::new(),
             lead: Duration::ZERO,
         }
     }
@@ -64,9 +67,32 @@ impl<'a> TreeCopy<'a> {
         self.kept.extend(paths.map(|path| self.root.join(path)));
     }
 
-    /// Removes what is new, and makes again what was changed or lost.
-    pub fn reset(&mut self, interrupt: &Interrupt) -> Result<(), TrialError> {
-        let mut intact = BTreeMap::new();
+    /// Lets an entry stay as it is now. Unless `is_fixed`, it may also change.
+    pub fn adopt(&mut self, relative: &Path, is_fixed: bool) {
+        let stamp = self.root.join(relative).symlink_metadata().ok().map(|meta| Stamp::of(&meta));
+        if stamp.as_ref() != self.stamps.get(relative) {
+            self.stamps.remove(relative);
+            self.adopted.insert(relative.to_owned(), stamp.filter(|_| is_fixed));
+        }
+    }
+
+    pub fn adopt_all(&mut self, is_fixed: bool) {
+        let walk =
+            WalkDir::new(&self.root).min_depth(1).into_iter().filter_entry(|entry| !self.kept.contains(entry.path()));
+        let paths: Vec<PathBuf> =
+            walk.flatten().flat_map(|entry| entry.path().strip_prefix(&self.root).map(PathBuf::from)).collect();
+        paths.iter().for_each(|path| self.adopt(path, is_fixed));
+    }
+
+    /// As it began, without what was adopted.
+    pub fn start_over(&mut self, interrupt: &Interrupt) -> Result<(), TrialError> {
+        self.adopted.clear();
+        self.reset(interrupt).map(drop)
+    }
+
+    /// Removes what is new, and makes again what was changed or lost. Returns whether all that was adopted is still sound.
+    pub fn reset(&mut self, interrupt: &Interrupt) -> Result<bool, TrialError> {
+        let (mut intact, mut sound) = (BTreeMap::new(), 0);
         if self.stamps.is_empty() || !self.root.exists() {
             self.link_neighbours().map_err(at(&self.root))?;
         }
@@ -75,6 +101,12 @@ impl<'a> TreeCopy<'a> {
         let mut walk = walk.filter_entry(|entry| !kept.iter().any(|path| path == entry.path()));
         while let Some(entry) = walk.next() {
             let Ok(entry) = entry else { continue };
+            if let Some(stamp) = entry.path().strip_prefix(&self.root).ok().and_then(|path| self.adopted.get(path)) {
+                sound += usize::from(
+                    stamp.as_ref().is_none_or(|stamp| entry.metadata().is_ok_and(|meta| Stamp::of(&meta) == *stamp)),
+                );
+                continue;
+            }
             let known = entry.path().strip_prefix(&self.root).ok().and_then(|path| self.stamps.remove_entry(path));
             match known.filter(|(_, stamp)| entry.metadata().is_ok_and(|meta| Stamp::of(&meta) == *stamp)) {
                 Some((path, stamp)) => drop(intact.insert(path, stamp)),
@@ -89,6 +121,7 @@ impl<'a> TreeCopy<'a> {
         self.stamps = intact;
         for (relative, recipe) in &self.blueprint.entries {
             if !self.stamps.contains_key(&**relative)
+                && !self.adopted.contains_key(relative)
                 && !kept.iter().any(|path| self.root.join(relative).starts_with(path))
             {
                 interrupt.check()?;
@@ -97,7 +130,7 @@ impl<'a> TreeCopy<'a> {
                 self.stamps.extend(made.map(|meta| (&**relative, Stamp::of(&meta))));
             }
         }
-        Ok(())
+        Ok(sound == self.adopted.len())
     }
 
     fn link_neighbours(&self) -> io::Result<()> {
@@ -167,6 +200,13 @@ fn write_new(
     io::copy(content, &mut file)?;
     file.set_modified(time)?;
     file.set_permissions(permissions)
+}
+
+/// Copies a file with its time and mode, into a folder that need not exist.
+pub fn with_time(from: &Path, to: &Path) -> io::Result<()> {
+    let (mut file, meta) = (fs::File::open(from)?, from.metadata()?);
+    fs::create_dir_all(to.with_file_name("")).and_then(|()| remove(to))?;
+    write_new(to, &mut file, meta.modified()?, meta.permissions())
 }
 
 /// Removes a file or a folder, even one that a test made read-only. Links are not followed.

@@ -35,6 +35,10 @@ pub enum TrialError {
     #[diagnostic(help("check that it is installed and on PATH"))]
     Spawn { command: String, cause: std::io::Error },
 
+    /// Never the end of a run, since the plain command takes over.
+    #[error("{0}")]
+    Shortcut(String),
+
     #[error("interrupted")]
     Interrupted,
 }

@@ -1,10 +1,11 @@
 //! Runs one command within limits, keeps the end of its output, and leaves no process behind.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::fmt;
 use std::io::Read;
 use std::path::Path;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
@@ -12,10 +13,9 @@ use std::time::{Duration, Instant};
 use crate::TrialError;
 use crate::platform::{self, Family, Mark};
 
-/// How much of a command's output is kept.
-const TAIL_BYTES: usize = 64 << 10;
+const CHUNK_BYTES: usize = 16 << 10;
 const CUT: &str = "[…] ";
-const POLL: Duration = Duration::from_millis(100);
+pub const POLL: Duration = Duration::from_millis(50);
 /// They would lead the tests back to the user's repository.
 const GIT_VARIABLES: [&str; 5] =
     ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY"];
@@ -33,7 +33,7 @@ pub const TOKENS: [&str; 10] = [
     "XERIC_TOKEN",
 ];
 
-pub type Environment = Vec<(&'static str, OsString)>;
+pub type Environment = Vec<(Cow<'static, str>, OsString)>;
 
 /// Asks a run to stop. Any thread, or a signal handler's, may raise it.
 #[derive(Debug, Clone, Default)]
@@ -76,6 +76,22 @@ impl Script {
         command.current_dir(folder).env("PWD", folder).stdin(Stdio::null());
         command
     }
+
+    /// With stdout and stderr in one pipe.
+    pub fn start(
+        &self,
+        setting: &Setting<'_>,
+        input: Stdio,
+    ) -> Result<(Child, Family, std::io::PipeReader), TrialError> {
+        setting.interrupt.check()?;
+        let start = || {
+            let ((reader, writer), mut command) = (std::io::pipe()?, self.command(setting.folder));
+            command.envs(setting.environment.iter().map(|(name, value)| (&**name, value)));
+            command.stdin(input).stdout(writer.try_clone()?).stderr(writer);
+            Family::start(&mut command, setting.mark).map(|(child, family)| (child, family, reader))
+        };
+        start().map_err(|cause| TrialError::Spawn { command: self.to_string(), cause })
+    }
 }
 
 impl fmt::Display for Script {
@@ -98,6 +114,8 @@ pub struct Setting<'a> {
     pub time: Option<Duration>,
     pub memory: Option<u64>,
     pub interrupt: &'a Interrupt,
+    /// How much of the end of the output is kept.
+    pub tail: usize,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -130,25 +148,29 @@ impl Finished {
         if let Ending::Exited(status) = self.ending { status.code() } else { None }
     }
 
+    /// Whether it failed for want of something that the machine lacks, or that another copy has taken.
+    pub fn blames_machine(&self) -> bool {
+        let output = self.output.to_lowercase();
+        output.contains("no space left on device") || output.contains("address already in use")
+    }
+
+    pub fn error_lines(&self) -> String {
+        self.output.split_inclusive('\n').filter(|line| line.contains("error")).collect()
+    }
+
     pub fn last_lines(&self, count: usize) -> &str {
+        const MOST_BYTES: usize = 32 << 10;
         let output = self.output.trim_end();
+        let output = &output[output.ceil_char_boundary(output.len().saturating_sub(MOST_BYTES))..];
         &output[output.rmatch_indices('\n').nth(count - 1).map_or(0, |(at, _)| at + 1)..]
     }
 }
 
 pub fn run(script: &Script, setting: &Setting<'_>) -> Result<Finished, TrialError> {
-    setting.interrupt.check()?;
-    let cannot_start = |cause| TrialError::Spawn { command: script.to_string(), cause };
-    let (reader, writer) = std::io::pipe().map_err(cannot_start)?;
-    let mut command = script.command(setting.folder);
-    command.envs(setting.environment.iter().map(|(name, value)| (name, value)));
-    command.stdout(writer.try_clone().map_err(cannot_start)?).stderr(writer);
-
     let started = Instant::now();
-    let (mut child, family) = Family::start(&mut command, setting.mark).map_err(cannot_start)?;
-    // It holds the pipe's writing ends.
-    drop(command);
-    let tail = Tail::of(reader);
+    let (mut child, family, reader) = script.start(setting, Stdio::null())?;
+    let cannot_start = |cause| TrialError::Spawn { command: script.to_string(), cause };
+    let tail = Tail::of(reader, setting.tail);
     let (exit, exited) = mpsc::channel();
     std::thread::spawn(move || exit.send(child.wait()));
 
@@ -177,32 +199,33 @@ pub fn run(script: &Script, setting: &Setting<'_>) -> Result<Finished, TrialErro
 struct Tail {
     bytes: Arc<Mutex<Vec<u8>>>,
     closed: mpsc::Receiver<()>,
+    most: usize,
 }
 
 impl Tail {
-    fn of(mut pipe: std::io::PipeReader) -> Self {
+    fn of(mut pipe: std::io::PipeReader, most: usize) -> Self {
         let bytes = Arc::new(Mutex::new(Vec::new()));
         let (close, closed) = mpsc::channel();
         let shared = Arc::clone(&bytes);
         std::thread::spawn(move || {
-            let mut chunk = vec![0; TAIL_BYTES];
+            let mut chunk = vec![0; CHUNK_BYTES];
             while let Ok(read @ 1..) = pipe.read(&mut chunk) {
                 let mut bytes = shared.lock().unwrap_or_else(PoisonError::into_inner);
                 bytes.extend_from_slice(&chunk[..read]);
-                if let Some(excess) = bytes.len().checked_sub(TAIL_BYTES).filter(|excess| *excess > TAIL_BYTES) {
+                if let Some(excess) = bytes.len().checked_sub(most).filter(|excess| *excess > most) {
                     bytes.drain(..excess);
                 }
             }
             close.send(())
         });
-        Self { bytes, closed }
+        Self { bytes, closed, most }
     }
 
     fn finish(self) -> String {
         // A process that escaped us may hold the pipe for ever.
         let _ = self.closed.recv_timeout(Duration::from_secs(1));
         let bytes = self.bytes.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_cut = bytes.len() >= TAIL_BYTES;
+        let is_cut = bytes.len() >= self.most;
         format!("{}{}", if is_cut { CUT } else { "" }, console::strip_ansi_codes(&String::from_utf8_lossy(&bytes)))
     }
 }

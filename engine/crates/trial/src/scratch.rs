@@ -3,6 +3,7 @@
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::copy;
 use crate::error::{TrialError, at};
@@ -30,6 +31,13 @@ impl Scratch {
                     let watchdog = Arc::new(Watchdog::over(&folder.join("work"), &lock));
                     let scratch = Self { folder, watchdog, _lock: lock };
                     scratch.clear().map_err(at(&scratch.folder))?;
+                    std::fs::write(scratch.folder.join("origin"), root.as_os_str().as_encoded_bytes())
+                        .map_err(at(&scratch.folder))?;
+                    home.read_dir()
+                        .into_iter()
+                        .flatten()
+                        .flatten()
+                        .for_each(|other| drop(clear_if_forsaken(&other.path())));
                     return Ok(scratch);
                 }
                 Err(TryLockError::WouldBlock) => slot += 1,
@@ -48,6 +56,11 @@ impl Scratch {
         self.folder.join("work")
     }
 
+    /// For what is kept for the next run in this tree.
+    pub fn lasting(&self) -> PathBuf {
+        self.folder.join("lasting")
+    }
+
     /// For what may be kept from run to run, and shared between trees.
     pub fn cache(&self) -> PathBuf {
         self.home().join("cache")
@@ -63,6 +76,19 @@ impl Scratch {
         }
         copy::remove(&self.work())
     }
+}
+
+/// Removes what was kept for a tree that has gone, or that has had no run for a week.
+fn clear_if_forsaken(folder: &Path) -> std::io::Result<()> {
+    const WEEK: Duration = Duration::from_secs(7 * 24 * 3600);
+    let (lasting, origin) = (folder.join("lasting"), folder.join("origin"));
+    lasting.metadata()?;
+    let lock = File::open(folder.join("lock"))?;
+    let is_old = origin.metadata()?.modified()?.elapsed().is_ok_and(|age| age > WEEK);
+    if (is_old || !Path::new(&std::fs::read_to_string(origin)?).exists()) && lock.try_lock().is_ok() {
+        copy::remove(&lasting)?;
+    }
+    Ok(())
 }
 
 impl Drop for Scratch {

@@ -45,6 +45,7 @@ pub struct Suite {
     pub(crate) runners: Vec<Box<dyn Runner>>,
     /// The same files, under the tests of each other package that uses them.
     dependents: Vec<Self>,
+    is_usual: bool,
 }
 
 impl fmt::Display for Suite {
@@ -82,6 +83,11 @@ impl Suite {
         std::iter::once(self).chain(&self.dependents)
     }
 
+    /// A shortcut stands in for the usual commands only.
+    pub(crate) fn quick_runner(&self) -> Option<&dyn Runner> {
+        self.runners.first().map(|runner| &**runner).filter(|_| self.is_usual)
+    }
+
     pub(crate) fn runner_of(&self, path: &RepoPath) -> Option<&dyn Runner> {
         self.runners.iter().map(|runner| &**runner).find(|runner| runner.project().files.contains(path))
     }
@@ -104,7 +110,7 @@ impl Suite {
         has_conditions.then(|| Edit { range: edit.range, replacement: trap.into() }.apply(&file.source))
     }
 
-    pub(crate) fn file(&self, path: &RepoPath) -> Option<&SourceFile> {
+    pub fn file(&self, path: &RepoPath) -> Option<&SourceFile> {
         self.files.iter().find(|file| file.path == *path)
     }
 }
@@ -164,6 +170,7 @@ fn suite(
     commands: GivenCommands,
     projects: BTreeMap<Option<(&str, RepoPath)>, Vec<SourceFile>>,
 ) -> Result<Suite, String> {
+    let is_usual = commands == GivenCommands::default();
     let shell = |(folder, line)| Step { folder, script: Script::Shell(line) };
     let given_test = commands.test.as_ref().map(|(_, line)| line.as_str());
     let (mut test, mut build) = (commands.test.clone().map(shell), commands.build.map(shell));
@@ -200,5 +207,5 @@ fn suite(
         }
     }
     let files = projects.into_values().flatten().collect();
-    Ok(Suite { files, build, test: test.ok_or("it is in no project")?, runners, dependents: Vec::new() })
+    Ok(Suite { files, build, test: test.ok_or("it is in no project")?, runners, dependents: Vec::new(), is_usual })
 }

@@ -1,6 +1,8 @@
 //! A mutant to test, and what the end of a command says of it.
 
-use xeric_base::{Edit, RepoPath, Status};
+use serde::{Deserialize, Serialize};
+use xeric_base::{ByteRange, Edit, RepoPath, Status};
+use xeric_parse::{Node, Role};
 
 use crate::ecosystems::Reading;
 use crate::process::{Ending, Finished};
@@ -8,17 +10,36 @@ use crate::process::{Ending, Finished};
 /// One mutant to test.
 pub struct Trial<'a> {
     pub path: &'a RepoPath,
-    pub source: &'a [u8],
+    pub node: Node<'a>,
     pub edit: &'a Edit,
+    /// The plugin's word for it, such as `removed`.
+    pub change: &'a str,
     /// Coverage has a record that its own line ran.
     pub is_known_to_run: bool,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+impl<'a> Trial<'a> {
+    pub(crate) fn source(&self) -> &'a [u8] {
+        self.node.tree().source()
+    }
+
+    pub(crate) fn line(&self) -> u32 {
+        self.node.tree().lines().line_of(self.edit.range.start)
+    }
+
+    /// The outermost function around it, or else the edit.
+    pub(crate) fn scope(&self) -> ByteRange {
+        self.node.ancestors().filter(|node| node.is(Role::Function)).last().map_or(self.edit.range, Node::range)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Verdict {
     pub status: Status,
     /// Why, where the status alone does not say.
     pub reason: Option<String>,
+    /// A survivor on the word of a shortcut alone.
+    pub is_provisional: bool,
 }
 
 /// The first command that did not pass, or else the last.
@@ -35,12 +56,14 @@ impl Attempt {
 }
 
 impl Verdict {
+    pub const NOT_LOADED: &str = "the tests do not load this file";
+
     pub fn plain(status: Status) -> Self {
-        Self { status, reason: None }
+        Self { status, reason: None, is_provisional: false }
     }
 
     pub(crate) fn because(status: Status, reason: impl Into<String>) -> Self {
-        Self { status, reason: Some(reason.into()) }
+        Self { reason: Some(reason.into()), ..Self::plain(status) }
     }
 
     pub(crate) fn out_of_memory(limit: Option<u64>) -> Self {

@@ -26,6 +26,7 @@ def main() -> None:
         "executable": sys.executable,
         "has_pytest": is_installed("pytest"),
         "has_pytest_cov": is_installed("pytest_cov"),
+        "has_xdist": is_installed("xdist"),
         "search_path": [os.path.realpath(entry) for entry in sys.path],
         "installed": [name for name in sys.argv[1:] if is_installed(name)],
     }

@@ -17,6 +17,10 @@ use xeric_coverage::{FileCoverage, Layout, Report};
 
 use self::dependents::Kinship;
 use crate::process::{Environment, Finished, Script};
+use crate::quick::Shortcut;
+use crate::suite::Suite;
+use crate::worker::Worker;
+use crate::{Trial, TrialError};
 
 const ECOSYSTEMS: &[Ecosystem] =
     &[c::ECOSYSTEM, cargo::ECOSYSTEM, go::ECOSYSTEM, jvm::ECOSYSTEM, node::ECOSYSTEM, python::ECOSYSTEM];
@@ -92,6 +96,8 @@ impl Project {
 pub struct Place<'a> {
     /// The root of its copy.
     pub copy: &'a Path,
+    /// The first worker's.
+    pub first_copy: &'a Path,
     /// Shared by the workers, and kept from run to run.
     pub cache: &'a Path,
     /// The worker's own, outside the copy. It lasts as long as the run.
@@ -139,6 +145,16 @@ pub trait Runner: Send + Sync {
         Vec::new()
     }
 
+    /// One of those that is worth keeping for the next run too. [`Runner::prepare`] must make it safe to use.
+    fn lasting(&self) -> Option<PathBuf> {
+        None
+    }
+
+    /// The tools, and the folders of packages, outside the tree that the tests run on.
+    fn installed(&self) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
     /// Called for each worker once it has a copy, before its first command.
     fn prepare(&self, _place: &Place<'_>) -> std::io::Result<()> {
         Ok(())
@@ -167,7 +183,20 @@ pub trait Runner: Send + Sync {
 
     /// What that run wrote. A file that is left out is unknown.
     fn coverage(&self, place: &Place<'_>, out: &Path) -> Result<Coverage, String>;
+
+    /// Adds to the run that measures coverage, or would, what the shortcut needs to learn from it.
+    fn observe(&self, _place: &Place<'_>, _out: &Path, _run: &mut Measuring) {}
+
+    /// Takes what the shortcut needs of that run out of the copy.
+    fn keep_observed(&self, _place: &Place<'_>, _out: &Path) -> std::io::Result<()> {
+        Ok(())
+    }
+
+    /// The fast path for these trials under the usual command, if there is one. The worker is the one that measured.
+    fn shortcut<'t>(&'t self, worker: &mut Worker<'_>, suite: &'t Suite, trials: &'t [&'t Trial<'t>]) -> Shortened<'t>;
 }
+
+pub type Shortened<'t> = Result<Option<Box<dyn Shortcut + 't>>, TrialError>;
 
 /// The end is spoilt and the start is kept, since that is where a file says which platforms build it.
 pub fn unparsable(source: &[u8]) -> Vec<u8> {
@@ -202,7 +231,7 @@ fn current(environment: &Environment, name: &str) -> Option<OsString> {
 fn prepend(environment: &mut Environment, name: &'static str, folders: impl IntoIterator<Item = PathBuf>) {
     let old = current(environment, name);
     let joined = std::env::join_paths(folders.into_iter().chain(old.iter().flat_map(std::env::split_paths)));
-    environment.extend(joined.ok().map(|joined| (name, joined)));
+    environment.extend(joined.ok().map(|joined| (name.into(), joined)));
 }
 
 /// The text of a project's own file, or nothing.
@@ -220,5 +249,5 @@ fn files_under(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 fn add_flags(environment: &mut Environment, name: &'static str, flags: &str) {
     let mut value = current(environment, name).unwrap_or_default();
     value.push(format!(" {flags}"));
-    environment.push((name, value));
+    environment.push((name.into(), value));
 }

@@ -2,7 +2,6 @@
 
 use xeric_base::{RepoPath, Status};
 
-use super::baseline::Terms;
 use super::{Case, Lab, crew};
 use crate::suite::Suite;
 use crate::{TrialError, Verdict};
@@ -20,10 +19,15 @@ impl Lab<'_> {
     /// Takes back the survivors in code that none of these suites loads or builds. Returns the files that none loads.
     pub(super) fn doubt(
         &mut self,
-        suites: &[(&Suite, Terms)],
-        cases: &mut [Case<'_>],
+        suites: &[&Suite],
+        cases: &mut [&mut Case<'_>],
     ) -> Result<Vec<RepoPath>, TrialError> {
-        let Some((own, _)) = suites.first() else { return Ok(Vec::new()) };
+        let Some(own) = suites.first() else { return Ok(Vec::new()) };
+        let is_unreached =
+            |case: &Case<'_>| case.is_quick && !case.is_reached && !case.is_plain && !case.trial.is_known_to_run;
+        for case in cases.iter_mut().filter(|case| case.verdict.status == Status::Survived && is_unreached(case)) {
+            case.verdict = Verdict::because(Status::NotCovered, "no test reaches it");
+        }
         let mut traps = Vec::new();
         for file in own.files() {
             let with = |status| {
@@ -33,16 +37,24 @@ impl Lab<'_> {
                     .filter(move |(_, case)| *case.trial.path == file.path && case.verdict.status == status)
             };
             let trap = |content, case| Trap { path: &file.path, content, case, is_sprung: false };
-            // A kill proves that the tests load a file.
-            if with(Status::Survived).next().is_some() && with(Status::Killed).next().is_none() {
+            // A kill proves that the tests load a file, and so does a test that a shortcut saw reach it.
+            if with(Status::Survived).any(|(_, case)| !case.is_reached)
+                && with(Status::Survived).all(|(_, case)| !case.is_reached)
+                && with(Status::Killed).next().is_none()
+            {
                 traps.push(trap(own.broken(file), None));
             }
-            let unproved = with(Status::Survived).filter(|(_, case)| !case.trial.is_known_to_run);
+            let unproved = with(Status::Survived).filter(|(_, case)| !case.trial.is_known_to_run && !case.is_reached);
             traps.extend(
                 unproved.filter_map(|(at, case)| Some(trap(own.unbuildable(file, case.trial.edit)?, Some(at)))),
             );
         }
-        for (suite, terms) in suites {
+        for suite in suites {
+            let open = traps.iter().filter(|trap| !trap.is_sprung).count();
+            if open == 0 {
+                break;
+            }
+            let terms = self.baseline(suite, open)?;
             crew::share(
                 &mut self.workers[..terms.jobs],
                 traps.iter_mut().filter(|trap| !trap.is_sprung),
@@ -57,11 +69,11 @@ impl Lab<'_> {
         let mut unloaded = Vec::new();
         for trap in traps.iter().rev().filter(|trap| !trap.is_sprung) {
             if let Some(at) = trap.case {
-                *cases[at].verdict = Verdict::because(Status::NotCovered, "this code is not built for the tests");
+                cases[at].verdict = Verdict::because(Status::NotCovered, "this code is not built for the tests");
                 continue;
             }
             for case in cases.iter_mut().filter(|case| case.trial.path == trap.path) {
-                *case.verdict = Verdict::because(Status::NotCovered, "the tests do not load this file");
+                case.verdict = Verdict::because(Status::NotCovered, Verdict::NOT_LOADED);
             }
             unloaded.insert(0, trap.path.clone());
         }

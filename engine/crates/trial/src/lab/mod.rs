@@ -1,22 +1,31 @@
 //! Takes mutants to their verdicts, on as many workers as their suite can bear.
 
 mod baseline;
+mod confirm;
 mod crew;
 mod doubt;
 mod measure;
 mod plain;
+mod quickly;
+mod rounds;
 
+use std::collections::BTreeMap;
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use xeric_base::{RepoPath, Status};
+pub(crate) use baseline::{MEMORY_FLOOR, TIME_FACTOR};
+pub(crate) use plain::RETRIES_IF_FLAKY;
+use serde::{Deserialize, Serialize};
+use xeric_base::Status;
 use xeric_change::WorkTree;
 
+use self::baseline::Terms;
+use self::rounds::{Case, Round};
 use crate::blueprint::Blueprint;
 use crate::scratch::Scratch;
 use crate::suite::Suite;
-use crate::worker::Worker;
-use crate::{Interrupt, Trial, TrialError, Verdict};
+use crate::worker::{Baseline, Worker};
+use crate::{Interrupt, TrialError, inputs};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Limits {
@@ -27,34 +36,64 @@ pub struct Limits {
     pub memory: Option<u64>,
     /// How many more times a test must fail before that counts as a kill.
     pub retries: u32,
+    /// No shortcut is taken.
+    pub is_plain: bool,
+    /// No mutant is begun after this.
+    pub deadline: Option<Instant>,
 }
 
 pub enum Event<'a> {
     Measuring(&'a Suite),
     /// This many mutants are to be tested, over all suites.
     Planned(usize),
+    /// Its shortcut is being made ready.
+    Surveying(&'a Suite),
     Baseline(&'a Suite),
     /// The baseline has passed.
     Testing,
     /// The first verdict on a mutant.
     Judged(Status),
+    /// This many survivors are tried again before they are shown.
+    Confirming(usize),
     /// Something that the user should know of the results.
     Warning(String),
 }
 
+/// How many verdicts were reached in each way.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Effort {
+    pub quick: usize,
+    pub plain: usize,
+    pub reused: usize,
+    /// Survivors of a shortcut that the plain command bore out, and that it did not.
+    pub confirmed: usize,
+    pub refuted: usize,
+}
+
+impl std::ops::AddAssign for Effort {
+    fn add_assign(&mut self, more: Self) {
+        self.quick += more.quick;
+        self.plain += more.plain;
+        self.reused += more.reused;
+        self.confirmed += more.confirmed;
+        self.refuted += more.refuted;
+    }
+}
+
 /// The copies of one run.
 pub struct Lab<'a> {
+    blueprint: &'a Blueprint,
     workers: Vec<Worker<'a>>,
     limits: Limits,
     tell: &'a (dyn Fn(Event<'_>) + Sync),
-    /// The commands that have both passed and failed on the same code.
+    /// These three go by a suite's display.
+    measured: BTreeMap<String, Baseline>,
+    terms: BTreeMap<String, Terms>,
     flaky: Vec<String>,
-}
-
-/// A mutant with what is known of it so far.
-struct Case<'t> {
-    trial: &'t Trial<'t>,
-    verdict: &'t mut Verdict,
+    /// No test has been found to be flaky.
+    pub is_steady: bool,
+    pub effort: Effort,
 }
 
 impl Lab<'_> {
@@ -68,67 +107,34 @@ impl Lab<'_> {
         work: impl FnOnce(&mut Lab<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
         let scratch = Scratch::claim(tree.root())?;
-        let blueprint = Blueprint::of(tree, leaves_out, scratch.home())?;
-        let workers = (0..limits.jobs.max(1)).map(|number| Worker::new(number, &scratch, &blueprint, interrupt));
-        work(&mut Lab { workers: workers.collect(), limits, tell, flaky: Vec::new() })
+        let blueprint = &Blueprint::of(tree, leaves_out, scratch.home())?;
+        let workers =
+            (0..limits.jobs.max(1)).map(|number| Worker::new(number, &scratch, blueprint, interrupt)).collect();
+        let (measured, terms, flaky, effort) = Default::default();
+        work(&mut Lab { blueprint, workers, limits, tell, measured, terms, flaky, is_steady: true, effort })
     }
 
-    /// Tests the trials that belong to a suite, and fills in their verdicts. Those that were reached are kept even
-    /// if it ends early. Returns the files that the suite turned out not to load.
-    pub fn test(
-        &mut self,
-        suite: &Suite,
-        trials: &[Trial<'_>],
-        verdicts: &mut [Verdict],
-    ) -> Result<Vec<RepoPath>, TrialError> {
-        let cases = trials.iter().zip(verdicts).map(|(trial, verdict)| Case { trial, verdict });
-        let mut cases: Vec<Case<'_>> = cases.filter(|case| suite.file(case.trial.path).is_some()).collect();
-        let mut passed = Vec::new();
-        let outcome = suite.with_dependents().try_for_each(|next| {
-            let is_open = |case: &&mut Case<'_>| matches!(case.verdict.status, Status::Pending | Status::Survived);
-            let mut open: Vec<&mut Case<'_>> = cases.iter_mut().filter(is_open).collect();
-            if open.is_empty() {
-                return Ok(());
-            }
-            match self.baseline(next, open.len()) {
-                Ok(terms) => self.test_plainly(next, terms, &mut open).map(|()| passed.push((next, terms))),
-                Err(error) => self.do_without(suite, next, error, passed.is_empty()),
-            }
-        });
-        let outcome = outcome.and_then(|()| self.doubt(&passed, &mut cases));
-        if outcome.is_err() {
-            let survivors = cases.iter_mut().filter(|case| case.verdict.status == Status::Survived);
-            survivors.for_each(|case| *case.verdict = Verdict::plain(Status::Pending));
-        }
-        outcome
+    /// A hash of all that a suite's verdicts may depend on. `is_output` tells the files that xeric itself writes.
+    pub fn inputs(&self, suite: &Suite, is_output: &(dyn Fn(&Path) -> bool + Sync)) -> String {
+        let Limits { time, memory, retries, is_plain, .. } = self.limits;
+        inputs::hash(suite, self.blueprint, is_output, &format!("{time:?} {memory:?} {retries} {is_plain}"))
     }
 
-    /// A package need have no tests of its own if others use it, and a red suite among those does not stop the run.
-    fn do_without(
-        &self,
-        own: &Suite,
-        failed: &Suite,
-        error: TrialError,
-        has_none_passed: bool,
-    ) -> Result<(), TrialError> {
-        let TrialError::Baseline(red) = &error else { return Err(error) };
-        let is_last = own.with_dependents().last().is_some_and(|last| std::ptr::eq(last, failed));
-        if is_last && has_none_passed || std::ptr::eq(own, failed) && !red.ran_no_tests {
-            return Err(error);
-        }
-        if !red.ran_no_tests {
-            self.warn(format!(
-                "`{}` fails without any mutant in {}, which uses {}; mutants that only its tests notice will survive",
-                red.command,
-                failed.folder(),
-                own.folder()
-            ));
-        }
-        Ok(())
+    fn takes_shortcuts(&self) -> bool {
+        crate::platform::HAS_SHORTCUTS && !self.limits.is_plain
     }
 
     fn warn(&self, warning: impl Into<String>) {
         (self.tell)(Event::Warning(warning.into()));
+    }
+
+    /// A shortcut that fails costs only time.
+    fn forgive<T: Default>(&self, suite: &Suite, outcome: Result<T, TrialError>) -> Result<T, TrialError> {
+        let Err(TrialError::Shortcut(why)) = outcome else { return outcome };
+        self.warn(format!(
+            "mutants get the whole of {suite}, since the fast path failed ({why}); --plain does not try it"
+        ));
+        Ok(T::default())
     }
 
     fn is_flaky(&self, suite: &Suite) -> bool {
@@ -136,6 +142,7 @@ impl Lab<'_> {
     }
 
     fn note_flaky(&mut self, suite: &Suite) {
+        self.is_steady = false;
         if !self.is_flaky(suite) {
             self.flaky.push(suite.to_string());
             self.warn(format!(

@@ -9,10 +9,12 @@ use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
+pub const HAS_SHORTCUTS: bool = true;
 const WATCHDOG: &str = include_str!("../../helpers/shell/watchdog.sh");
 const VARIABLE: &str = "_XERIC_WORKER";
 /// The marks of one run differ in their last four digits.
@@ -72,6 +74,13 @@ impl Mark {
         Self { watchdog: Arc::clone(watchdog), index: Some(index as u64 % MARKS) }
     }
 
+    /// One that no worker has, for a process that runs beside a worker's commands.
+    pub fn another(&self) -> Self {
+        const WORKERS: u64 = 1000;
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self { index: Some(WORKERS + NEXT.fetch_add(1, Ordering::Relaxed) % (MARKS - WORKERS)), ..self.clone() }
+    }
+
     fn value(&self) -> String {
         format!(
             "{}/{}",
@@ -110,6 +119,9 @@ pub struct Family {
     leader: Option<Pid>,
     mark: Mark,
     started: Instant,
+    /// Members that [`Family::end_newcomers`] spares, and the newest process when it last looked.
+    accepted: Vec<Pid>,
+    looked: Option<(Pid, Instant)>,
 }
 
 impl Family {
@@ -118,24 +130,53 @@ impl Family {
         let leader = Pid::from_child(&child);
         mark.put_on(leader);
         mark.watchdog.tell('+', leader);
-        Ok((child, Self { leader: Some(leader), mark: mark.clone(), started: Instant::now() }))
+        Ok((
+            child,
+            Self {
+                leader: Some(leader),
+                mark: mark.clone(),
+                started: Instant::now(),
+                accepted: Vec::new(),
+                looked: None,
+            },
+        ))
     }
 
     /// What earlier runs in the same folder left behind.
     pub fn left_over(watchdog: &Arc<Watchdog>) -> Self {
-        Self { leader: None, mark: Mark { watchdog: Arc::clone(watchdog), index: None }, started: Instant::now() }
+        Self {
+            leader: None,
+            mark: Mark { watchdog: Arc::clone(watchdog), index: None },
+            started: Instant::now(),
+            accepted: Vec::new(),
+            looked: None,
+        }
     }
 
-    /// The lowest id that a member can have. Ids rise until they wrap around, which takes more than a second.
-    fn lowest_id(&self) -> Option<i32> {
-        let leader = self.leader.filter(|_| self.started.elapsed() < Duration::from_secs(1))?.as_raw_nonzero().get();
-        let newest: i32 = std::fs::read_to_string("/proc/loadavg").ok()?.split_whitespace().last()?.parse().ok()?;
-        (newest >= leader).then_some(leader)
+    pub fn accept_newcomers(&mut self) {
+        self.accepted = self.members(None).map(|(pid, _)| pid).collect();
     }
 
-    /// Each living member with its resident pages. Empty where there is no `/proc`.
-    fn members(&self) -> impl Iterator<Item = (Pid, u64)> {
-        let lowest = self.lowest_id().unwrap_or(0);
+    pub fn end_newcomers(&mut self) {
+        let since = std::mem::replace(&mut self.looked, newest().map(|pid| (pid, Instant::now())));
+        self.members(since)
+            .filter(|(pid, _)| !self.accepted.contains(pid))
+            .for_each(|(pid, _)| kill_process(pid, Signal::KILL).unwrap_or(()));
+    }
+
+    fn all_members(&self) -> impl Iterator<Item = (Pid, u64)> {
+        self.members(self.leader.map(|leader| (leader, self.started)))
+    }
+
+    /// Each living member with its resident pages; none where there is no `/proc`. Those from before some process may be
+    /// left out: ids rise until they wrap around, which takes more than a second.
+    fn members(&self, since: Option<(Pid, Instant)>) -> impl Iterator<Item = (Pid, u64)> {
+        let lowest = since
+            .filter(|(_, time)| time.elapsed() < Duration::from_secs(1))
+            .map(|(pid, _)| pid.as_raw_nonzero().get());
+        let lowest = lowest
+            .filter(|lowest| newest().is_some_and(|newest| newest.as_raw_nonzero().get() >= *lowest))
+            .unwrap_or(0);
         std::fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(move |process| {
             let pid = Pid::from_raw(process.file_name().to_str()?.parse().ok().filter(|id| *id >= lowest)?)?;
             let stat = std::fs::read(process.path().join("stat")).ok()?;
@@ -148,8 +189,12 @@ impl Family {
     }
 
     pub fn resident_bytes(&self) -> u64 {
-        self.members().map(|(_, pages)| pages).sum::<u64>() * rustix::param::page_size() as u64
+        self.all_members().map(|(_, pages)| pages).sum::<u64>() * rustix::param::page_size() as u64
     }
+}
+
+fn newest() -> Option<Pid> {
+    Pid::from_raw(std::fs::read_to_string("/proc/loadavg").ok()?.split_whitespace().last()?.parse().ok()?)
 }
 
 impl Drop for Family {
@@ -158,7 +203,7 @@ impl Drop for Family {
         let _ = self.leader.map(|leader| kill_process_group(leader, Signal::KILL));
         // A member may start another while we look, and a dying one may still write to the copy.
         for _ in 0..500 {
-            if self.members().filter(|(pid, _)| kill_process(*pid, Signal::KILL).is_ok()).count() == 0 {
+            if self.all_members().filter(|(pid, _)| kill_process(*pid, Signal::KILL).is_ok()).count() == 0 {
                 break;
             }
             std::thread::sleep(Duration::from_millis(2));

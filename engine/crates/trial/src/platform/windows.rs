@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::sync::Arc;
 
+/// They rest on `fork` and on shell scripts.
+pub const HAS_SHORTCUTS: bool = false;
 pub const VENV_PYTHON: &str = "Scripts/python.exe";
 
 /// cmd does not read quotes as programs do, so it gets the line as it is.
@@ -32,6 +34,10 @@ impl Mark {
     pub fn new(_: &Arc<Watchdog>, _index: usize) -> Self {
         Self
     }
+
+    pub fn another(&self) -> Self {
+        Self
+    }
 }
 
 /// A command and those of its descendants that are still attached to it.
@@ -47,6 +53,11 @@ impl Family {
     pub fn left_over(_: &Arc<Watchdog>) -> Self {
         Self(None)
     }
+
+    /// Descendants are not listed here, so they end only with the command.
+    pub fn accept_newcomers(&mut self) {}
+
+    pub fn end_newcomers(&mut self) {}
 
     /// Memory is not measured here, so it is not capped.
     pub fn resident_bytes(&self) -> u64 {

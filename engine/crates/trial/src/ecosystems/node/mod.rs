@@ -2,6 +2,7 @@
 
 mod output;
 mod scripts;
+mod warm;
 
 use std::path::{Path, PathBuf};
 
@@ -12,10 +13,13 @@ use xeric_coverage::v8::Dump;
 use self::scripts::{Package, Run, Tool};
 use super::dependents::Kinship;
 use super::{
-    Coverage, Ecosystem, MAX_REPORT_BYTES, Measuring, Place, Project, Reading, Runner, files_under, prepend,
+    Coverage, Ecosystem, MAX_REPORT_BYTES, Measuring, Place, Project, Reading, Runner, Shortened, files_under, prepend,
     read_report, text_of,
 };
+use crate::Trial;
 use crate::process::{Environment, Finished, Script};
+use crate::suite::Suite;
+use crate::worker::Worker;
 
 const REPORTS: &str = ".xeric-coverage";
 
@@ -57,13 +61,13 @@ struct Node {
 
 impl Node {
     /// Where packages are looked for, the nearest first.
-    fn installed(&self, root: &Path) -> impl Iterator<Item = PathBuf> {
+    fn package_folders(&self, root: &Path) -> impl Iterator<Item = PathBuf> {
         let folders = std::iter::once(self.project.folder.clone()).chain(self.project.folder.folders());
         folders.map(move |folder| folder.under(root).join("node_modules"))
     }
 
     fn has(&self, package: &str) -> bool {
-        self.installed(&self.project.root).any(|folder| folder.join(package).exists())
+        self.package_folders(&self.project.root).any(|folder| folder.join(package).exists())
     }
 
     /// The runs as one command, each with the flags that `flags` gives for its tool and its number.
@@ -151,10 +155,10 @@ impl Runner for Node {
     }
 
     fn environment(&self, place: &Place<'_>, environment: &mut Environment) {
-        prepend(environment, "PATH", self.installed(place.copy).map(|folder| folder.join(".bin")));
+        prepend(environment, "PATH", self.package_folders(place.copy).map(|folder| folder.join(".bin")));
         // tap demands full coverage unless it is told otherwise.
         environment.extend(
-            [("TAP_ALLOW_INCOMPLETE_COVERAGE", "1".into()), ("TAP_CHECK_COVERAGE", "0".into())]
+            [("TAP_ALLOW_INCOMPLETE_COVERAGE".into(), "1".into()), ("TAP_CHECK_COVERAGE".into(), "0".into())]
                 .into_iter()
                 .filter(|_| self.has("tap")),
         );
@@ -181,7 +185,7 @@ impl Runner for Node {
     fn measure(&self, place: &Place<'_>, _: &Path, run: &mut Measuring) -> Result<(), String> {
         if !self.counts_itself() {
             // One folder for all, since one command may test several packages.
-            run.environment.push(("NODE_V8_COVERAGE", place.own.join("v8").into()));
+            run.environment.push(("NODE_V8_COVERAGE".into(), place.own.join("v8").into()));
             return crate::copy::remove(&place.own.join("v8")).map_err(|error| error.to_string());
         }
         let provider = self.vitest_provider();
@@ -205,5 +209,18 @@ impl Runner for Node {
         let reports = self.project.folder.under(place.copy).join(REPORTS);
         let read = |number: usize| read_report(&reports.join(number.to_string()).join("lcov.info"));
         Ok(self.project.resolve(place, &(0..self.runs.len()).map(read).collect::<Result<Vec<_>, _>>()?))
+    }
+
+    fn installed(&self) -> Vec<PathBuf> {
+        which::which("node").into_iter().collect()
+    }
+
+    fn shortcut<'t>(&'t self, worker: &mut Worker<'_>, suite: &'t Suite, trials: &'t [&'t Trial<'t>]) -> Shortened<'t> {
+        match &self.runs[..] {
+            [run] if matches!(run.tool, Tool::Jest | Tool::Vitest) && self.build.is_none() => {
+                Ok(Some(Box::new(warm::Warm::new(run, worker, suite, trials)?)))
+            }
+            _ => Ok(None),
+        }
     }
 }

@@ -94,14 +94,28 @@ impl Package {
     }
 }
 
+fn tool_of(word: &str) -> Option<Tool> {
+    let is_it = |name: &str| word == name || word.contains("bin/") && word.ends_with(&format!("/{name}"));
+    TOOLS.iter().find(|(name, _)| is_it(name)).map(|(_, tool)| *tool)
+}
+
 impl Run {
+    /// The line with a script of ours in the place of the runner, and with its variables, flags and arguments.
+    pub fn with_program(&self, script: &str) -> String {
+        let mut words: Vec<&str> = self.line.split(' ').collect();
+        let at = words.iter().position(|word| tool_of(word).is_some()).unwrap_or(0);
+        words[at] = script;
+        if !words[..at].contains(&"node") {
+            let start = words[..at].iter().position(|word| matches!(*word, "npx" | "pnpm" | "yarn")).unwrap_or(at);
+            words.splice(start..at, ["node"]);
+        }
+        words.join(" ")
+    }
+
     /// The command less its own coverage and watching, if it runs tests.
     fn of(command: &str) -> Option<Self> {
         let words: Vec<&str> = command.split(' ').collect();
-        let tool_of = |word: &str| {
-            TOOLS.iter().find(|(name, _)| word == *name || word.contains("bin/") && word.ends_with(&format!("/{name}")))
-        };
-        let (at, tool) = words.iter().enumerate().find_map(|(at, word)| Some((at, tool_of(word)?.1)))?;
+        let (at, tool) = words.iter().enumerate().find_map(|(at, word)| Some((at, tool_of(word)?)))?;
         let program = words[..at].iter().position(|word| matches!(*word, "node" | "tsx")).unwrap_or(at);
         let wrapper = words[..program].iter().position(|word| matches!(*word, "nyc" | "c8")).unwrap_or(program);
         let is_unwanted = |word: &&str| {

@@ -1,17 +1,25 @@
 //! Maven and Gradle. Coverage comes from JaCoCo's agent, put into every JVM, so that no build need know of it.
 
+mod forks;
+mod warm;
+
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use xeric_base::RepoPath;
 
-use super::{Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, add_flags, ask, read_report, text_of};
+use super::{
+    Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, Shortened, add_flags, ask, read_report, text_of,
+};
+use crate::Trial;
 use crate::process::{Environment, Finished, Script};
+use crate::suite::Suite;
+use crate::worker::Worker;
 
-const INIT_SCRIPT: &str = include_str!("../../helpers/gradle/init.gradle");
+const INIT_SCRIPT: &str = include_str!("../../../helpers/gradle/init.gradle");
 const INIT_SCRIPT_NAME: &str = ".xeric-init.gradle";
-const FETCH_SCRIPT: &str = include_str!("../../helpers/gradle/fetch.gradle");
+const FETCH_SCRIPT: &str = include_str!("../../../helpers/gradle/fetch.gradle");
 const JACOCO_VERSION: &str = "0.8.14";
 const MARKERS: [&str; 5] = ["pom.xml", "build.gradle", "build.gradle.kts", "settings.gradle", "settings.gradle.kts"];
 /// Checks of style and of coverage, which a mutant would fail without any test noticing it.
@@ -48,6 +56,11 @@ struct Jvm {
     /// The project's own wrapper, by its path from the project's folder, or else the installed tool.
     tool: PathBuf,
     is_maven: bool,
+}
+
+fn jdk_tool(name: &str) -> PathBuf {
+    let of_home = std::env::var_os("JAVA_HOME").map(|home| Path::new(&home).join("bin").join(name));
+    of_home.or_else(|| which::which(name).ok()).unwrap_or(name.into())
 }
 
 impl Jvm {
@@ -172,7 +185,7 @@ impl Runner for Jvm {
     }
 
     fn coverage(&self, place: &Place<'_>, out: &Path) -> Result<Coverage, String> {
-        let java = std::env::var_os("JAVA_HOME").map_or("java".into(), |home| Path::new(&home).join("bin/java"));
+        let java = jdk_tool("java");
         let modules: BTreeSet<Vec<PathBuf>> =
             self.project.files.iter().map(|file| Self::classes(place, file)).collect();
         let mut coverage = Coverage::new();
@@ -191,5 +204,24 @@ impl Runner for Jvm {
                 .extend(read_report(&out.join("report.xml"))?.resolve(&xeric_coverage::Layout::new(place.copy, files)));
         }
         Ok(coverage)
+    }
+
+    fn installed(&self) -> Vec<PathBuf> {
+        vec![jdk_tool("java"), self.project.path().join(&self.tool)]
+    }
+
+    fn observe(&self, place: &Place<'_>, out: &Path, run: &mut Measuring) {
+        forks::agent_option(place, out)
+            .iter()
+            .for_each(|option| add_flags(&mut run.environment, "JAVA_TOOL_OPTIONS", option));
+    }
+
+    fn keep_observed(&self, place: &Place<'_>, out: &Path) -> std::io::Result<()> {
+        if out.join("started").exists() { forks::keep(place.copy, out) } else { Ok(()) }
+    }
+
+    fn shortcut<'t>(&'t self, worker: &mut Worker<'_>, suite: &'t Suite, trials: &'t [&'t Trial<'t>]) -> Shortened<'t> {
+        let out = worker.out(suite, 0);
+        Ok(warm::Warm::new(worker, suite, trials, out)?.map(|warm| Box::new(warm) as _))
     }
 }

@@ -1,5 +1,7 @@
 //! CMake with ctest, and make. Flags reach the compiler through stand-ins on PATH, so that no build need know of them.
 
+mod switched;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -9,12 +11,16 @@ use xeric_base::RepoPath;
 use xeric_coverage::Report;
 
 use super::{
-    Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, ask, current, files_under, prepend, text_of,
+    Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, Shortened, ask, current, files_under, prepend,
+    text_of,
 };
+use crate::Trial;
 use crate::platform;
 use crate::process::{Environment, Finished, Script};
+use crate::suite::Suite;
+use crate::worker::Worker;
 
-const STAND_IN: &str = include_str!("../../helpers/shell/cc.sh");
+const STAND_IN: &str = include_str!("../../../helpers/shell/cc.sh");
 const COMPILERS: [&str; 6] = ["cc", "c++", "gcc", "g++", "clang", "clang++"];
 const BUILD_FOLDER: &str = ".xeric-build";
 const MEASURED_FOLDER: &str = ".xeric-coverage";
@@ -89,10 +95,10 @@ fn ctest(folder: &str) -> Script {
 
 fn add_compiler_flags(place: &Place<'_>, environment: &mut Environment, flags: &str) {
     if current(environment, "_XERIC_CC_PATH").is_none() {
-        environment.push(("_XERIC_CC_PATH", current(environment, "PATH").unwrap_or_default()));
+        environment.push(("_XERIC_CC_PATH".into(), current(environment, "PATH").unwrap_or_default()));
         prepend(environment, "PATH", [place.own.join("compilers")]);
     }
-    environment.push(("_XERIC_CC_FLAGS", flags.into()));
+    environment.push(("_XERIC_CC_FLAGS".into(), flags.into()));
 }
 
 /// gcov's text for one object. GCC's and LLVM's tools each read only their own compiler's notes.
@@ -200,5 +206,13 @@ impl Runner for C {
         let reports: Result<Vec<Report>, String> =
             with("gcno").filter(names_ours).map(|notes| gcov(&notes, &folder)).collect();
         Ok(self.project.resolve(place, &reports?))
+    }
+
+    fn installed(&self) -> Vec<PathBuf> {
+        COMPILERS.iter().flat_map(which::which).collect()
+    }
+
+    fn shortcut<'t>(&'t self, worker: &mut Worker<'_>, suite: &'t Suite, trials: &'t [&'t Trial<'t>]) -> Shortened<'t> {
+        Ok(Some(Box::new(switched::shortcut(self, worker, suite, trials)?)))
     }
 }

@@ -1,5 +1,7 @@
 //! pytest and unittest. Coverage comes from a tracer of our own, so that a project needs nothing installed for it.
 
+mod warm;
+
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -11,14 +13,19 @@ use xeric_coverage::FileCoverage;
 
 use super::dependents::{Kinship, declared_name, mentions};
 use super::{
-    Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, add_flags, ask, prepend, read_report, text_of,
+    Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, Shortened, add_flags, ask, prepend, read_report,
+    text_of,
 };
+use crate::Trial;
 use crate::process::{Environment, Finished, Script};
+use crate::suite::Suite;
+use crate::worker::Worker;
 use crate::{copy, platform};
 
-const PROBE: &str = include_str!("../../helpers/python/probe.py");
-const TRACER: &str = include_str!("../../helpers/python/sitecustomize.py");
-const CHECK_SYNTAX: &str = include_str!("../../helpers/python/check_syntax.py");
+const PROBE: &str = include_str!("../../../helpers/python/probe.py");
+const TRACER: &str = include_str!("../../../helpers/python/sitecustomize.py");
+const SURVEY: &str = include_str!("../../../helpers/python/xeric_survey.py");
+const CHECK_SYNTAX: &str = include_str!("../../../helpers/python/check_syntax.py");
 const SETTINGS_FILES: [&str; 7] =
     ["pyproject.toml", "setup.py", "setup.cfg", "tox.ini", "pytest.ini", ".pytest.ini", "pytest.toml"];
 
@@ -47,6 +54,7 @@ struct Interpreter {
     executable: PathBuf,
     has_pytest: bool,
     has_pytest_cov: bool,
+    has_xdist: bool,
     search_path: Vec<PathBuf>,
     /// Those of the packages asked about that it can import already, from wherever.
     installed: Vec<String>,
@@ -184,8 +192,8 @@ impl Runner for Python {
 
     fn environment(&self, place: &Place<'_>, environment: &mut Environment) {
         // Bytecode goes outside the copy, where it outlives a reset, and outside the user's virtual environment.
-        environment.push(("PYTHONPYCACHEPREFIX", place.cache.join("bytecode").into()));
-        environment.push(("PYTHONDONTWRITEBYTECODE", OsString::new()));
+        environment.push(("PYTHONPYCACHEPREFIX".into(), place.cache.join("bytecode").into()));
+        environment.push(("PYTHONDONTWRITEBYTECODE".into(), OsString::new()));
         prepend(environment, "PYTHONPATH", self.import_roots.iter().map(|folder| folder.under(place.copy)));
         // A coverage threshold is not a test, and a second tracer would displace ours.
         let is_in_command = self.project.given.as_ref().is_some_and(|command| command.contains("--cov"));
@@ -263,5 +271,23 @@ impl Runner for Python {
             report.get(&path).cloned().or_else(never).filter(|_| !elsewhere.lines().any(|line| line == path))
         };
         Ok(self.project.files.iter().filter_map(|file| Some((file.clone(), of(file)?))).collect())
+    }
+
+    fn installed(&self) -> Vec<PathBuf> {
+        self.interpreter.search_path.iter().chain([&self.interpreter.executable]).cloned().collect()
+    }
+
+    fn observe(&self, _: &Place<'_>, out: &Path, run: &mut Measuring) {
+        if let Ok(Script::Program(program, mut arguments)) = self.test_command()
+            && arguments.iter().any(|argument| argument == "pytest")
+            && std::fs::write(out.join("xeric_survey.py"), SURVEY).is_ok()
+        {
+            arguments.extend(["-p".into(), "xeric_survey".into()]);
+            run.test = Some(Script::Program(program, arguments));
+        }
+    }
+
+    fn shortcut<'t>(&'t self, worker: &mut Worker<'_>, suite: &'t Suite, trials: &'t [&'t Trial<'t>]) -> Shortened<'t> {
+        Ok(warm::Warm::new(self, suite, trials, worker.out(suite, 0))?.map(|warm| Box::new(warm) as _))
     }
 }

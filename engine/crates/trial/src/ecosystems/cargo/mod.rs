@@ -1,5 +1,8 @@
 //! `cargo test`, with LLVM's source-based coverage.
 
+mod switched;
+mod warm;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -7,12 +10,18 @@ use xeric_base::RepoPath;
 use xeric_coverage::Report;
 
 use super::dependents::{Kinship, declared_name, mentions};
-use super::{Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, ask, files_under, text_of};
+use super::{
+    Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, Shortened, add_flags, ask, files_under, text_of,
+};
+use crate::Trial;
 use crate::platform;
 use crate::process::{Environment, Finished, Script};
+use crate::suite::Suite;
+use crate::worker::Worker;
 
-const WRAPPER: &str = include_str!("../../helpers/shell/rustc.sh");
+const WRAPPER: &str = include_str!("../../../helpers/shell/rustc.sh");
 const PLAIN: &str = "rustc-plain";
+const SWITCHED: &str = "rustc-switched";
 const MEASURED: &str = "rustc-measured";
 
 pub const ECOSYSTEM: Ecosystem = Ecosystem {
@@ -71,12 +80,13 @@ impl Cargo {
 /// Whether there is such a wrapper on this platform.
 fn wrap_rustc(place: &Place<'_>, name: &str, environment: &mut Environment) -> bool {
     let wrapper = Some(place.own.join(name)).filter(|wrapper| wrapper.is_file());
-    environment.extend(wrapper.clone().map(|wrapper| ("RUSTC_WORKSPACE_WRAPPER", wrapper.into())));
+    environment.extend(wrapper.clone().map(|wrapper| ("RUSTC_WORKSPACE_WRAPPER".into(), wrapper.into())));
     wrapper.is_some()
 }
 
 fn has_counters(program: &Path) -> bool {
-    let is_program = program.extension().is_none_or(|extension| extension == "exe");
+    // Doctests are gone by now, and what they ran is in the library.
+    let is_program = program.extension().is_none_or(|extension| extension == "exe" || extension == "rlib");
     let section = b"__llvm_covfun";
     is_program
         && std::fs::read(program).is_ok_and(|bytes| bytes.windows(section.len()).rev().any(|window| window == section))
@@ -100,14 +110,30 @@ impl Runner for Cargo {
     }
 
     fn prepare(&self, place: &Place<'_>) -> std::io::Result<()> {
-        [PLAIN, MEASURED].iter().try_for_each(|name| platform::write_script(&place.own.join(name), WRAPPER))
+        let done = place.own.join(format!("warm-{:.16}", blake3::hash(self.workspace.as_str().as_bytes()).to_hex()));
+        if !done.exists() {
+            let workspace = self.workspace.under(&self.project.root);
+            let users = workspace.join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()));
+            // A library may commit none, and it is what tells the dependencies from the project's own crates.
+            let [first, own] = [place.first_copy, place.copy].map(|copy| self.workspace.under(copy).join("Cargo.lock"));
+            if first.exists() && !own.exists() {
+                crate::copy::with_time(&first, &own)?;
+            }
+            warm::prepare(
+                &self.target(place),
+                &self.workspace.under(place.copy),
+                &[&self.target(&Place { copy: place.first_copy, ..*place }), &users],
+            )?;
+            std::fs::write(done, "")?;
+        }
+        [PLAIN, MEASURED, SWITCHED].iter().try_for_each(|name| platform::write_script(&place.own.join(name), WRAPPER))
     }
 
     /// A target folder that the user shares between projects must not get mutants. And a mutant that leaves a
     /// variable unused is still worth testing, whatever `deny(warnings)` says.
     fn environment(&self, place: &Place<'_>, environment: &mut Environment) {
-        environment.push(("CARGO_TARGET_DIR", self.target(place).into()));
-        environment.push(("CARGO_BUILD_BUILD_DIR", self.target(place).into()));
+        environment.push(("CARGO_TARGET_DIR".into(), self.target(place).into()));
+        environment.push(("CARGO_BUILD_BUILD_DIR".into(), self.target(place).into()));
         if self.project.given.is_none() {
             wrap_rustc(place, PLAIN, environment);
         }
@@ -140,7 +166,8 @@ impl Runner for Cargo {
             return Err("it cannot be collected for Rust on this platform".to_owned());
         }
         // One folder for all, since one command may test several packages.
-        run.environment.push(("LLVM_PROFILE_FILE", place.own.join("profiles/%p-%m.profraw").into()));
+        run.environment.push(("LLVM_PROFILE_FILE".into(), place.own.join("profiles/%p-%m.profraw").into()));
+        add_flags(&mut run.environment, "RUSTDOCFLAGS", "-C instrument-coverage");
         run.is_compiled_in = true;
         crate::copy::remove(&place.own.join("profiles")).map_err(|error| error.to_string())
     }
@@ -169,5 +196,18 @@ impl Runner for Cargo {
         let report =
             Report::parse(format!("TN:\n{lcov}").as_bytes(), "llvm-cov's report").map_err(|error| error.to_string())?;
         Ok(self.project.resolve(place, &[report]))
+    }
+
+    fn lasting(&self) -> Option<PathBuf> {
+        self.kept().into_iter().next()
+    }
+
+    fn installed(&self) -> Vec<PathBuf> {
+        let root = ask("rustc".as_ref(), ["--print", "sysroot"], &self.project.path()).unwrap_or_default();
+        vec![Path::new(root.trim()).join("bin")]
+    }
+
+    fn shortcut<'t>(&'t self, worker: &mut Worker<'_>, suite: &'t Suite, trials: &'t [&'t Trial<'t>]) -> Shortened<'t> {
+        Ok(Some(Box::new(switched::shortcut(self, worker, suite, trials)?)))
     }
 }

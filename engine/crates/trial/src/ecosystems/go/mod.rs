@@ -1,5 +1,7 @@
 //! `go test`.
 
+mod switched;
+
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
@@ -8,9 +10,13 @@ use xeric_coverage::{FileCoverage, go_module_name, go_profile_path};
 
 use super::dependents::Kinship;
 use super::{
-    Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, add_flags, ask, files_under, read_report, text_of,
+    Coverage, Ecosystem, Measuring, Place, Project, Reading, Runner, Shortened, add_flags, ask, files_under,
+    read_report, text_of,
 };
+use crate::Trial;
 use crate::process::{Environment, Finished, Script};
+use crate::suite::Suite;
+use crate::worker::Worker;
 
 pub const ECOSYSTEM: Ecosystem = Ecosystem {
     name: "go",
@@ -79,7 +85,7 @@ impl Runner for Go {
 
     /// A cached result would make the baseline instant, and so the time limit too short.
     fn environment(&self, _: &Place<'_>, environment: &mut Environment) {
-        environment.push(("GOFLAGS", format!("{} -count=1", self.flags).into()));
+        environment.push(("GOFLAGS".into(), format!("{} -count=1", self.flags).into()));
     }
 
     fn read(&self, finished: &Finished) -> Reading {
@@ -125,5 +131,13 @@ impl Runner for Go {
             None => excluded.contains(file).then(FileCoverage::never_run),
         };
         Ok(self.project.files.iter().filter_map(|file| Some((file.clone(), of(file)?))).collect())
+    }
+
+    fn installed(&self) -> Vec<PathBuf> {
+        vec![self.go.clone()]
+    }
+
+    fn shortcut<'t>(&'t self, worker: &mut Worker<'_>, suite: &'t Suite, trials: &'t [&'t Trial<'t>]) -> Shortened<'t> {
+        Ok(Some(Box::new(switched::shortcut(&self.go, worker, suite, trials)?)))
     }
 }

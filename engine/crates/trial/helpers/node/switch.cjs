@@ -1,0 +1,57 @@
+// The switch of woven code. It is loaded into every Node process of a run and into each test's own global scope, and takes
+// its orders from the file that _XERIC_ORDER names. What it sees is appended to the file beside that, ending in `.log`.
+'use strict'
+
+const { appendFileSync, readFileSync } = require('fs')
+
+const ORDER = process.env._XERIC_ORDER ?? ''
+// Fake timers leave this clock alone.
+const now = process.uptime.bind(process)
+
+/** @param {unknown[]} entry */
+function log(...entry) {
+  appendFileSync(`${ORDER}.log`, `${JSON.stringify(entry)}\n`)
+}
+
+/** @param {any} scope */
+function arm(scope) {
+  /** @type {{site?: number, variant?: number, seconds?: number, isSurvey?: boolean}} */
+  const { site: chosen, variant, seconds = Infinity, isSurvey } = JSON.parse(readFileSync(ORDER, 'utf8'))
+  const deadline = now() + seconds
+  const seen = new Set()
+  /** @type {string | null} */
+  let test = null
+  let started = 0
+  let hits = 0
+  let isLate = false
+
+  // Which variant of a site is to run: 0 for the original. An endless loop that passes the mutant is broken here.
+  /** @param {number} site */
+  function xericAt(site) {
+    if (site === chosen) {
+      if (!isLate && ++hits % 256 === 0 && now() > deadline) {
+        isLate = true
+        log('late')
+      }
+      if (isLate) throw new Error('out of time')
+      return variant
+    }
+    if (isSurvey && !seen.has(site)) {
+      seen.add(site)
+      log('site', test, site)
+    }
+    return 0
+  }
+
+  /** @param {string | null} name The test that begins, if any. */
+  xericAt.begin = (name) => {
+    if (isSurvey && test !== null) log('time', test, now() - started)
+    seen.clear()
+    test = name
+    started = now()
+  }
+  Object.defineProperty(scope, 'xericAt', { value: xericAt, configurable: true })
+}
+
+arm(globalThis)
+module.exports = { arm }

@@ -1,0 +1,191 @@
+"""Keeps a collected pytest alive, and forks it for each run of some tests.
+
+Besides `run`, whose mutant is `NUMBER LINE PATH` or empty, it takes two requests:
+
+- `enter TESTS PATH...` collects the tests with the files as they are. They must be those of the file TESTS;
+- `leave` forgets that, so that the next `enter` imports everything anew.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import gc
+import importlib
+import json
+import mmap
+import os
+import select
+import signal
+import sys
+import warnings
+from os import _exit, chdir, fork, read, waitpid, write  # Bound now, because tests patch `os`.
+from time import monotonic
+from types import CodeType, FunctionType
+from typing import Any
+
+import pytest
+import xeric_swap
+
+FOLDER = os.getcwd()
+REQUESTS, ANSWERS = os.dup(0), os.dup(1)
+# The exit code of a collected pytest that has been left.
+LEFT = 99
+
+
+def request() -> list[str]:
+    """Unbuffered, since two processes take turns at it."""
+    line = b""
+    while not line.endswith(b"\n"):
+        more = read(REQUESTS, 1 << 16)
+        if not more:
+            _exit(0)
+        line += more
+    return line.decode()[:-1].split("\t")
+
+
+def answer(text: str) -> None:
+    write(ANSWERS, f"\n\x01xeric {text}\n".encode())
+
+
+def unviable(error: SyntaxError) -> str:
+    return f"unviable SyntaxError: {error.msg}"
+
+
+class Collected:
+    """The plugin that takes over once the tests are collected."""
+
+    def __init__(self, listing: str, paths: list[str]) -> None:
+        self.listing = listing
+        self.paths = paths
+        self.modules: dict[str, xeric_swap.Module] = {}
+        self.last: tuple[object, list[tuple[FunctionType, CodeType]] | None] = (None, None)
+        self.outcome = b"passed"
+        # Shared with the fork, which may die at any moment.
+        self.progress = mmap.mmap(-1, 4)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtestloop(self, session: pytest.Session) -> None:
+        if session.testsfailed:
+            _exit(1)
+        items = {json.dumps(item.nodeid): item for item in session.items}
+        with open(self.listing, encoding="utf-8") as listing:
+            is_as_surveyed = {line.rstrip("\n").split("\t")[-1] for line in listing} == set(items)
+        self.functions = xeric_swap.live_functions(self.paths)
+        self.sources = {path: xeric_swap.lines_in(path) for path in self.paths}
+        # Spares each fork the copying of pages that a collection would touch.
+        gc.freeze()
+        answer("passed" if is_as_surveyed else "unable")
+        while True:
+            verb, *fields = request()
+            if verb == "leave":
+                _exit(LEFT)
+            try:
+                swaps = self.swaps(fields[1])
+            except SyntaxError as error:
+                answer(unviable(error))
+                continue
+            tests = [items[name] for name in fields[2:]]
+            answer("unable" if swaps is None else self.run(swaps, tests, float(fields[0])))
+
+    def swaps(self, mutant: str) -> list[tuple[FunctionType, CodeType]] | None:
+        if not mutant:
+            return []
+        number, line, path = mutant.split(" ", 2)
+        path = json.loads(path)
+        if self.last[0] != number:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                if path not in self.modules:
+                    self.modules[path] = xeric_swap.Module(path, self.sources[path], self.functions[path])
+                self.last = (number, self.modules[path].swaps(int(line)))
+        return self.last[1]
+
+    def run(self, swaps: list[tuple[FunctionType, CodeType]], tests: list[pytest.Item], seconds: float) -> str:
+        result, sink = os.pipe()
+        self.progress[:] = bytes(4)
+        child = fork()
+        if child == 0:
+            try:
+                for function, code in swaps:
+                    function.__code__ = code
+                self.run_here(tests)
+                write(sink, self.outcome)
+                _exit(0)
+            finally:
+                _exit(1)
+        os.close(sink)
+        deadline, outcome = monotonic() + seconds, "timeout"
+        if select.select([result], [], [], seconds)[0]:
+            outcome = read(result, 16).decode()
+        os.close(result)
+        # It may have closed the pipe, and be running still.
+        while not outcome and monotonic() < deadline:
+            ended, status = waitpid(child, os.WNOHANG)
+            if ended:
+                return f"{'failed' if status else 'unable'} {self.current()}"
+            select.select([], [], [], 0.002)
+        os.kill(child, signal.SIGKILL)
+        waitpid(child, 0)
+        return f"{outcome or 'unable'} {self.current()}"
+
+    def current(self) -> int:
+        return int.from_bytes(self.progress[:], "little")
+
+    def run_here(self, tests: list[pytest.Item]) -> None:
+        chdir(FOLDER)
+        for number, item in enumerate(tests):
+            self.progress[:] = number.to_bytes(4, "little")
+            # Nobody reads a traceback here, and one takes longer to make than most tests take to run.
+            vars(item).update(repr_failure=lambda *_, **__: "", _repr_failure_py=lambda *_, **__: "")
+            item.config.hook.pytest_runtest_protocol(
+                item=item, nextitem=next(iter(tests[number + 1 : number + 2]), None)
+            )
+            if self.outcome != b"passed":
+                with contextlib.suppress(Exception):
+                    item.session._setupstate.teardown_exact(None)
+                break
+
+    def pytest_runtest_logreport(self, report: Any) -> None:
+        if report.failed and self.outcome == b"passed":
+            self.outcome = b"failed"
+
+    def pytest_exception_interact(self, call: Any) -> None:
+        if getattr(call.excinfo.value, "errno", None) in (errno.ENOSPC, errno.EADDRINUSE):
+            self.outcome = b"unable"
+
+
+def enter(listing: str, paths: list[str]) -> str:
+    """Returns when that pytest has gone, with what is then to be said."""
+    imported = {os.path.realpath(getattr(module, "__file__", None) or "") for module in list(sys.modules.values())}
+    if len(paths) == 1:
+        try:
+            xeric_swap.compile_lines(xeric_swap.lines_in(paths[0]), paths[0])
+        except SyntaxError as error:
+            return unviable(error)
+    if imported.intersection(paths):
+        return "unable"
+    child = fork()
+    if child == 0:
+        try:
+            chdir(FOLDER)
+            importlib.invalidate_caches()
+            pytest.main(sys.argv[1:], plugins=[Collected(listing, paths)])
+        finally:
+            _exit(1)
+    status = waitpid(child, 0)[1]
+    return "passed" if status == LEFT << 8 else "failed"
+
+
+def main() -> None:
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    # As under `python -m pytest`.
+    sys.path[0] = FOLDER
+    for name in sys.modules["_pytest.config"].default_plugins:
+        importlib.import_module(f"_pytest.{name}")
+    while True:
+        verb, *fields = request()
+        answer(enter(fields[0], [json.loads(path) for path in fields[1:]]) if verb == "enter" else "unable")
+
+
+main()

@@ -1,0 +1,66 @@
+//! A suite's coverage and verdicts, kept for as long as nothing that they depend on changes.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use xeric_base::{RepoPath, Status};
+use xeric_store::Store;
+use xeric_trial::{Coverage, Suite, Verdict};
+
+use crate::project::STATE_FOLDER;
+use crate::propose::MutantId;
+use crate::{Error, Project};
+
+/// It is only a cache: one that cannot be read, or is of another xeric, is as good as none.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Saved {
+    /// A hash of those things, xeric's own binary among them.
+    inputs: String,
+    /// The files that coverage was sought for, and what was found.
+    pub measured: BTreeSet<RepoPath>,
+    pub coverage: Coverage,
+    pub verdicts: BTreeMap<MutantId, Verdict>,
+    /// What the run that made them had to say.
+    pub warnings: Vec<String>,
+}
+
+fn path(project: &Project, suite: &Suite) -> PathBuf {
+    let name = blake3::hash(format!("{suite} {}", suite.files().first().map_or("", |file| &file.language)).as_bytes())
+        .to_hex();
+    project.path(STATE_FOLDER).join(format!("saved/{name:.16}.json"))
+}
+
+impl Saved {
+    pub fn new(inputs: String) -> Self {
+        Self { inputs, ..Self::default() }
+    }
+
+    pub fn load(project: &Project, suite: &Suite, inputs: String) -> Self {
+        let found =
+            std::fs::read(path(project, suite)).ok().and_then(|bytes| serde_json::from_slice::<Self>(&bytes).ok());
+        found.filter(|found| found.inputs == inputs).unwrap_or_else(|| Self::new(inputs))
+    }
+
+    /// One that says the tests could not tell is not kept.
+    pub fn add(&mut self, mutant: MutantId, verdict: &Verdict) {
+        if !matches!(verdict.status, Status::Pending | Status::Error)
+            && verdict.reason.as_deref() != Some(Verdict::NOT_LOADED)
+        {
+            self.verdicts.insert(mutant, verdict.clone());
+        }
+    }
+
+    pub fn store(&self, project: &Project, suite: &Suite) -> Result<(), Error> {
+        Store::create(&project.path(STATE_FOLDER))?;
+        let path = path(project, suite);
+        let write = || {
+            let folder = path.with_file_name("");
+            std::fs::create_dir_all(&folder)?;
+            let draft = tempfile::NamedTempFile::new_in(folder)?;
+            std::fs::write(&draft, serde_json::to_vec(self)?)?;
+            Ok(draft.persist(&path).map(drop)?)
+        };
+        write().map_err(|cause| Error::cannot_write(&path, &cause))
+    }
+}

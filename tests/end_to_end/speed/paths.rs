@@ -1,0 +1,197 @@
+//! Each ecosystem's fast path gives the verdicts that the plain command gives.
+
+use super::effort;
+use crate::faults::shops::CARGO;
+use crate::project::{Project, Report};
+use crate::toolchains::{jvm, node};
+
+/// A test that would hang may come after one that fails, so the two ways of being noticed count as one.
+fn verdicts(report: &Report) -> Vec<String> {
+    let [lines, replacements, statuses] = ["line", "replacement", "status"].map(|field| report.each(field));
+    (0..lines.len())
+        .map(|at| format!("{} {} {}", lines[at], replacements[at], statuses[at].replace("timeout", "killed")))
+        .collect()
+}
+
+#[track_caller]
+fn assert_same_as_plain(project: &Project, flags: &str) -> Report {
+    let quick = project.report(&format!("run --all --no-cache {flags}"), &[]);
+    assert_eq!(quick.0["warnings"], serde_json::json!([]));
+    assert!(effort(&quick, "quick") > 2 * effort(&quick, "plain"), "{}", quick.0["effort"]);
+    assert_eq!((effort(&quick, "refuted"), effort(&quick, "confirmed") > 0), (0, true));
+    let plain = project.report(&format!("run --all --no-cache --plain --retries 0 {flags}"), &[]);
+    assert_eq!(effort(&plain, "quick"), 0);
+    assert_eq!(verdicts(&quick), verdicts(&plain));
+    assert!(quick.each("status").contains(&"killed".to_owned()));
+    quick
+}
+
+#[test]
+fn python_swaps_functions_methods_and_what_decorators_hold_and_imports_anew() {
+    let source = "import functools
+
+RATE = 3 * 2
+
+
+@functools.cache
+def fee(count):
+    return count * RATE
+
+
+class Cart:
+    @property
+    def is_big(self):
+        return self.count > 5
+
+    def steps(self):
+        while self.count:
+            self.count = self.count // 2
+            yield 1
+";
+    let test = "from shop import Cart, fee
+
+def test_fee():
+    assert fee(3) == 18
+
+def test_cart():
+    cart = Cart()
+    cart.count = 9
+    assert cart.is_big
+    assert sum(cart.steps()) == 4
+";
+    let project = Project::new(&[("shop.py", source), ("test_shop.py", test)]);
+    assert_same_as_plain(&project, "--select random");
+    let all = project.report("run --all --select all", &[]);
+    assert_eq!(
+        [all.status_of("3 + 2"), all.status_of("count + RATE"), all.status_of("self.count >= 5")],
+        ["killed", "killed", "survived"]
+    );
+    assert!(all.each("status").contains(&"timeout".to_owned()));
+}
+
+#[test]
+fn go_switches_mutants_in_one_build() {
+    let source = "package shop
+
+var rate = 3 * 2
+
+func Fee(count int) int {
+	total := count * rate
+	if total > 50 && count != 0 {
+		total -= 5
+	}
+	return total
+}
+";
+    let test = "package shop\nimport \"testing\"\nfunc TestSmall(t *testing.T) { if Fee(3) != 18 { t.Fail() } }\nfunc TestBig(t *testing.T) { Fee(10) }\n";
+    let files = [("go.mod", "module example.com/shop\n\ngo 1.21\n"), ("shop.go", source), ("shop_test.go", test)];
+    assert_same_as_plain(&Project::new(&files), "--select random");
+}
+
+#[test]
+fn rust_switches_mutants_in_one_build_and_doctests_kill() {
+    let source = "const RATE: u32 = 3 * 2;
+
+/// ```
+/// assert_eq!(shop::half(8), 4);
+/// ```
+pub fn half(count: u32) -> u32 {
+    count / 2
+}
+
+pub fn fee(count: u32) -> u32 {
+    let mut total = count * RATE;
+    if total > 50 && count != 0 {
+        total -= 5;
+    }
+    total
+}
+";
+    let test = "#[test]\nfn fee() { assert_eq!(shop::fee(3), 18); shop::fee(10); }\n";
+    let project = Project::new(&[("Cargo.toml", CARGO), ("src/lib.rs", source), ("tests/shop.rs", test)]);
+    assert_eq!(assert_same_as_plain(&project, "--select random").statuses_on(7), ["killed"]);
+}
+
+const C: &str = "int fee(int count) {
+    int total = count * 6;
+    if (total > 50 && count != 0)
+        total -= 5;
+    return total;
+}
+";
+const C_TEST: &str = "int fee(int);\nint main(void) { fee(10); return fee(3) != 18; }\n";
+
+#[test]
+fn c_switches_mutants_under_make() {
+    let make = "check: test_shop\n\t./test_shop\ntest_shop: test_shop.o shop.o\n";
+    assert_same_as_plain(&Project::new(&[("Makefile", make), ("shop.c", C), ("test_shop.c", C_TEST)]), "--select all");
+}
+
+#[test]
+fn cpp_switches_mutants_under_cmake() {
+    let lists = "cmake_minimum_required(VERSION 3.20)\nproject(shop CXX)\nenable_testing()
+add_executable(check tests/check.cpp shop.cpp)\nadd_test(NAME check COMMAND check)\n";
+    let files = [("CMakeLists.txt", lists), ("shop.cpp", C), ("tests/check.cpp", C_TEST)];
+    assert_same_as_plain(&Project::new(&files), "--select random");
+}
+
+const SCRIPT: &str = "const rate = 3 * 2
+function fee(count) {
+  let total = count * rate
+  count += 1
+  return total
+}
+";
+const SCRIPT_TEST: &str = "describe('fee', () => {\n  it('is (small)', () => expect(fee(3)).toBe(18))\n  it('is big', () => { fee(10) })\n})\n";
+
+#[test]
+fn jest_stays_warm() {
+    let (source, test) =
+        (format!("{SCRIPT}exports.fee = fee\n"), format!("const {{ fee }} = require('./shop')\n{SCRIPT_TEST}"));
+    assert_same_as_plain(&node::package("jest", &[("shop.js", &source), ("shop.test.js", &test)]), "--select random");
+}
+
+#[test]
+fn vitest_stays_warm() {
+    let source = SCRIPT.replace("function fee(count)", "export function fee(count: number)");
+    let test =
+        format!("import {{ describe, expect, it }} from 'vitest'\nimport {{ fee }} from './shop'\n{SCRIPT_TEST}");
+    assert_same_as_plain(
+        &node::package("vitest run", &[("shop.ts", &source), ("shop.test.ts", &test)]),
+        "--select random",
+    );
+}
+
+#[test]
+fn a_jvm_stays_warm_for_junit_5() {
+    let source = "package shop;
+class Shop {
+    static int rate = 3 * 2;
+    static int fee(int count) {
+        int total = count * rate;
+        if (total > 50) total -= 5;
+        return total;
+    }
+}
+";
+    let test = "package shop;
+class ShopTest {
+    @org.junit.jupiter.api.Test void small() { org.junit.jupiter.api.Assertions.assertEquals(18, Shop.fee(3)); }
+    @org.junit.jupiter.api.Test void big() { Shop.fee(10); }
+}
+";
+    let surefire = "<build><plugins><plugin><artifactId>maven-surefire-plugin</artifactId><version>3.2.5</version></plugin></plugins></build>";
+    let pom = jvm::POM
+        .replace(
+            "junit</groupId><artifactId>junit</artifactId><version>4.13.2",
+            "org.junit.jupiter</groupId><artifactId>junit-jupiter</artifactId><version>5.10.1",
+        )
+        .replace("</project>", &format!("{surefire}</project>"));
+    let files =
+        [("pom.xml", &*pom), ("src/main/java/shop/Shop.java", source), ("src/test/java/shop/ShopTest.java", test)];
+    // Each plain run would start Maven, so these verdicts are worked out from the source.
+    let report = Project::new(&files).report("run --all --select all --findings-per-file 1", &[]);
+    assert_eq!((effort(&report, "plain"), effort(&report, "confirmed"), report.list("warnings").len()), (0, 1, 0));
+    let statuses = ["3 + 2", "count + rate", "total < 50", "total >= 50"].map(|mutant| report.status_of(mutant));
+    assert_eq!(statuses, ["killed", "killed", "killed", "survived"]);
+}

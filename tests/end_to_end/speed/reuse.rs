@@ -1,0 +1,49 @@
+//! Saved verdicts, and the budget.
+
+use super::effort;
+use crate::faults::shops::{self, ALL};
+use crate::project::{Answer, Project};
+
+#[test]
+fn a_second_run_starts_no_test_and_any_change_to_what_they_depend_on_starts_them_again() {
+    let project = shops::python(shops::PYTHON, "");
+    let noting = format!("open({:?}, 'a').write('x')\n{}", project.outside("log"), shops::PYTHON_TEST);
+    project.write("test_shop.py", &noting);
+    let first = project.report(ALL, &[]);
+    std::fs::remove_file(project.outside("log")).unwrap();
+    let second = project.report(ALL, &[]);
+    assert_eq!((first.list("mutants"), effort(&second, "reused")), (second.list("mutants"), 2));
+    assert!(!project.outside("log").exists());
+
+    assert_eq!(effort(&project.report(ALL, &["--no-cache"]), "reused"), 0);
+    let with_variable = Answer::of(project.prepare(ALL, &["--format=json"]).env("SHOP_MODE", "new")).exits(0);
+    assert_eq!(effort(&with_variable.report(), "reused"), 0);
+    project.write("test_shop.py", noting + "    assert not is_free(50)\n");
+    assert_eq!(project.report(ALL, &[]).status_of("total >= 50"), "killed");
+}
+
+#[test]
+fn a_push_to_one_package_leaves_the_verdicts_of_another() {
+    let project = Project::new(&[shops::FEW]);
+    for package in ["north", "south"] {
+        project.write(&format!("{package}/pytest.ini"), "");
+        project.write(&format!("{package}/shop.py"), shops::PYTHON);
+        project.write(&format!("{package}/test_shop.py"), shops::PYTHON_TEST);
+    }
+    project.report(ALL, &[]);
+    project.write("south/shop.py", shops::PYTHON.replace("50", "40"));
+    let report = project.report(ALL, &[]);
+    assert_eq!((effort(&report, "reused"), effort(&report, "quick")), (2, 2));
+}
+
+#[test]
+fn a_budget_that_runs_out_says_what_is_left_and_the_next_run_takes_that() {
+    let project = shops::python(shops::PYTHON, shops::PYTHON_TEST);
+    let cut = project
+        .xeric_with(ALL, &["--budget=0.001", "--format=json"])
+        .exits(0)
+        .says("the budget ran out with 2 mutants left");
+    assert_eq!((&cut.json()["partial"], cut.report().each("status")), (&true.into(), vec!["pending".to_owned(); 2]));
+    shops::assert_only_the_boundary_survives(&project.report(ALL, &["--budget=10m"]));
+    project.xeric_with(ALL, &["--budget=soon"]).exits(2).says("as in 5m");
+}

@@ -1,0 +1,10 @@
+'use strict'
+
+const { configs } = require('@eslint/js')
+const globals = require('globals')
+
+module.exports = [
+  { ignores: ['tests/samples/**'] },
+  configs.recommended,
+  { files: ['**/*.cjs', '**/*.mjs'], languageOptions: { globals: globals.node } },
+]
