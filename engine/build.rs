@@ -3,4 +3,5 @@
 fn main() {
     println!("cargo::rerun-if-changed=../rules");
     println!("cargo::rerun-if-changed=../plugins/built");
+    println!("cargo::rerun-if-changed=web");
 }

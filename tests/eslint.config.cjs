@@ -7,4 +7,5 @@ module.exports = [
   { ignores: ['tests/samples/**'] },
   configs.recommended,
   { files: ['**/*.cjs', '**/*.mjs'], languageOptions: { globals: globals.node } },
+  { files: ['engine/web/*.js'], languageOptions: { globals: globals.browser } },
 ]

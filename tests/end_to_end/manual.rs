@@ -60,3 +60,15 @@ fn the_readme_s_first_command_prints_what_it_shows() {
     let arguments = commands.split_once(" -- ").unwrap().1.split('#').next().unwrap();
     assert_eq!(&Answer::of(Project::new(&[]).prepare(arguments, &[]).current_dir(repository())).exits(0).stdout, shown);
 }
+
+#[test]
+fn completions_and_man_pages_know_the_commands_even_where_the_settings_are_broken() {
+    let project = Project::new(&[("xeric.yaml", "nonsense")]);
+    project.write("complete", project.xeric("completions bash").exits(0).stdout);
+    let offered = project.shell(
+        "bash -c '. ./complete; COMP_WORDS=(xeric rules sc) COMP_CWORD=2; _xeric xeric sc rules; echo $COMPREPLY'",
+    );
+    assert_eq!(offered, "score\n");
+    project.xeric("man pages").exits(0);
+    assert!(project.read("pages/xeric-run.1").contains("fail\\-on\\-findings"));
+}

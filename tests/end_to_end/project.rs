@@ -69,9 +69,20 @@ impl Project {
         let mut command = Command::new(program);
         command.current_dir(self.root()).env("GIT_CONFIG_GLOBAL", "/dev/null").stdin(Stdio::null());
         for (name, _) in std::env::vars().filter(|(name, _)| {
-            ["XERIC_", "COLOR", "_NODE_INDEX", "PARALLEL_JOB", "SLURM_", "COMPLETION_INDEX"]
-                .iter()
-                .any(|part| name.contains(part))
+            [
+                "XERIC_",
+                "COLOR",
+                "_NODE_INDEX",
+                "PARALLEL_JOB",
+                "SLURM_",
+                "COMPLETION_INDEX",
+                "GITHUB_",
+                "GITLAB_",
+                "CI_",
+                "_TOKEN",
+            ]
+            .iter()
+            .any(|part| name.contains(part))
         }) {
             command.env_remove(name);
         }
@@ -82,6 +93,12 @@ impl Project {
         let output = self.command("sh").args(["-c", line]).output().unwrap();
         assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8_lossy(&output.stdout).into_owned()
+    }
+
+    /// Runs a script of `tests/browser`, which must succeed.
+    #[track_caller]
+    pub fn node(&self, script: &str, arguments: &[&str]) {
+        Answer::of(self.command("node").arg(repository().join("tests/browser").join(script)).args(arguments)).exits(0);
     }
 
     pub fn git(&self, arguments: &str) -> String {

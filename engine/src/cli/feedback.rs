@@ -5,17 +5,19 @@ use std::path::PathBuf;
 
 use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Subcommand};
-use serde_json::json;
 use xeric::feedback::exchange::{self, Batch};
-use xeric::feedback::{self, Feedback, Label, Labelled, Vote};
+use xeric::feedback::{self, Feedback, Label, Vote};
 use xeric::project::FEEDBACK_FILE;
+use xeric::report::counted;
 use xeric::report::text::one_line;
-use xeric::report::{VERSION, counted};
-use xeric::{Error, Project};
+use xeric::review::{self, Pulled};
+use xeric::{Error, Project, Snapshot};
 use xeric_base::text;
 
 use crate::exit::Exit;
 use crate::output::{self, Format};
+use crate::review::Forge;
+use crate::serve::Shared;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -29,6 +31,8 @@ pub enum Command {
         /// Why
         #[arg(long, value_name = "TEXT")]
         note: Option<String>,
+        #[command(flatten)]
+        shared: Shared,
     },
     /// List the mutants that have been answered
     List {
@@ -45,6 +49,18 @@ pub enum Command {
     Import {
         /// `-` is stdin
         file: PathBuf,
+        #[command(flatten)]
+        shared: Shared,
+    },
+    /// Record the thumbs and replies on the comments of `xeric review post`
+    Pull {
+        #[command(flatten)]
+        forge: Forge,
+        /// Without --pr, look at what was posted or changed in so many days
+        #[arg(long, value_name = "N", default_value_t = 30)]
+        days: u16,
+        #[command(flatten)]
+        shared: Shared,
     },
 }
 
@@ -64,10 +80,10 @@ impl Voter {
 pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
     let mut feedback = Feedback::load(project)?;
     let said = match command {
-        Command::Add { id, label, voter, note } => {
-            let (case, contents) = feedback::find(project, &feedback, &id)?;
+        Command::Add { id, label, voter, note, shared } => {
+            let (case, contents) = feedback::find(project, &feedback, &id, || Snapshot::load(project).map(Into::into))?;
             let vote = Vote { note, ..feedback.vote(case.clone(), label, &voter.name(project)) };
-            feedback.add(project, Batch { votes: vec![vote], contents })?;
+            record(project, &mut feedback, Batch { votes: vec![vote], contents }, &shared)?;
             let outvoted = feedback.label(case.id).filter(|all| all.label != label);
             let outvoted =
                 outvoted.map(|all| format!("With all {}, it stays {}.\n", counted(all.votes.len(), "vote"), all.label));
@@ -91,7 +107,7 @@ pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
                 format!("wrote {} to {}\n", counted(votes, "vote"), path.display())
             }
         },
-        Command::Import { file } => {
+        Command::Import { file, shared } => {
             let name = if file == *"-" { "stdin".to_owned() } else { file.display().to_string() };
             let bytes = match file == *"-" {
                 true => text::read_from(std::io::stdin(), &name, exchange::MAX_BYTES)?,
@@ -99,25 +115,50 @@ pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
             };
             let batch = exchange::parse(&bytes, &name, true)?;
             let all = batch.votes.len();
-            let new = feedback.add(project, batch)?;
+            let new = record(project, &mut feedback, batch, &shared)?;
             format!("imported {}; {} known already\n", counted(new, "vote"), all - new)
         }
+        Command::Pull { forge, days, shared } => pull(project, &mut feedback, &forge, days, &shared)?,
     };
     output::print(&said).map(|()| Exit::Done)
 }
 
-fn list(feedback: &Feedback, format: Format) -> String {
-    let mut labels: Vec<Labelled<'_>> = feedback.labels().collect();
-    labels.sort_by_key(|labelled| (&labelled.case().path, labelled.case().line));
-    if format == Format::Json {
-        let entry = |labelled: &Labelled<'_>| {
-            let vote = |vote: &Vote| json!({ "label": vote.label, "by": vote.by, "time": vote.time, "note": vote.note, "audit": vote.audit });
-            let mut entry = json!(xeric::curate::score::Cited::of(labelled.case()));
-            (entry["label"], entry["votes"]) = (json!(labelled.label), labelled.votes.iter().map(vote).collect());
-            entry
-        };
-        return output::json(&json!({ "version": VERSION, "feedback": labels.iter().map(entry).collect::<Vec<_>>() }));
+/// In the store first, so that nothing is lost if the server is down. Returns how many votes the store did not have.
+fn record(project: &Project, feedback: &mut Feedback, batch: Batch, shared: &Shared) -> Result<usize, Error> {
+    let sending = shared.team()?.map(|team| (team, batch.clone()));
+    let new = feedback.add(project, batch)?;
+    sending.map_or(Ok(()), |(team, batch)| team.share(&batch)).map(|()| new)
+}
+
+fn pull(
+    project: &Project,
+    feedback: &mut Feedback,
+    forge: &Forge,
+    days: u16,
+    shared: &Shared,
+) -> Result<String, Error> {
+    let since = jiff::Timestamp::now()
+        .saturating_sub(jiff::SignedDuration::from_hours(24 * i64::from(days)))
+        .unwrap_or_default();
+    let Pulled { batch, warnings } =
+        review::pull(&forge.target()?, forge.pr, since, &Snapshot::load(project)?, feedback)?;
+    warnings.iter().for_each(|warning| output::warn(warning));
+    let line = |vote: &Vote| {
+        format!("{}  {}  {}  by {}\n", vote.label, vote.mutant.id, vote.mutant.summary(), one_line(&vote.by, 80))
+    };
+    let new = Vec::from_iter(batch.votes.iter().filter(|vote| !feedback.knows(vote)).map(line));
+    let (verb, known) = (if forge.dry_run { "would pull" } else { "pulled" }, batch.votes.len() - new.len());
+    if !forge.dry_run && !batch.votes.is_empty() {
+        record(project, feedback, batch, shared)?;
     }
+    Ok(format!("{}{verb} {}; {known} known already\n", new.concat(), counted(new.len(), "vote")))
+}
+
+fn list(feedback: &Feedback, format: Format) -> String {
+    if format == Format::Json {
+        return output::json(&feedback.listing());
+    }
+    let labels = feedback.by_place();
     let palette = output::palette();
     output::render(|out| {
         for labelled in &labels {

@@ -5,14 +5,17 @@ mod exit;
 mod explain;
 mod feedback;
 mod init;
+mod manuals;
 mod merge;
 mod output;
 mod plugins;
 mod progress;
 mod report;
+mod review;
 mod rules;
 mod run;
 mod scheduler;
+mod serve;
 mod stats;
 mod table;
 mod variables;
@@ -51,12 +54,21 @@ enum Command {
     /// Answer findings, and share the answers
     #[command(subcommand)]
     Feedback(feedback::Command),
+    /// Put findings into code review
+    #[command(subcommand)]
+    Review(review::Command),
+    /// Serve mutants, shared history, and the pages for reviewers and curators
+    Serve(serve::Arguments),
     /// Show how often mutants survive and are worth a test, by operator, language and month
     Stats(stats::Arguments),
     /// Show what xeric detects here, what is missing, and how to mend it
     Doctor(doctor::Arguments),
     /// Write xeric.yaml, and make the folders for the project's own rules and plugins
     Init,
+    /// Write the script by which a shell completes commands
+    Completions(manuals::Completions),
+    /// Write the man pages
+    Man(manuals::Man),
 }
 
 fn main() -> ExitCode {
@@ -70,7 +82,11 @@ fn main() -> ExitCode {
 
 fn dispatch(command: Command) -> Result<Exit, Error> {
     variables::check::<Arguments>()?;
-    let project = &Project::open(".".as_ref())?;
+    let project = &match &command {
+        Command::Completions(arguments) => return manuals::completions(arguments),
+        Command::Man(arguments) => return manuals::man(arguments),
+        _ => Project::open(".".as_ref())?,
+    };
     match command {
         Command::Run(arguments) => run::run(project, arguments),
         Command::Mutants(arguments) => run::list(project, arguments),
@@ -79,8 +95,11 @@ fn dispatch(command: Command) -> Result<Exit, Error> {
         Command::Rules(command) => rules::dispatch(project, command),
         Command::Plugins(command) => plugins::dispatch(project, command),
         Command::Feedback(command) => feedback::dispatch(project, command),
+        Command::Review(command) => review::dispatch(project, command),
+        Command::Serve(arguments) => serve::serve(project, arguments),
         Command::Stats(arguments) => stats::stats(project, &arguments),
         Command::Doctor(arguments) => doctor::doctor(project, &arguments),
         Command::Init => init::init(project),
+        Command::Completions(_) | Command::Man(_) => Ok(Exit::Done),
     }
 }

@@ -21,9 +21,10 @@ pub struct Arguments {
 }
 
 pub fn merge(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
+    arguments.destination.check()?;
     let reports = arguments.files.iter().map(|path| Ok((path.display().to_string(), Report::read(project, path)?)));
     let report =
         merge::merge(reports.collect::<Result<_, Error>>()?, arguments.gate.findings_per_file.map(usize::from))?;
-    arguments.destination.write(&report, text::findings)?;
+    arguments.destination.write(&report, Some(text::findings))?;
     Ok(arguments.gate.exit(project, &report))
 }

@@ -14,10 +14,10 @@ use xeric::{Error, Project, Snapshot};
 use xeric_trial::{GivenCommands, Limits, TrialError};
 
 use crate::exit::Exit;
-use crate::output::Format;
 use crate::progress::Progress;
 use crate::report::{Destination, Gate};
-use crate::{scheduler, variables};
+use crate::serve::Shared;
+use crate::{output, scheduler, variables};
 
 const MAX_DIFF_BYTES: u64 = 256 << 20;
 
@@ -50,6 +50,8 @@ pub struct ListArguments {
     /// Take part K of N of the mutants, counting from 1; K may be `auto` [default: as a CI or cluster scheduler says]
     #[arg(long, value_name = "K/N", env = "XERIC_SHARD")]
     shard: Option<scheduler::Wish>,
+    #[command(flatten)]
+    shared: Shared,
     #[command(flatten)]
     destination: Destination,
 }
@@ -91,7 +93,7 @@ pub struct RunArguments {
 
 pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> {
     let report = xeric::run::list(project, &Snapshot::load(project)?, &arguments.choice(project)?)?;
-    arguments.destination.write(&report, text::mutants)?;
+    arguments.destination.write(&report, Some(text::mutants))?;
     Ok(Exit::Done)
 }
 
@@ -104,16 +106,13 @@ pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
     let observer = Observer { interrupt: &interrupt, tell: &|event| progress.show(event) };
     let outcome = xeric::run::run(project, &snapshot, &choice, &testing, &observer);
     drop(progress);
-    let Outcome { report, failure } = outcome?;
+    let Outcome { report, failure, page } = outcome?;
 
     let failure = failure.or(interrupt.check().err());
     let has_verdicts = report.funnel.killed + report.funnel.survived > 0;
-    if arguments.list.destination.format != Format::Text
-        || has_verdicts
-        || matches!(failure, None | Some(TrialError::Interrupted))
-    {
-        arguments.list.destination.write(&report, text::findings)?;
-    }
+    let is_worth_reading = has_verdicts || matches!(failure, None | Some(TrialError::Interrupted));
+    arguments.list.destination.write(&report, is_worth_reading.then_some(text::findings))?;
+    page.iter().for_each(|page| output::say(&format!("To review it: {page}")));
     failure.map_or(Ok(arguments.gate.exit(project, &report)), |failure| Err(failure.into()))
 }
 
@@ -152,6 +151,7 @@ impl ListArguments {
             suppress: !self.no_suppress,
             coverage: if self.coverage.is_empty() { usual.coverage } else { self.coverage.clone() },
             shard: scheduler::shard(self.shard)?,
+            team: self.shared.team()?,
         })
     }
 }
@@ -180,8 +180,7 @@ impl RunArguments {
             outputs: self
                 .list
                 .destination
-                .file()
-                .into_iter()
+                .files()
                 .chain(["/dev/stdout", "/dev/stderr"].map(Path::new))
                 .flat_map(|file| project.tree.locate(file))
                 .collect(),

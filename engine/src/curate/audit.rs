@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use xeric_arid::RuleIndex;
+use xeric_arid::syntax::Status;
 use xeric_base::{RepoPath, text};
 
 use super::replay::each_file;
@@ -25,6 +26,17 @@ pub struct Draw<'a> {
     pub seed: u64,
     /// What this person has labelled already is not drawn again.
     pub by: &'a str,
+}
+
+pub fn rule_named(snapshot: &Snapshot, name: &str) -> Result<RuleIndex, Error> {
+    let catalogue = snapshot.catalogue();
+    match catalogue.find(name).map_err(|help| Error::usage(format!("no rule has the id `{name}`"), help))?[..] {
+        [one] if catalogue.rule(one).is_exception || catalogue.rule(one).status == Status::Retired => {
+            Err(Error::usage(format!("`{name}` suppresses nothing"), "audit a rule that is active or in shadow"))
+        }
+        [one] => Ok(one),
+        _ => Err(Error::usage(format!("`{name}` fits several rules"), "audit them one at a time")),
+    }
 }
 
 /// One mutant of a line at most, as a run would show, and each line as likely as any other.
@@ -57,25 +69,36 @@ pub fn sample(project: &Project, snapshot: &Snapshot, feedback: &Feedback, draw:
     Ok(Sample { drawn, lines })
 }
 
-/// The mutant as a small diff, among the lines around it.
-pub fn show(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> std::fmt::Result {
+/// The lines of code above a mutant and below it, each with its number, less the mutant's own indentation.
+fn neighbours(mutant: &Mutant) -> [Vec<(u32, String)>; 2] {
     const AROUND: u32 = 3;
     let source = text::display(&mutant.source);
-    let width = mutant.end_line.to_string().len();
     let indent_of = |line: &str| line.len() - line.trim_start_matches(' ').len();
     let indent = indent_of(&printable(&mutant.context().0));
-    let around = |lines: std::ops::Range<u32>, out: &mut dyn Write| {
-        let mut wanted =
+    [mutant.line.saturating_sub(AROUND)..mutant.line, mutant.end_line + 1..mutant.end_line + 1 + AROUND].map(|lines| {
+        let wanted =
             (1..).zip(source.lines()).filter(|(number, line)| lines.contains(number) && !line.trim().is_empty());
-        wanted.try_for_each(|(number, line)| {
-            let line = printable(line.trim_end());
-            let line = console::truncate_str(&line[indent.min(indent_of(&line))..], 120, "…");
+        let cut = |line: String| console::truncate_str(&line[indent.min(indent_of(&line))..], 120, "…").into_owned();
+        wanted.map(|(number, line)| (number, cut(printable(line.trim_end())))).collect()
+    })
+}
+
+/// The code above a mutant, and that below it.
+pub fn around(mutant: &Mutant) -> [String; 2] {
+    neighbours(mutant).map(|lines| lines.into_iter().map(|(_, line)| line + "\n").collect())
+}
+
+/// The mutant as a small diff, among the lines around it.
+pub fn show(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> std::fmt::Result {
+    let (width, [above, below]) = (mutant.end_line.to_string().len(), neighbours(mutant));
+    let write = |lines: Vec<(u32, String)>, out: &mut dyn Write| {
+        lines.iter().try_for_each(|(number, line)| {
             writeln!(out, "  {}", palette.dim.apply_to(format!("{number:>width$}   {line}")))
         })
     };
-    around(mutant.line.saturating_sub(AROUND)..mutant.line, out)?;
+    write(above, out)?;
     diff(mutant, palette, out)?;
-    around(mutant.end_line + 1..mutant.end_line + 1 + AROUND, out)
+    write(below, out)
 }
 
 pub fn sheet(rule: &str, sample: &Sample, out: &mut dyn Write) -> std::fmt::Result {

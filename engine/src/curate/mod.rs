@@ -5,6 +5,7 @@ pub mod check;
 pub mod draft;
 pub mod explain;
 pub mod gate;
+pub mod playground;
 pub mod reference;
 pub mod replay;
 pub mod score;

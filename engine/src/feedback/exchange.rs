@@ -17,7 +17,7 @@ pub const MAX_BYTES: u64 = 1 << 30;
 const CONTENT_START: &str = r#"{"version":1,"type":"content","hash":""#;
 
 /// Votes, with the contents that they name.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Batch {
     pub votes: Vec<Vote>,
     pub contents: Vec<Content>,
@@ -34,30 +34,65 @@ struct Line {
 #[serde(tag = "type", rename_all = "snake_case")]
 enum Entry {
     Vote(Box<Vote>),
-    Content {
-        hash: String,
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        text: Option<String>,
-        /// For what is not UTF-8.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        base64: Option<String>,
-    },
+    Content(Written),
+}
+
+/// A content in JSON.
+#[derive(Serialize, Deserialize)]
+pub struct Written {
+    hash: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
+    /// For what is not UTF-8.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    base64: Option<String>,
+}
+
+impl Written {
+    pub fn of(Content { hash, bytes }: &Content) -> Self {
+        let text = std::str::from_utf8(bytes).ok().map(str::to_owned);
+        Self { hash: hash.clone(), base64: text.is_none().then(|| BASE64_STANDARD.encode(bytes)), text }
+    }
+
+    /// `None` unless it has its hash.
+    pub fn read(self) -> Option<Content> {
+        let bytes = self.text.map(String::into_bytes).or_else(|| BASE64_STANDARD.decode(self.base64?).ok())?;
+        Some(case::content(bytes.into())).filter(|content| content.hash == self.hash)
+    }
 }
 
 /// The votes that count, by mutant and person, then their contents by hash. New lines thus fall in scattered places,
 /// and two branches seldom touch the same.
 pub fn export(feedback: &Feedback) -> Result<String, Error> {
-    let votes = || feedback.labels().flat_map(|labelled| labelled.votes);
-    let mut entries: Vec<Entry> = votes().map(|vote| Entry::Vote(Box::new(vote.clone()))).collect();
-    for hash in votes().flat_map(|vote| vote.mutant.hashes()).collect::<BTreeSet<_>>() {
-        let Content { hash, bytes } = feedback.content(hash)?;
-        let text = std::str::from_utf8(&bytes).ok().map(str::to_owned);
-        entries.push(Entry::Content { hash, base64: text.is_none().then(|| BASE64_STANDARD.encode(&bytes)), text });
+    let hashes: BTreeSet<_> =
+        feedback.labels().flat_map(|labelled| labelled.votes).flat_map(|vote| vote.mutant.hashes()).collect();
+    let contents = hashes.into_iter().map(|hash| feedback.content(hash)).collect::<Result<_, _>>()?;
+    Ok(export_votes(feedback) + &write(&Batch { votes: Vec::new(), contents }))
+}
+
+/// Without contents, and so only for [`parse_votes`].
+pub fn export_votes(feedback: &Feedback) -> String {
+    write(&Batch {
+        votes: feedback.labels().flat_map(|labelled| labelled.votes).cloned().collect(),
+        contents: Vec::new(),
+    })
+}
+
+pub fn write(batch: &Batch) -> String {
+    let votes = batch.votes.iter().map(|vote| Entry::Vote(Box::new(vote.clone())));
+    let entries = votes.chain(batch.contents.iter().map(Written::of).map(Entry::Content));
+    entries.map(|entry| serde_json::to_string(&Line { version: VERSION, entry }).unwrap_or_default() + "\n").collect()
+}
+
+/// An error is the cause alone.
+pub fn parse_votes(bytes: &[u8]) -> Result<Batch, String> {
+    let mut batch = Batch::default();
+    for line in text::display(bytes).lines() {
+        if let Some(Entry::Vote(vote)) = read_line(line).map_err(|(cause, _)| cause)? {
+            batch.votes.push(*vote);
+        }
     }
-    Ok(entries
-        .into_iter()
-        .map(|entry| serde_json::to_string(&Line { version: VERSION, entry }).unwrap_or_default() + "\n")
-        .collect())
+    Ok(batch)
 }
 
 /// Reads a whole file, or says what is wrong with its first bad line. Without `wants_sources`, contents are passed over.
@@ -78,13 +113,11 @@ pub fn parse(bytes: &[u8], name: &str, wants_sources: bool) -> Result<Batch, Err
                 batch.votes.push(*vote);
                 numbers.push(number);
             }
-            Some(Entry::Content { hash, text, base64 }) => {
-                let bytes = text.map(String::into_bytes).or_else(|| BASE64_STANDARD.decode(base64?).ok());
-                let content = bytes.map(|bytes| case::content(bytes.into())).filter(|content| content.hash == hash);
-                batch
-                    .contents
-                    .push(content.ok_or_else(|| bad(number, "this content does not have its hash", RESTORE))?);
-                hashes.insert(hash);
+            Some(Entry::Content(written)) => {
+                let content =
+                    written.read().ok_or_else(|| bad(number, "this content does not have its hash", RESTORE))?;
+                hashes.insert(content.hash.clone());
+                batch.contents.push(content);
             }
             None => {}
         }

@@ -9,10 +9,11 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use case::{Case, Evidence, Exhibit, content};
-pub use find::find;
+pub use find::{find, find_in, stored};
 use jiff::{SignedDuration, Timestamp};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 use xeric_base::text;
 use xeric_store::{Content, Store};
 
@@ -74,6 +75,16 @@ pub struct Labelled<'f> {
 impl<'f> Labelled<'f> {
     pub fn case(&self) -> &'f Case {
         &self.latest.mutant
+    }
+
+    /// As lists of feedback give it.
+    pub fn entry(&self) -> Value {
+        let Case { id, path, line, operator, change, original, replacement, .. } = self.case();
+        let vote = |vote: &Vote| json!({"label": vote.label, "by": vote.by, "time": vote.time, "note": vote.note, "audit": vote.audit});
+        json!({
+            "id": id, "path": path, "line": line, "operator": operator, "change": change, "original": original,
+            "replacement": replacement, "label": self.label, "votes": Value::from_iter(self.votes.iter().map(vote)),
+        })
     }
 }
 
@@ -150,6 +161,29 @@ impl Feedback {
         let against = votes.iter().filter(|vote| vote.label == Label::NotUseful).count();
         let label = if 2 * against > votes.len() { Label::NotUseful } else { Label::PleaseFix };
         Some(Labelled { label, votes, latest: votes.iter().max_by_key(|vote| vote.time)? })
+    }
+
+    /// In the order of their files and lines.
+    pub fn by_place(&self) -> Vec<Labelled<'_>> {
+        let mut labels = Vec::from_iter(self.labels());
+        labels.sort_by_key(|labelled| (&labelled.case().path, labelled.case().line));
+        labels
+    }
+
+    pub fn listing(&self) -> Value {
+        json!({"version": crate::report::VERSION, "feedback": Value::from_iter(self.by_place().iter().map(Labelled::entry))})
+    }
+
+    /// Whether it has this very answer, or a later one of the same person.
+    pub fn knows(&self, vote: &Vote) -> bool {
+        let is_it = |own: &Vote| {
+            own.time > vote.time || (own.time, own.label, &own.note) == (vote.time, vote.label, &vote.note)
+        };
+        self.votes.get(&vote.mutant.id).into_iter().flatten().any(|own| own.by == vote.by && is_it(own))
+    }
+
+    pub fn contents_of(&self, case: &Case) -> Result<Vec<Content>, Error> {
+        case.hashes().map(|hash| self.content(hash)).collect()
     }
 
     pub fn store(&self) -> Option<&Store> {

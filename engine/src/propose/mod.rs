@@ -16,7 +16,7 @@ use xeric_host::{Fault, Proposal, Request};
 use xeric_parse::{NodeId, ParseError, Tree};
 
 use self::identity::Identities;
-use crate::report::{Funnel, Skipped, Suppressed};
+use crate::report::{Funnel, Skipped, Spans, Suppressed};
 use crate::snapshot::LoadedLanguage;
 use crate::{Error, Snapshot, coverage};
 
@@ -64,6 +64,9 @@ pub struct Proposed {
     pub skipped: Vec<Skipped>,
     /// Only the counts of lines are filled in.
     pub funnel: Funnel,
+    /// The wanted lines that hold code, and those of them that no test runs.
+    pub changed: Spans,
+    pub uncovered: Spans,
     pub warnings: Vec<String>,
 }
 
@@ -104,7 +107,7 @@ pub fn propose(snapshot: &Snapshot, language: &LoadedLanguage, input: &Input<'_>
     }
     let arid = judge.labels.as_ref().map_or_else(|| vec![false; tree.arena().len()], Labels::arid_nodes);
     proposed.suppressed = judge.suppressed(lines);
-    proposed.funnel = count_lines(input, lines, &arid, &judge.ignored);
+    count_lines(input, lines, &arid, &judge.ignored, &mut proposed);
 
     let unreadable = unreadable::regions(tree);
     proposed.skipped.extend(unreadable::skipped(path, tree, &unreadable, lines));
@@ -180,7 +183,7 @@ impl Judge<'_> {
 }
 
 /// Counts the wanted lines on which some code starts; of those, the covered; and of those, the ones not all arid.
-fn count_lines(input: &Input<'_>, wanted: &LineSet, arid: &[bool], ignored: &[Ignored]) -> Funnel {
+fn count_lines(input: &Input<'_>, wanted: &LineSet, arid: &[bool], ignored: &[Ignored], proposed: &mut Proposed) {
     let mut lines: BTreeMap<u32, (bool, bool)> = BTreeMap::new();
     for token in input
         .tree
@@ -197,10 +200,12 @@ fn count_lines(input: &Input<'_>, wanted: &LineSet, arid: &[bool], ignored: &[Ig
     for ignored in ignored.iter().filter(|ignored| ignored.operators.is_empty()) {
         lines.range_mut(ignored.lines.clone()).for_each(|(_, (_, is_mutable))| *is_mutable = false);
     }
-    Funnel {
+    proposed.changed = lines.keys().copied().collect();
+    proposed.uncovered = lines.iter().filter(|(_, (is_covered, _))| !is_covered).map(|(line, _)| *line).collect();
+    proposed.funnel = Funnel {
         changed_lines: lines.len(),
         covered_lines: lines.values().filter(|(is_covered, _)| *is_covered).count(),
         non_arid_lines: lines.values().filter(|(is_covered, is_mutable)| *is_covered && *is_mutable).count(),
         ..Funnel::default()
-    }
+    };
 }

@@ -1,57 +1,15 @@
 //! Joins the reports of a run's shards into the report that one run would have given.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use xeric_base::text;
+use super::{Report, listing};
+use crate::{Error, surface};
 
-use super::{Report, VERSION, listing};
-use crate::{Error, Project, surface};
-
-const MAX_BYTES: u64 = 1 << 30;
 const AGAIN: &str = "run every shard on the same commit, with the same xeric, rules and flags";
-
-impl Report {
-    /// Reads what `--format json` wrote. Findings get the code around them from the project, where it still has that.
-    pub fn read(project: &Project, path: &std::path::Path) -> Result<Self, Error> {
-        let name = path.display().to_string();
-        let bad = |cause: String, help| Error::usage(format!("{name} {cause}"), help);
-        let text = text::decode(&text::read(path, &name, MAX_BYTES)?, &name)?;
-        let mut report: Self = serde_json::from_str(&text).map_err(|error| {
-            bad(format!("is not a report of xeric: {error}"), "write it with `xeric run --format json`")
-        })?;
-        if report.version > VERSION {
-            return Err(bad(
-                format!("has version {}, and this xeric reads up to {VERSION}", report.version),
-                "upgrade xeric",
-            ));
-        }
-        let mut sources = BTreeMap::new();
-        for mutant in report.mutants.iter_mut().filter(|mutant| mutant.status == xeric_base::Status::Survived) {
-            let file = mutant.path.under(project.tree.root());
-            let is_inside = || file.canonicalize().is_ok_and(|real| real == file);
-            let read = || {
-                text::read(&file, "", xeric_parse::MAX_SOURCE_BYTES as u64)
-                    .ok()
-                    .filter(|_| is_inside())
-                    .unwrap_or_default()
-                    .into()
-            };
-            let source: &Arc<[u8]> = sources.entry(mutant.path.clone()).or_insert_with(read);
-            if source
-                .get(mutant.start_byte as usize..mutant.end_byte as usize)
-                .is_some_and(|bytes| text::display(bytes) == mutant.original)
-            {
-                mutant.source = Arc::clone(source);
-            }
-        }
-        Ok(report)
-    }
-}
 
 /// Each report with its name. `findings_per_file` may lower the cap that the shards ran with.
 pub fn merge(reports: Vec<(String, Report)>, findings_per_file: Option<usize>) -> Result<Report, Error> {
-    let mut shards = BTreeMap::new();
+    let mut shards: BTreeMap<u64, (String, super::Part, Report)> = BTreeMap::new();
     for (name, report) in reports {
         let Some(part) = report.shard.clone() else {
             return Err(Error::usage(
@@ -59,16 +17,12 @@ pub fn merge(reports: Vec<(String, Report)>, findings_per_file: Option<usize>) -
                 "give the reports of `xeric run --shard K/N`",
             ));
         };
-        if let Some((other, first, _)) = shards
-            .values()
-            .next()
-            .map(|(name, part, report): &(String, super::Part, Report)| (name, (part, &report.snapshot), ()))
-        {
+        if let Some((other, first, Report { snapshot, .. })) = shards.values().next() {
             let differences = [
-                (first.0.shard.count != part.shard.count, "the number of shards"),
-                (*first.1 != report.snapshot, "their rules or plugins"),
-                (first.0.change != part.change, "the change, or the choice of mutants"),
-                (first.0.findings_per_file != part.findings_per_file, "the cap on findings"),
+                (first.shard.count != part.shard.count, "the number of shards"),
+                (*snapshot != report.snapshot, "their rules or plugins"),
+                (first.change != part.change, "the change, or the choice of mutants"),
+                (first.findings_per_file != part.findings_per_file, "the cap on findings"),
             ];
             if let Some((_, what)) = differences.into_iter().find(|(differs, _)| *differs) {
                 return Err(Error::usage(

@@ -1,13 +1,17 @@
 //! The result of a run. Its JSON is a public contract: fields are added, and never changed or removed.
 
-pub mod github;
+mod file;
+pub mod formats;
 pub mod merge;
 mod mutant;
+mod read;
 pub mod text;
+pub mod view;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+pub use file::{File, Spans};
 pub use mutant::Mutant;
 use serde::{Deserialize, Serialize};
 pub use xeric_base::listing;
@@ -29,6 +33,11 @@ pub struct Report {
     pub partial: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shard: Option<Part>,
+    /// What git's HEAD was. Only a run has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub commit: Option<String>,
+    #[serde(default)]
+    pub files: Vec<File>,
     pub mutants: Vec<Mutant>,
     pub suppressed: Vec<Suppressed>,
     pub narrowed: Vec<Narrowed>,

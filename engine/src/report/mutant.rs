@@ -74,10 +74,19 @@ impl Mutant {
 
     /// One plain sentence on what no test noticed.
     pub fn sentence(&self) -> String {
+        self.sentence_with(|code| format!("`{code}`"))
+    }
+
+    pub fn how_to_answer(&self) -> String {
+        format!("xeric feedback add {} please-fix (or not-useful)", &self.id.to_string()[..8])
+    }
+
+    /// The same, with each piece of code as `mark` writes it.
+    pub fn sentence_with(&self, mark: fn(&str) -> String) -> String {
         const LONGEST_QUOTE: usize = 48;
         let quote = |code: &str| {
             let code = code.split_whitespace().collect::<Vec<_>>().join(" ");
-            (code.chars().count() <= LONGEST_QUOTE).then(|| format!("`{code}`"))
+            (code.chars().count() <= LONGEST_QUOTE).then(|| mark(&code))
         };
         let this = |noun: &str| quote(&self.original).unwrap_or_else(|| format!("this {noun}"));
         let what = match self.change.as_str() {
@@ -90,7 +99,7 @@ impl Mutant {
             "negated" => format!("{} is negated", this("condition")),
             operator => match quote(&self.original).zip(quote(&self.replacement)) {
                 Some((original, replacement)) => format!("{original} becomes {replacement}"),
-                None => format!("this expression uses `{operator}` instead"),
+                None => format!("this expression uses {} instead", mark(operator)),
             },
         };
         format!("No test fails when {what}.")

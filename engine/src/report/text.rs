@@ -57,13 +57,17 @@ pub fn findings(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt:
         )?;
         diff(mutant, palette, out)?;
         writeln!(out, "  {}", printable(&mutant.sentence()))?;
-        let answer =
-            format!("To answer: xeric feedback add {} please-fix (or not-useful)", &mutant.id.to_string()[..8]);
+        let answer = format!("To answer: {}", mutant.how_to_answer());
         writeln!(out, "  {}\n", palette.dim.apply_to(answer))?;
     }
+    funnel(report, palette, out)
+}
+
+/// What became of the change, in a line or two.
+pub fn funnel(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
     let Funnel { mutants, killed, survived, shown, .. } = report.funnel;
     let others = [
-        (survived - shown, "more survived"),
+        (survived.saturating_sub(shown), "more survived"),
         (report.dismissed.len(), "answered as not useful"),
         (report.count(Status::Unviable), "did not build"),
         (report.count(Status::Error), "could not be tested"),

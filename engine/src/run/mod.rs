@@ -3,6 +3,7 @@
 mod files;
 mod options;
 mod plan;
+mod point;
 pub mod record;
 mod saved;
 mod verdicts;
@@ -11,11 +12,13 @@ use std::sync::{Mutex, PoisonError};
 
 pub use files::{ChangedFile, changed_files};
 pub use options::{Choice, Scope, Testing, mebibytes};
+pub use point::{Source, list_source};
 use xeric_base::Status;
 pub use xeric_trial::{Event, Interrupt};
 use xeric_trial::{Lab, Suites, TrialError};
 
 use self::plan::Plan;
+use self::record::Submission;
 use self::verdicts::Session;
 use crate::report::{Report, counted};
 use crate::{Error, Project, Snapshot, surface};
@@ -31,6 +34,8 @@ pub struct Outcome {
     pub report: Report,
     /// Why it could not be measured to the end.
     pub failure: Option<TrialError>,
+    /// The address of its page on the team's server.
+    pub page: Option<String>,
 }
 
 /// Chooses the mutants, and tests none.
@@ -51,7 +56,7 @@ pub fn run(
     let mut report = plan.report(&plan.given_coverage)?;
     let files = plan.files_to_test(&report);
     if files.is_empty() {
-        return Ok(Outcome { report: plan.finish(report), failure: None });
+        return Ok(Outcome { report: plan.finish(report), failure: None, page: None });
     }
     let Suites { suites, untestable } =
         xeric_trial::plan(&project.tree, &files, &|path| testing.commands_for(project, path));
@@ -85,11 +90,15 @@ pub fn run(
             .push(format!("the budget ran out with {left} left; another run goes on from there if nothing changes"));
     }
     surface::surface(&mut report.mutants, testing.findings_per_file.saturating_mul(report.funnel.files));
+    report.commit = project.tree.git().and_then(|git| git.commit("HEAD"));
+    report.count_verdicts();
+    let submission = Submission::of(choice, &report);
+    let page = choice.team.as_ref().zip(submission.as_ref()).and_then(|(team, run)| team.submit(run));
     // The report is worth more than the record of it.
-    if let Err(error) = record::record(project, choice, &report) {
+    if let Some(Err(error)) = submission.map(|run| run.keep(project)) {
         report.warnings.push(format!("this run is not recorded: {error}"));
     }
-    Ok(Outcome { report: plan.finish(report), failure })
+    Ok(Outcome { report: plan.finish(report), failure, page })
 }
 
 pub(crate) fn in_lab<T>(

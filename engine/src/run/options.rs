@@ -2,6 +2,7 @@
 
 use std::num::NonZeroU64;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use globset::GlobSet;
@@ -10,6 +11,7 @@ use xeric_trial::{GivenCommands, Limits};
 
 use crate::select::{Shard, Strategy};
 use crate::settings::SuiteSettings;
+use crate::team::Team;
 use crate::{Error, Project, surface};
 
 /// Where the changed lines come from.
@@ -36,6 +38,8 @@ pub struct Choice {
     /// Coverage reports.
     pub coverage: Vec<PathBuf>,
     pub shard: Option<Shard>,
+    /// Where history comes from, and results go.
+    pub team: Option<Arc<Team>>,
 }
 
 impl Choice {
@@ -50,6 +54,7 @@ impl Choice {
             suppress: true,
             coverage: settings.coverage.iter().map(|path| project.path(path)).collect(),
             shard: None,
+            team: None,
         }
     }
 }

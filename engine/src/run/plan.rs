@@ -12,7 +12,7 @@ use super::files::{ChangedFile, ChangedFiles, changed_files};
 use super::{Choice, Scope};
 use crate::feedback::{Evidence, Exhibit, Feedback};
 use crate::propose::{self, Candidate, Input, Proposed, Suppression};
-use crate::report::{Funnel, Mutant, Narrowed, Part, Report, Skipped, VERSION, counted};
+use crate::report::{File, Funnel, Mutant, Narrowed, Part, Report, Skipped, VERSION, counted};
 use crate::select::{Guide, Selection, Shard, select};
 use crate::{Error, Project, Snapshot, coverage};
 
@@ -20,7 +20,7 @@ pub struct Plan<'a> {
     snapshot: &'a Snapshot,
     choice: &'a Choice,
     files: ChangedFiles<'a>,
-    guide: Guide,
+    guide: Arc<Guide>,
     pub given_coverage: Coverage,
     warnings: Vec<String>,
     /// Only a run has one.
@@ -35,6 +35,7 @@ struct Share {
     evidence: Vec<Evidence>,
     narrowed: Vec<Narrowed>,
     rest: Proposed,
+    file: Option<File>,
     tree: Option<(RepoPath, Arc<Tree>)>,
 }
 
@@ -47,8 +48,22 @@ impl<'a> Plan<'a> {
             let wanted: Vec<&RepoPath> = files.sources.iter().map(|file| &file.path).collect();
             given_coverage = coverage::read(project, &choice.coverage, &wanted, &mut |warning| warnings.push(warning))?;
         }
-        let guide = Guide::new(Feedback::without_sources(project)?);
-        Ok(Self { snapshot, choice, files, guide, given_coverage, warnings, findings_per_file: None })
+        let mut feedback = Feedback::without_sources(project)?;
+        choice.team.iter().for_each(|team| feedback.merge(team.votes()));
+        let guide = Guide::new(feedback).with_history(choice.team.clone().map(|team| team as _));
+        Ok(Self { given_coverage, warnings, ..Self::of(snapshot, choice, files, Arc::new(guide)) })
+    }
+
+    pub fn of(snapshot: &'a Snapshot, choice: &'a Choice, files: ChangedFiles<'a>, guide: Arc<Guide>) -> Self {
+        Self {
+            snapshot,
+            choice,
+            files,
+            guide,
+            given_coverage: Coverage::new(),
+            warnings: Vec::new(),
+            findings_per_file: None,
+        }
     }
 
     pub fn has_given_coverage(&self) -> bool {
@@ -84,6 +99,8 @@ impl<'a> Plan<'a> {
             snapshot: self.snapshot.id().to_owned(),
             partial: false,
             shard: self.choice.shard.map(|shard| self.part(shard)),
+            commit: None,
+            files: Vec::new(),
             mutants: Vec::new(),
             suppressed: Vec::new(),
             narrowed: Vec::new(),
@@ -96,7 +113,8 @@ impl<'a> Plan<'a> {
             note: None,
             warnings: self.warnings.clone(),
         };
-        for Share { mutants, dismissed, evidence, narrowed, rest, tree } in shares? {
+        for Share { mutants, dismissed, evidence, narrowed, rest, file, tree } in shares? {
+            report.files.extend(file);
             report.trees.extend(tree);
             report.dismissed.extend(dismissed);
             report.evidence.extend(evidence.into_iter().map(|evidence| (evidence.case.id, evidence)));
@@ -172,6 +190,13 @@ impl<'a> Plan<'a> {
             dismissed,
             evidence,
             narrowed: narrowed.collect(),
+            file: Some(File::new(
+                path,
+                language.name(),
+                source,
+                std::mem::take(&mut rest.changed),
+                std::mem::take(&mut rest.uncovered),
+            )),
             rest,
             tree: is_tested.then(|| (path.clone(), Arc::clone(tree))),
         })
@@ -192,6 +217,8 @@ impl<'a> Plan<'a> {
     /// Fills in what follows from the verdicts.
     pub fn finish(&self, mut report: Report) -> Report {
         report.count_verdicts();
+        let trouble = self.choice.team.as_ref().and_then(|team| team.trouble());
+        report.warnings.extend(trouble.map(|trouble| format!("{trouble}; going on with this project's own history")));
         report.note = (report.funnel.mutants == 0).then(|| format!("No mutants: {}.", self.why_none(&report)));
         report
     }

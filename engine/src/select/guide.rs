@@ -1,11 +1,14 @@
 //! What history and feedback say of a mutant that has not been tried.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use xeric_parse::Tree;
 use xeric_store::{Store, Tally};
 
 use super::context::{BANDS, Context, Keys};
+use super::history::{self, History, Key, Question, Recalled};
 use crate::Error;
 use crate::feedback::{Feedback, Label};
 use crate::propose::{Candidate, LineKey, MutantId, stable_hash};
@@ -20,6 +23,8 @@ const ANSWERS_TO_TRUST: f64 = 3.0;
 #[derive(Default)]
 pub struct Guide {
     store: Option<Store>,
+    /// It has the store's runs too, so it is asked in the store's place for as long as it answers.
+    shared: Option<Arc<dyn History>>,
     labels: FxHashMap<MutantId, Label>,
     /// For each bucket, its labelled mutants; those to fix stand as the survivors.
     answers: FxHashMap<u64, Tally>,
@@ -81,13 +86,24 @@ impl Guide {
         Self { store: feedback.into_store(), ..guide }
     }
 
+    #[must_use]
+    pub fn with_history(self, shared: Option<Arc<dyn History>>) -> Self {
+        Self { shared, ..self }
+    }
+
+    fn recall(&self, question: &Question) -> Result<Recalled, Error> {
+        let is_empty = question.buckets.is_empty() && question.lines.is_empty();
+        let shared = self.shared.as_ref().filter(|_| !is_empty).and_then(|shared| shared.recall(question));
+        Ok(shared.map_or_else(|| history::recall(self.store.as_ref(), question), Ok)?)
+    }
+
     pub fn label(&self, id: MutantId) -> Option<Label> {
         self.labels.get(&id).copied()
     }
 
     /// One for each candidate, or none at all if there is nothing to go by.
     pub fn estimates(&self, tree: &Tree, candidates: &[Candidate]) -> Result<Option<Vec<Estimate>>, Error> {
-        if self.store.is_none() && self.answers.is_empty() {
+        if self.store.is_none() && self.shared.is_none() && self.answers.is_empty() {
             return Ok(None);
         }
         let mut contexts = FxHashMap::default();
@@ -97,9 +113,9 @@ impl Guide {
         let keys: Vec<Keys> = keys.collect();
         let mut tallies: FxHashMap<u64, Tally> =
             keys.iter().flat_map(Keys::all).map(|key| (key, Tally::default())).collect();
-        if let Some(store) = &self.store {
-            store.history(|history| tallies.iter_mut().for_each(|(key, tally)| *tally = history.tally(*key)))?;
-        }
+        let question = Question { buckets: tallies.keys().copied().map(Key).collect(), ..Question::default() };
+        let found = self.recall(&question)?.tallies.into_iter().map(|(tested, survived)| Tally { tested, survived });
+        tallies.extend(question.buckets.iter().map(|key| key.0).zip(found));
         let estimate = |keys: &Keys| {
             let (survival, neighbours) = rate(keys, USUAL_SURVIVAL, VERDICTS_TO_TRUST, |key| tallies[&key]);
             let answered = |key| self.answers.get(&key).copied().unwrap_or_default();
@@ -116,9 +132,8 @@ impl Guide {
         lines: impl Iterator<Item = LineKey>,
         seed: u64,
     ) -> Result<FxHashMap<LineKey, MutantId>, Error> {
-        let Some(store) = &self.store else { return Ok(FxHashMap::default()) };
-        Ok(store.history(|history| {
-            lines.filter_map(|line| Some((line, MutantId(history.pick(pick_key(line, seed))?)))).collect()
-        })?)
+        let (lines, keys): (Vec<LineKey>, _) = lines.map(|line| (line, Key(pick_key(line, seed)))).unzip();
+        let picks = self.recall(&Question { lines: keys, ..Question::default() })?.picks;
+        Ok(lines.into_iter().zip(picks).filter_map(|(line, pick)| Some((line, pick?))).collect())
     }
 }

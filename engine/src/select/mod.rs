@@ -2,6 +2,7 @@
 
 pub mod context;
 mod guide;
+pub mod history;
 mod shard;
 
 pub use guide::{Estimate, Guide, pick_key};

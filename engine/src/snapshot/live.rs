@@ -56,6 +56,12 @@ impl Live {
         self.state.read().unwrap_or_else(PoisonError::into_inner).error.clone()
     }
 
+    /// Both at one moment.
+    pub fn state(&self) -> (Arc<Snapshot>, Option<Arc<Error>>) {
+        let state = self.state.read().unwrap_or_else(PoisonError::into_inner);
+        (Arc::clone(&state.snapshot), state.error.clone())
+    }
+
     /// Reads the files again. It goes by their content, so it may be called at any hint of a change.
     pub fn reload(&self) -> Reload {
         let mut seen = self.seen.lock().unwrap_or_else(PoisonError::into_inner);

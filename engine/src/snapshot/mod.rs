@@ -52,6 +52,11 @@ impl Snapshot {
         Self::assemble(&[], sources, cache, Strictness::Everything)
     }
 
+    /// The same, and sooner for the plugins that this one has loaded.
+    pub fn vary(&self, sources: &Sources, cache: Option<&Path>) -> Result<(Self, Vec<Problem>), Error> {
+        Self::assemble(&self.languages, sources, cache, Strictness::Everything)
+    }
+
     fn assemble(
         earlier: &[LoadedLanguage],
         sources: &Sources,

@@ -102,7 +102,11 @@ def cargo_mutants(job: Job) -> Result:
     )
     (subject.folder / "change.diff").write_text(subject.git("diff", "HEAD^"))
     # In place, it starts from the project's warm build. That takes one job, which is the quicker for a few mutants.
-    flags = ["--in-diff=change.diff", "--in-place"] if job.is_change else ["--jobs", JOBS, "--shuffle"]
+    flags = (
+        ["--in-diff=change.diff", "--in-place"]
+        if job.is_change
+        else ["--jobs", JOBS, "--shuffle", "--copy-target=true"]
+    )
     run = timed([program, "mutants", "--caught", "--colors=never", *flags], subject.folder, job.limit)
     return run.tally(r"^(caught|MISSED|TIMEOUT) ")
 

@@ -19,7 +19,7 @@ def charge(price, count):
     return price * count
 ";
 
-fn billing() -> Project {
+pub fn billing() -> Project {
     let project = Project::in_git(&[
         ("audit.py", "note = trace = bill = lambda amount: None\n"),
         ("check.py", "from billing import charge\nassert charge(7, 3) == 21\n"),
@@ -29,7 +29,7 @@ fn billing() -> Project {
 }
 
 /// The ids of a run's findings, by line.
-fn findings(project: &Project) -> Vec<(u64, String)> {
+pub fn findings(project: &Project) -> Vec<(u64, String)> {
     let report = project.report("run --all billing.py", &[CHECK]);
     let shown = report.list("mutants").iter().filter(|mutant| mutant["surfaced"] == true);
     shown.map(|mutant| (mutant["line"].as_u64().unwrap(), plain(&mutant["id"]))).collect()
@@ -46,7 +46,7 @@ fn answered() -> (Project, Vec<String>) {
     (project, ids)
 }
 
-fn rule(id: &str, status: &str, names: &str) -> String {
+pub fn rule(id: &str, status: &str, names: &str) -> String {
     format!(
         "/// Audit calls.\nrule {id} {{\n  category unproductive\n  status {status}\n\n  match call and named(audit.{{{names}, example}})\n\n  arid `audit.example(a + 1)`\n  keep `charge(a + 1)`\n}}\n"
     )

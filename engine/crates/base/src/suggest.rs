@@ -17,6 +17,13 @@ pub fn suggestion<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> 
     }
 }
 
+/// The first few of many names, for a message.
+pub fn listing(names: &[String]) -> String {
+    const SHOWN: usize = 5;
+    let rest = names.len().checked_sub(SHOWN + 1).map(|rest| format!(" and {} more", rest + 1));
+    names[..names.len().min(SHOWN)].join(", ") + &rest.unwrap_or_default()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -26,11 +33,4 @@ mod tests {
         assert_eq!(suggestion("timout", ["jobs", "timeout"]), "did you mean `timeout`?");
         assert_eq!(suggestion("colour", ["jobs", "timeout"]), "use one of: jobs, timeout");
     }
-}
-
-/// The first few of many names, for a message.
-pub fn listing(names: &[String]) -> String {
-    const SHOWN: usize = 5;
-    let rest = names.len().checked_sub(SHOWN + 1).map(|rest| format!(" and {} more", rest + 1));
-    names[..names.len().min(SHOWN)].join(", ") + &rest.unwrap_or_default()
 }

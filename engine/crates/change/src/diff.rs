@@ -62,6 +62,14 @@ pub fn parse(bytes: &[u8], name: &str) -> Result<Vec<FileDiff>, ChangeError> {
     }
 }
 
+/// The lines that one file's hunks add, each with its number. None if they cannot be read.
+pub fn added_lines(hunks: &str) -> Vec<(u32, Vec<u8>)> {
+    let files = parse(format!("+++ file\n{hunks}").as_bytes(), "").unwrap_or_default().into_iter();
+    files
+        .flat_map(|FileDiff { added, shown, .. }| shown.into_iter().filter(move |(line, _)| added.contains(line)))
+        .collect()
+}
+
 impl Hunk {
     fn from_header(line: &[u8]) -> Option<Self> {
         let line = String::from_utf8_lossy(line);

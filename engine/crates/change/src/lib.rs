@@ -9,6 +9,7 @@ mod walk;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+pub use diff::added_lines;
 pub use error::ChangeError;
 pub use git::Git;
 pub use walk::is_installed_packages;
@@ -45,6 +46,12 @@ impl WorkTree {
         let root = git.as_ref().map_or(&*folder, Git::root).to_owned();
         let current = RepoPath::within(&root, &folder)?;
         Ok(Self { root, current, git })
+    }
+
+    /// The same tree, for a use that must start no process. Its files are found by their `.gitignore`s.
+    #[must_use]
+    pub fn without_git(&self) -> Self {
+        Self { git: Err("it is not used here".to_owned()), ..self.clone() }
     }
 
     pub fn root(&self) -> &Path {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rusqlite::{OptionalExtension, Transaction, params};
 
-use crate::{Case, Content, Store, StoreError, feedback, signed, unsigned};
+use crate::{Case, Content, Kept, Store, StoreError, feedback, reports, signed, unsigned};
 
 const SURVIVED: &str = "survived";
 
@@ -20,6 +20,7 @@ pub struct Run {
     pub picks: Vec<(u64, u64)>,
     pub cases: Vec<Case>,
     pub contents: Vec<Content>,
+    pub kept: Option<Kept>,
 }
 
 #[derive(Debug, Clone)]
@@ -82,7 +83,8 @@ impl Store {
     }
 
     /// A mutant counts once, by its first verdict: that a test was later written to kill it is no reason to avoid its kind.
-    pub fn add_run(&self, run: &Run) -> Result<(), StoreError> {
+    /// Returns the run's number.
+    pub fn add_run(&self, run: &Run) -> Result<u64, StoreError> {
         self.write(|transaction| {
             let values = params![run.time, run.snapshot, run.strategy, run.seed.cast_signed()];
             transaction.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?)", values)?;
@@ -109,7 +111,8 @@ impl Store {
 
             let mut pick = transaction.prepare("INSERT OR REPLACE INTO picks VALUES (?, ?)")?;
             run.picks.iter().try_for_each(|(line, mutant)| pick.execute([signed(*line), signed(*mutant)]).map(drop))?;
-            feedback::insert(transaction, &run.contents, &run.cases)
+            run.kept.iter().try_for_each(|kept| reports::insert(transaction, number, kept))?;
+feedback::insert(transaction, &run.contents, &run.cases).map(|()| number.cast_unsigned())
         })
     }
 

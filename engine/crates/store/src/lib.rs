@@ -5,6 +5,7 @@
 mod error;
 mod feedback;
 mod history;
+mod reports;
 mod schema;
 
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ use std::time::Duration;
 pub use error::StoreError;
 pub use feedback::{Case, Content, Vote};
 pub use history::{Group, History, Run, Tally, Verdict};
+pub use reports::Kept;
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 pub use schema::VERSION;
 

@@ -13,8 +13,6 @@ use xeric::feedback::{self, Feedback, Label, Vote};
 use xeric::report::counted;
 use xeric::report::text::printable;
 use xeric::{Error, Project, Snapshot};
-use xeric_arid::RuleIndex;
-use xeric_arid::syntax::Status;
 use xeric_base::text;
 
 use super::score::precision;
@@ -49,7 +47,7 @@ pub struct Arguments {
 pub fn audit(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     let (snapshot, mut feedback, by) =
         (Snapshot::load(project)?, Feedback::load(project)?, &arguments.voter.name(project));
-    let rule = rule_named(&snapshot, &arguments.rule)?;
+    let rule = audit::rule_named(&snapshot, &arguments.rule)?;
     let id = &snapshot.catalogue().rule(rule).id.text;
     let recorded = if let Some(sheet) = &arguments.from {
         record_sheet(project, &mut feedback, sheet, by)?
@@ -79,22 +77,11 @@ pub fn audit(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
         .map(|()| Exit::Done)
 }
 
-fn rule_named(snapshot: &Snapshot, name: &str) -> Result<RuleIndex, Error> {
-    let catalogue = snapshot.catalogue();
-    match catalogue.find(name).map_err(|help| Error::usage(format!("no rule has the id `{name}`"), help))?[..] {
-        [one] if catalogue.rule(one).is_exception || catalogue.rule(one).status == Status::Retired => {
-            Err(Error::usage(format!("`{name}` suppresses nothing"), "audit a rule that is active or in shadow"))
-        }
-        [one] => Ok(one),
-        _ => Err(Error::usage(format!("`{name}` fits several rules"), "audit them one at a time")),
-    }
-}
-
 fn record_sheet(project: &Project, feedback: &mut Feedback, sheet: &Path, by: &str) -> Result<usize, Error> {
     let name = sheet.display().to_string();
     let mut batch = Batch::default();
     for (label, id) in audit::answers(&text::read(sheet, &name, MAX_SHEET_BYTES)?, &name)? {
-        let (case, contents) = feedback::find(project, feedback, &id)?;
+        let (case, contents) = feedback::find(project, feedback, &id, || Snapshot::load(project).map(Into::into))?;
         batch.votes.push(Vote { audit: true, ..feedback.vote(case, label, by) });
         batch.contents.extend(contents);
     }

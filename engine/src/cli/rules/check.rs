@@ -6,7 +6,8 @@ use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 use xeric::curate::check::Checked;
 use xeric::project::RULES_FOLDER;
-use xeric::report::{counted, github};
+use xeric::report::counted;
+use xeric::report::formats::github;
 use xeric::{Error, Project};
 use xeric_base::Problem;
 

@@ -31,6 +31,8 @@ FOLDER = os.getcwd()
 REQUESTS, ANSWERS = os.dup(0), os.dup(1)
 # The exit code of a collected pytest that has been left.
 LEFT = 99
+# Plugins that have no say in whether a test passes.
+REPORTERS = ["lfplugin", "nfplugin", "faulthandler", "setuponly", "setupplan"]
 
 
 def request() -> list[str]:
@@ -73,6 +75,16 @@ class Collected:
             is_as_surveyed = {line.rstrip("\n").split("\t")[-1] for line in listing} == set(items)
         self.functions = xeric_swap.live_functions(self.paths)
         self.sources = {path: xeric_swap.lines_in(path) for path in self.paths}
+        # What is done here, or not at all, is not done in every fork.
+        self.locations = [item.location for item in session.items]
+        for name in REPORTERS:
+            if session.config.pluginmanager.has_plugin(name):
+                session.config.pluginmanager.unregister(name=name)
+        # Assertions still ask it for a writer, so it stays, and only hears nothing.
+        for hook in ("logstart", "logreport", "logfinish"):
+            caller = getattr(session.config.hook, f"pytest_runtest_{hook}")
+            with contextlib.suppress(AttributeError, ValueError):
+                caller._remove_plugin(session.config.pluginmanager.get_plugin("terminalreporter"))
         # Spares each fork the copying of pages that a collection would touch.
         gc.freeze()
         answer("passed" if is_as_surveyed else "unable")

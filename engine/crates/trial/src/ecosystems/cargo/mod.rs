@@ -85,8 +85,8 @@ fn wrap_rustc(place: &Place<'_>, name: &str, environment: &mut Environment) -> b
 }
 
 fn has_counters(program: &Path) -> bool {
-    // Doctests are gone by now, and what they ran is in the library.
-    let is_program = program.extension().is_none_or(|extension| extension == "exe" || extension == "rlib");
+    let is_program =
+        program.extension().is_none_or(|extension| ["exe", "rlib", "o"].iter().any(|own| extension == *own));
     let section = b"__llvm_covfun";
     is_program
         && std::fs::read(program).is_ok_and(|bytes| bytes.windows(section.len()).rev().any(|window| window == section))
@@ -187,8 +187,15 @@ impl Runner for Cargo {
 
         let is_built =
             |file: &PathBuf| file.parent().is_some_and(|folder| folder.ends_with("deps")) && has_counters(file);
-        let programs =
-            files_under(&self.target(place)).filter(is_built).flat_map(|file| ["--object".into(), file.into()]);
+        let (libraries, programs): (Vec<_>, Vec<_>) = files_under(&self.target(place))
+            .filter(is_built)
+            .partition(|file| file.extension().is_some_and(|own| own == "rlib"));
+        // Doctests are gone by now. What they ran is in the library, which llvm-cov reads only in pieces.
+        for library in libraries {
+            ask(&self.llvm("llvm-ar")?, ["x".as_ref(), library.as_os_str()], out)?;
+        }
+        let programs = programs.into_iter().chain(files_under(out).filter(|file| has_counters(file)));
+        let programs = programs.flat_map(|file| ["--object".into(), file.into()]);
         let sources = self.project.files.iter().flat_map(|file| ["--sources".into(), file.under(place.copy).into()]);
         let arguments = ["export", "--format=lcov", "--instr-profile=merged"].map(OsString::from).into_iter();
         let lcov = ask(&self.llvm("llvm-cov")?, arguments.chain(programs).chain(sources), out)?;

@@ -1,5 +1,7 @@
 //! How often mutants survive, and how often a finding is worth a test.
 
+pub mod history;
+
 use std::collections::BTreeMap;
 
 use serde::Serialize;

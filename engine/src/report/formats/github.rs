@@ -1,0 +1,57 @@
+//! Annotations for GitHub Actions: lines of the form `::error file=…,line=…::message`.
+
+use xeric_base::Problem;
+
+use super::{message, placed};
+use crate::report::{Report, counted};
+
+/// Of each severity, in one step.
+const MOST_SHOWN: usize = 10;
+
+fn escape_message(text: &str) -> String {
+    text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")
+}
+
+fn escape_property(text: &str) -> String {
+    escape_message(text).replace(':', "%3A").replace(',', "%2C")
+}
+
+/// Always an error, since every problem fails the check that found it.
+pub fn problem(problem: &Problem) -> String {
+    let ((line, column), (end_line, end_column)) =
+        (problem.file.position(problem.range.start), problem.file.position(problem.range.end));
+    // GitHub takes columns only within one line.
+    let columns = if line == end_line { format!(",col={column},endColumn={end_column}") } else { String::new() };
+    let message = escape_message(&format!("{}\n{}", problem.message, problem.help));
+    format!(
+        "::error file={},line={line},endLine={end_line}{columns},title=xeric rules::{message}\n",
+        escape_property(problem.file.name())
+    )
+}
+
+/// Past GitHub's limit on warnings, findings become notices; and the last of those says how many more there are.
+pub fn findings(report: &Report) -> String {
+    let (all, mut text) = (placed(report), String::new());
+    let shown = if all.len() > 2 * MOST_SHOWN { 2 * MOST_SHOWN - 1 } else { all.len() };
+    for (number, (mutant, span)) in all[..shown].iter().enumerate() {
+        let on_one_line = span.filter(|(start, end)| start.line == end.line);
+        let columns = on_one_line.map(|(start, end)| format!(",col={},endColumn={}", start.characters, end.characters));
+        text += &format!(
+            "::{} file={},line={},endLine={}{},title={}::{}\n",
+            if number < MOST_SHOWN { "warning" } else { "notice" },
+            escape_property(mutant.path.as_str()),
+            mutant.line,
+            mutant.end_line,
+            columns.unwrap_or_default(),
+            escape_property(&format!("xeric {}", mutant.operator)),
+            escape_message(&message(mutant)),
+        );
+    }
+    if shown < all.len() {
+        text += &format!(
+            "::notice title=xeric::{} not shown here; --format markdown has all\n",
+            counted(all.len() - shown, "more finding")
+        );
+    }
+    text
+}

@@ -1,0 +1,22 @@
+//! The reviewer's page as one file that needs no server.
+
+use crate::feedback::Feedback;
+use crate::report::Report;
+use crate::report::view::View;
+
+const PAGE: &str = include_str!("../../../web/report.html");
+const STYLE: &str = include_str!("../../../web/style.css");
+/// Each after those that it imports.
+const MODULES: [&str; 3] = [
+    include_str!("../../../web/dom.js"),
+    include_str!("../../../web/change.js"),
+    include_str!("../../../web/report.js"),
+];
+
+pub fn html(report: &Report) -> String {
+    let lines = MODULES.iter().flat_map(|module| module.split_inclusive('\n'));
+    let script: String = lines.filter(|line| !line.starts_with("import ")).collect();
+    // Only a `<` could end the element that the data is in.
+    let data = serde_json::json!(View::of(report, &Feedback::default())).to_string().replace('<', "\\u003c");
+    PAGE.replace("/* style */", STYLE).replace("/* script */", &script).replace("/* data */", &data)
+}

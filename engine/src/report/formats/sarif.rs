@@ -1,0 +1,59 @@
+//! SARIF 2.1.0, as GitHub's code scanning reads it.
+
+use std::collections::BTreeSet;
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::{Value, json};
+
+use super::{message, placed};
+use crate::report::Report;
+
+const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+const HELP: &str = "The tests run this code, and pass with it changed. Add a test that fails with the change, or simplify the \
+    code. If nobody would write that test, answer the finding as not useful.";
+
+fn rule(operator: &str) -> Value {
+    let what = match operator {
+        "AOR" => "an arithmetic operator is changed",
+        "LCR" => "a logical connector is changed",
+        "ROR" => "a comparison is changed",
+        "UOI" => "a value is stepped or negated",
+        "SBR" => "a statement is removed",
+        _ => "this code is changed",
+    };
+    json!({
+        "id": operator,
+        "shortDescription": {"text": format!("No test fails when {what}")},
+        "fullDescription": {"text": format!("A mutant of the operator {operator} survived: no test fails when {what}.")},
+        "help": {"text": HELP},
+    })
+}
+
+pub fn sarif(report: &Report) -> Value {
+    let operators = BTreeSet::from_iter(report.findings().map(|mutant| mutant.operator.as_str()));
+    let results = placed(report).into_iter().map(|(mutant, span)| {
+        // An alert shows on a pull request only if all its lines are in the diff, and only the first surely is.
+        let mut region = json!({"startLine": mutant.line});
+        if let Some((start, end)) = span {
+            region["startColumn"] = start.utf16.into();
+            if end.line == start.line {
+                region["endColumn"] = end.utf16.into();
+            }
+        }
+        let uri = utf8_percent_encode(mutant.path.as_str(), IN_PATH).to_string();
+        json!({
+            "ruleId": mutant.operator,
+            "level": "warning",
+            // Brackets would make a link.
+            "message": {"text": message(mutant).replace('[', "\\[").replace(']', "\\]")},
+            "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri, "uriBaseId": "%SRCROOT%"}, "region": region}}],
+            "partialFingerprints": {"primaryLocationLineHash": format!("{}:1", mutant.id)},
+        })
+    });
+    let driver = json!({"name": "xeric", "version": env!("CARGO_PKG_VERSION"), "rules": Value::from_iter(operators.into_iter().map(rule))});
+    json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{"tool": {"driver": driver}, "columnKind": "utf16CodeUnits", "results": Value::from_iter(results)}],
+    })
+}

@@ -1,0 +1,111 @@
+//! A report laid out for a page: each changed file's lines, with their marks and their mutants.
+
+use serde::Serialize;
+use xeric_base::{ByteRange, LineIndex, RepoPath, text};
+
+use super::{File, Funnel, Mutant, Report};
+use crate::feedback::{Feedback, Label};
+
+/// Unchanged lines on each side of a changed one.
+const AROUND: u32 = 3;
+
+#[derive(Debug, Serialize)]
+pub struct View<'r> {
+    pub commit: &'r Option<String>,
+    pub funnel: Funnel,
+    pub partial: bool,
+    pub notes: Vec<&'r String>,
+    pub files: Vec<FileView<'r>>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct FileView<'r> {
+    pub path: &'r RepoPath,
+    pub lines: Vec<Line<'r>>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Line<'r> {
+    pub number: u32,
+    /// Only a changed line of code has this.
+    pub covered: Option<bool>,
+    pub pieces: Vec<Piece>,
+    pub mutants: Vec<Shown<'r>>,
+}
+
+/// Some text, with what marks it.
+#[derive(Debug, Serialize)]
+pub struct Piece {
+    pub text: String,
+    pub rules: Option<String>,
+}
+
+/// A mutant in its line.
+#[derive(Debug, Serialize)]
+pub struct Shown<'r> {
+    #[serde(flatten)]
+    pub mutant: &'r Mutant,
+    pub before: String,
+    pub after: String,
+    pub sentence: String,
+    pub label: Option<Label>,
+}
+
+impl<'r> Shown<'r> {
+    pub fn new(mutant: &'r Mutant, feedback: &Feedback) -> Self {
+        let ((before, after), label) = (mutant.context(), feedback.label(mutant.id).map(|labelled| labelled.label));
+        Self { mutant, before, after, sentence: mutant.sentence(), label }
+    }
+}
+
+impl<'r> View<'r> {
+    pub fn of(report: &'r Report, feedback: &Feedback) -> Self {
+        let files = report.files.iter().filter(|file| !file.changed.0.is_empty());
+        Self {
+            commit: &report.commit,
+            funnel: report.funnel,
+            partial: report.partial,
+            notes: report.warnings.iter().chain(&report.note).collect(),
+            files: files.map(|file| FileView { path: &file.path, lines: lines(report, file, feedback) }).collect(),
+        }
+    }
+}
+
+fn lines<'r>(report: &'r Report, file: &File, feedback: &Feedback) -> Vec<Line<'r>> {
+    let index = LineIndex::new(&file.source);
+    let arid = report.suppressed.iter().filter(|span| span.path == file.path);
+    let marks = Vec::from_iter(
+        arid.map(|span| (ByteRange { start: span.start_byte, end: span.end_byte }, span.rules.join(", "))),
+    );
+    let mut mutants = std::collections::BTreeMap::<u32, Vec<Shown<'r>>>::new();
+    for mutant in report.mutants.iter().filter(|mutant| mutant.path == file.path) {
+        mutants.entry(mutant.line).or_default().push(Shown::new(mutant, feedback));
+    }
+    let is_near = |line: &u32| (line.saturating_sub(AROUND)..=line + AROUND).any(|near| file.changed.contains(near));
+    let numbers: std::collections::BTreeSet<u32> =
+        (1..=index.count()).filter(is_near).chain(mutants.keys().copied()).collect();
+    let line = |number| Line {
+        number,
+        covered: file.changed.contains(number).then(|| !file.uncovered.contains(number)),
+        pieces: pieces(&file.source, index.range_of(number), &marks),
+        mutants: mutants.remove(&number).unwrap_or_default(),
+    };
+    numbers.into_iter().map(line).collect()
+}
+
+/// Cuts a range of some source at the edges of marks, which are in the order of their starts.
+pub fn pieces(source: &[u8], range: ByteRange, marks: &[(ByteRange, String)]) -> Vec<Piece> {
+    let (mut pieces, mut done) = (Vec::new(), range.start);
+    let mut take = |end: u32, rules: Option<&String>| {
+        let end = end.clamp(done, range.end);
+        let text = text::display(&source[done as usize..end as usize]).replace(['\r', '\u{feff}'], "");
+        pieces.extend((!text.is_empty()).then(|| Piece { text, rules: rules.cloned() }));
+        done = end;
+    };
+    for (marked, rules) in marks.iter().filter(|(marked, _)| marked.overlaps(range)) {
+        take(marked.start, None);
+        take(marked.end, Some(rules));
+    }
+    take(range.end, None);
+    pieces
+}

@@ -1,0 +1,154 @@
+//! GitLab's discussions.
+
+use std::time::Duration;
+
+use jiff::Timestamp;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use xeric_base::RepoPath;
+
+use super::api::encode;
+use super::{Api, Draft, Failure, Forge, Head, Patch, Said, Target, Thread};
+use crate::Error;
+use crate::feedback::Label;
+
+pub struct Gitlab(Api);
+
+#[derive(Deserialize)]
+struct User {
+    username: String,
+}
+
+#[derive(Deserialize)]
+struct Discussion {
+    id: String,
+    notes: Vec<Note>,
+}
+
+#[derive(Deserialize)]
+struct Note {
+    id: u64,
+    body: String,
+    author: User,
+    updated_at: Timestamp,
+    /// GitLab's own, such as that the line has changed.
+    #[serde(default)]
+    system: bool,
+}
+
+#[derive(Deserialize)]
+struct Award {
+    name: String,
+    user: User,
+    created_at: Timestamp,
+}
+
+#[derive(Deserialize)]
+struct File {
+    new_path: String,
+    old_path: String,
+    diff: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Request {
+    iid: u64,
+    #[serde(default)]
+    diff_refs: Value,
+}
+
+impl Gitlab {
+    pub fn new(target: &Target) -> Result<Self, Error> {
+        Api::new(target, format!("/projects/{}", encode(&target.repository)), Duration::ZERO).map(Self)
+    }
+}
+
+impl Forge for Gitlab {
+    fn head(&self, request: u64) -> Result<Head, Failure> {
+        let refs = self.0.get::<Request>(&format!("/merge_requests/{request}"))?.diff_refs;
+        let commit = refs["head_sha"].as_str().map(str::to_owned);
+        let commit =
+            commit.ok_or_else(|| Failure::Unsure(format!("GitLab has not yet worked out the diff of !{request}")))?;
+        let files = self.0.list(&format!("/merge_requests/{request}/diffs"))?.into_iter();
+        let files = files.map(|File { new_path, old_path, diff }| Patch {
+            path: new_path,
+            old_path,
+            text: diff.filter(|diff| !diff.is_empty()),
+        });
+        Ok(Head { commit, refs, files: files.collect() })
+    }
+
+    fn threads(&self, request: u64) -> Result<Vec<Thread>, Failure> {
+        let thread = |Discussion { id: discussion, notes }| {
+            let mut notes = notes.into_iter().filter(|note| !note.system);
+            let Note { id, body, .. } = notes.next()?;
+            let said = |note: Note| Said {
+                by: format!("gitlab:{}", note.author.username),
+                time: note.updated_at,
+                thumb: None,
+                text: note.body,
+            };
+            Some(Thread { request, id, body, discussion, may_have_thumbs: true, replies: notes.map(said).collect() })
+        };
+        Ok(self.0.list(&format!("/merge_requests/{request}/discussions"))?.into_iter().filter_map(thread).collect())
+    }
+
+    fn threads_since(&self, time: Timestamp) -> Result<Vec<Thread>, Failure> {
+        let requests: Vec<Request> =
+            self.0.list(&format!("/merge_requests?state=all&updated_after={}", time.strftime("%FT%TZ")))?;
+        let threads: Result<Vec<_>, _> = requests.iter().map(|request| self.threads(request.iid)).collect();
+        Ok(threads?.into_iter().flatten().collect())
+    }
+
+    fn batch(&self) -> usize {
+        1
+    }
+
+    fn create(&self, request: u64, head: &Head, drafts: &[Draft<'_>]) -> Result<(), Failure> {
+        let Draft { patch, line, body } = &drafts[0];
+        let mut body = json!({"body": body});
+        if let Some(line) = line {
+            body["position"] = json!({
+                "position_type": "text",
+                "base_sha": head.refs["base_sha"],
+                "start_sha": head.refs["start_sha"],
+                "head_sha": head.commit,
+                "old_path": patch.old_path,
+                "new_path": patch.path,
+                "new_line": line,
+            });
+        }
+        self.0.send("POST", &format!("/merge_requests/{request}/discussions"), Some(&body)).map(drop)
+    }
+
+    fn edit(&self, thread: &Thread, body: &str) -> Result<(), Failure> {
+        let path = format!(
+            "/merge_requests/{}/discussions/{}/notes/{}",
+            thread.request,
+            encode(&thread.discussion),
+            thread.id
+        );
+        self.0.send("PUT", &path, Some(&json!({"body": body}))).map(drop)
+    }
+
+    fn thumbs(&self, thread: &Thread) -> Result<Vec<Said>, Failure> {
+        // A name may go on with a skin tone.
+        let said = |Award { name, user, created_at }| {
+            let (_, thumb) = [("thumbsup", Label::PleaseFix), ("thumbsdown", Label::NotUseful)]
+                .into_iter()
+                .find(|(start, _)| name.starts_with(start))?;
+            Some(Said {
+                by: format!("gitlab:{}", user.username),
+                time: created_at,
+                thumb: Some(thumb),
+                text: String::new(),
+            })
+        };
+        let path = format!("/merge_requests/{}/notes/{}/award_emoji", thread.request, thread.id);
+        Ok(self.0.list(&path)?.into_iter().filter_map(said).collect())
+    }
+
+    fn source(&self, commit: &str, path: &RepoPath) -> Result<Vec<u8>, Failure> {
+        Ok(self.0.send("GET", &format!("/repository/files/{}/raw?ref={commit}", encode(path.as_str())), None)?.body)
+    }
+}

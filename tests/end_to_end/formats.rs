@@ -1,0 +1,72 @@
+//! The formats that other tools read.
+
+use serde_json::{Value, json};
+
+use crate::faults::shops::FEW;
+use crate::project::{CHECK, Project};
+
+/// Before the comparison, its line has 20 characters, 21 UTF-16 units and 24 bytes.
+fn shop() -> Project {
+    let source = "\u{feff}import logging\r\ndef is_free(total):\r\n    logging.info('💰 %d', total)\r\n    return 'é💰' and total > 50\r\n";
+    let rule = FEW.1.replace("}\n", "match logical operators LCR\n}\n");
+    let check =
+        "import runpy\nis_free = runpy.run_path('my shop, é.py')['is_free']\nassert is_free(60) and not is_free(10)\n";
+    Project::new(&[("my shop, é.py", source), ("test_it.py", check), (FEW.0, &rule)])
+}
+
+const RUN: &str = "run --all --select all";
+const TEST: &str = "--test-cmd=python3 test_it.py";
+
+#[test]
+fn one_run_writes_every_format_each_with_its_own_unit_of_columns() {
+    let project = shop();
+    let flags = ["json", "sarif", "stryker", "github", "gitlab", "rdjson", "markdown"]
+        .map(|name| format!("--format {name}={name}"));
+    project.xeric_with(&format!("{RUN} {}", flags.join(" ")), &[TEST]).exits(0).prints("1 shown");
+    let read = |name| serde_json::from_str::<Value>(&project.read(name)).unwrap();
+
+    let place = &read("sarif")["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
+    assert_eq!(place["artifactLocation"]["uri"], "my%20shop%2C%20%C3%A9.py");
+    assert_eq!(place["region"], json!({"startLine": 4, "startColumn": 22, "endColumn": 32}));
+    let range = json!({"start": {"line": 4, "column": 25}, "end": {"line": 4, "column": 35}});
+    assert_eq!(read("rdjson")["diagnostics"][0]["location"], json!({"path": "my shop, é.py", "range": range}));
+    assert!(
+        project.read("github").starts_with(
+            "::warning file=my shop%2C é.py,line=4,endLine=4,col=21,endColumn=31,title=xeric ROR::No test"
+        )
+    );
+    let issue = &read("gitlab")[0];
+    assert_eq!((&issue["location"]["lines"]["begin"], &issue["check_name"]), (&4.into(), &"xeric/ROR".into()));
+    assert!(read("json")["mutants"].as_array().unwrap().iter().any(|mutant| mutant["id"] == issue["fingerprint"]));
+    assert!(
+        project
+            .read("markdown")
+            .contains("```diff\n- return 'é💰' and total > 50\n+ return 'é💰' and total >= 50\n```\n")
+    );
+    project.node("schemas.cjs", &[]);
+
+    project.xeric_with(&format!("{RUN} --shard 1/1 --format json --output shard"), &[TEST]).exits(0);
+    assert_eq!(project.xeric("merge shard --format stryker").exits(0).json(), read("stryker"));
+    project.write("my shop, é.py", "");
+    project.xeric("merge shard --format stryker").exits(0).says("the report lacks the code of my shop");
+}
+
+#[test]
+fn formats_that_clash_or_are_misspelt_are_refused_before_any_test_runs() {
+    let project = shop();
+    project.xeric("run --all --format json --format sarif").exits(2).says("two formats would go to stdout");
+    project.xeric("run --all --format sariff=x").exits(2).says("did you mean `sarif`");
+    project.xeric("run --all --format html=absent/x").exits(2).says("cannot write absent/x");
+}
+
+#[test]
+fn annotations_keep_within_what_github_shows_and_say_what_is_left() {
+    let source: String = (0..25).map(|n| format!("v{n} = {n} + 2\n")).collect();
+    let project = Project::new(&[("shop.py", &source), ("check.py", "import shop\n")]);
+    let text = project
+        .xeric_with("run shop.py --all --findings-per-file 99 --format github", &[CHECK])
+        .exits(0)
+        .prints("6 more findings")
+        .stdout;
+    assert_eq!((text.matches("::warning ").count(), text.matches("::notice ").count()), (10, 10));
+}

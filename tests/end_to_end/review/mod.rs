@@ -1,0 +1,156 @@
+//! `review post` and `feedback pull`, each test on both forges.
+
+mod forge;
+
+use self::forge::{Comment, Forge, Mishap};
+use crate::feedback::billing;
+use crate::project::{Answer, CHECK, Project};
+
+/// A change with findings on lines 5 to 8, and a job that has only its report.
+struct Review {
+    author: Project,
+    job: Project,
+    forge: Forge,
+    is_github: bool,
+}
+
+impl Review {
+    fn on_both(test: fn(&Self)) {
+        for is_github in [true, false] {
+            let author = billing();
+            let review =
+                Self { forge: Forge::start(&author.read("billing.py")), author, job: Project::new(&[]), is_github };
+            review.push();
+            test(&review);
+        }
+    }
+
+    fn push(&self) {
+        self.job.write("report.json", self.author.report("run", &[CHECK]).0.to_string());
+    }
+
+    /// As in a job of the forge's own CI, on an instance of one's own.
+    fn with_token(&self, token: &str, words: &str) -> Answer {
+        let url = &self.forge.url;
+        let variables = match self.is_github {
+            true => format!(
+                "GITHUB_ACTIONS=true GITHUB_API_URL={url}/api/v3 GITHUB_REPOSITORY=acme/shop GITHUB_REF=refs/pull/7/merge GITHUB_TOKEN={token}"
+            ),
+            false => format!(
+                "GITLAB_CI=true CI_API_V4_URL={url}/api/v4 CI_PROJECT_ID=acme/shop CI_MERGE_REQUEST_IID=7 GITLAB_TOKEN={token}"
+            ),
+        };
+        Answer::of(self.job.prepare(words, &[]).envs(variables.split(' ').filter_map(|pair| pair.split_once('='))))
+    }
+
+    fn xeric(&self, words: &str) -> Answer {
+        self.with_token("secret", words)
+    }
+
+    fn lines(&self) -> Vec<Option<u64>> {
+        self.forge.state().comments.iter().map(|comment| comment.line).collect()
+    }
+}
+
+const POST: &str = "review post report.json";
+
+#[test]
+fn each_finding_is_posted_once_and_marked_when_a_test_kills_it() {
+    Review::on_both(|review| {
+        review.xeric(&format!("{POST} --dry-run")).exits(0).prints("would post 4 comments");
+        assert_eq!(review.forge.state().writes, 0);
+        review.xeric(POST).exits(0).prints("posted 4 comments");
+        review.xeric(POST).exits(0).prints("posted 0 comments");
+        assert_eq!(
+            (review.lines(), review.forge.state().writes),
+            ([5, 6, 7, 8].map(Some).into(), if review.is_github { 1 } else { 4 })
+        );
+        let first = review.forge.state().comments[3].body.clone();
+        assert!(first.starts_with("No test fails when") && first.contains("```diff\n- "), "{first}");
+
+        let check = review.author.read("check.py");
+        review.author.write(
+            "check.py",
+            format!("import audit\nbills = []\naudit.bill = bills.append\n{check}assert bills == [21]\n"),
+        );
+        review.push();
+        review.xeric(POST).exits(0).prints("marked 1 as killed");
+        review.xeric(POST).exits(0).prints("marked 0 as killed");
+        assert!(review.forge.state().comments[3].body.starts_with("✅"));
+
+        review.author.write("check.py", check);
+        review.push();
+        review.xeric(POST).exits(0).prints("mark as surviving again");
+        assert_eq!((review.lines().len(), &review.forge.state().comments[3].body), (4, &first));
+    });
+}
+
+#[test]
+fn a_line_that_is_refused_or_has_changed_since_costs_only_its_own_anchor() {
+    Review::on_both(|review| {
+        review.forge.state().refused_line = Some(6);
+        review.forge.state().source = review.author.read("billing.py").replace("audit.trace(count + 3)", "pass");
+        review.xeric(POST).exits(0).prints("post, though not on its line: billing.py:6");
+        assert_eq!(review.lines(), [Some(5), None, Some(8), None]);
+        assert!(review.forge.state().comments[3].body.starts_with("At `billing.py:7`"));
+    });
+}
+
+#[test]
+fn rate_limits_are_waited_out_and_a_lost_answer_makes_no_twin() {
+    Review::on_both(|review| {
+        review.forge.state().mishaps = [Mishap::Limit(403), Mishap::Limit(429), Mishap::LostAnswer].into();
+        review.xeric(POST).exits(0).says("trying again in 2 s").says("looking again");
+        assert_eq!(review.lines(), [5, 6, 7, 8].map(Some));
+    });
+}
+
+#[test]
+fn a_wrong_token_request_or_report_is_named() {
+    Review::on_both(|review| {
+        review.with_token("", POST).exits(2).says("there is no token");
+        let refused = review.with_token("mistaken", POST).exits(2).says("401").says("check the token");
+        assert!(!refused.stderr.contains("mistaken"));
+        review.xeric(&format!("{POST} --pr 8")).exits(2).says("check --api-url, --repo and --pr");
+        review.job.xeric(POST).exits(2).says("give --forge");
+        review.job.write("report.json", "[]");
+        review.xeric(POST).exits(2).says("is not a report of xeric");
+    });
+}
+
+#[test]
+fn thumbs_and_replies_become_feedback_in_a_clone_that_never_had_the_code() {
+    Review::on_both(|review| {
+        review.xeric(POST).exits(0);
+        let reply = |under, by: &str, body: &str| Comment {
+            under: Some(under),
+            by: by.to_owned(),
+            body: body.to_owned(),
+            ..Comment::default()
+        };
+        let mut state = review.forge.state();
+        state.comments[0].thumbs = vec![("a", false), ("b", false), ("c", true)];
+        state.comments[3].thumbs = vec![("a", false)];
+        state.comments.extend([
+            reply(0, "a", "Only people read these."),
+            reply(1, "b", "What is this?"),
+            reply(3, "a", "Please fix: that is money"),
+        ]);
+        drop(state);
+
+        review.xeric("feedback pull --dry-run").exits(0).prints("would pull 4 votes");
+        review.job.xeric("feedback list").prints("no feedback yet");
+        review.xeric("feedback pull").exits(0).prints("pulled 4 votes; 0 known");
+        review.xeric("feedback pull --pr 7").exits(0).prints("pulled 0 votes; 4 known");
+        let listed = review.job.report("feedback list", &[]);
+        let facts = listed
+            .list("feedback")
+            .iter()
+            .map(|entry| format!("{} {} {}", entry["line"], entry["label"], entry["votes"][0]["note"]));
+        assert_eq!(
+            Vec::from_iter(facts),
+            [r#"5 "not-useful" "Only people read these.""#, r#"8 "please-fix" "that is money""#]
+        );
+        review.job.xeric("rules suggest").exits(0).prints("audit.note");
+    });
+}
