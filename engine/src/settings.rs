@@ -26,6 +26,7 @@ pub struct Settings {
     pub exclude: Vec<String>,
     pub select: Option<Strategy>,
     pub seed: Option<u64>,
+    pub no_prior: bool,
     #[serde(deserialize_with = "one_or_many")]
     pub coverage: Vec<PathBuf>,
     pub test_cmd: Option<String>,

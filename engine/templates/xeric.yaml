@@ -11,6 +11,9 @@
 # select: targeted
 # seed: 0
 
+# Let only the project's own history guide the targeted choice, and not the counts that come with xeric.
+# no_prior: false
+
 # Coverage reports (LCOV, Cobertura, JaCoCo, gcov, Go). By default, xeric collects coverage itself.
 # coverage: [coverage.lcov]
 

@@ -28,7 +28,7 @@ require('./browser.cjs')(url, async (context) => {
   await page.getByRole('link', { name: 'my shop' }).first().click()
   const { mutants } = Object.values(stryker.files)[0]
   for (const [status, code] of [['Survived', 'total > 50'], ['Ignored', "logging.info('💰 %d', total)"]]) {
-    const spans = page.locator(`span[mutant-id="${mutants.find((mutant) => mutant.status === status).id}"]`)
+    const spans = page.locator(`span[data-mutant-id="${mutants.find((mutant) => mutant.status === status).id}"]`)
     await spans.first().waitFor()
     assert.equal((await spans.allTextContents()).join(''), code)
   }

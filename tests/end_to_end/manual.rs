@@ -58,7 +58,8 @@ fn the_curator_s_walk_goes_as_the_page_says() {
 fn the_readme_s_first_command_prints_what_it_shows() {
     let [(_, commands), (_, shown), ..] = &blocks("README.md")[..] else { panic!("the README has lost its examples") };
     let arguments = commands.split_once(" -- ").unwrap().1.split('#').next().unwrap();
-    assert_eq!(&Answer::of(Project::new(&[]).prepare(arguments, &[]).current_dir(repository())).exits(0).stdout, shown);
+    let mut command = Project::new(&[]).prepare(arguments, &[]);
+    assert_eq!(&Answer::of(command.current_dir(repository()).env_remove("XERIC_NO_PRIOR")).exits(0).stdout, shown);
 }
 
 #[test]

@@ -86,6 +86,8 @@ impl Project {
         }) {
             command.env_remove(name);
         }
+        // Tests that rest on a line's choice must not move when the prior is made anew.
+        command.env("XERIC_NO_PRIOR", "1");
         command
     }
 

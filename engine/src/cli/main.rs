@@ -22,6 +22,7 @@ mod variables;
 
 use std::process::ExitCode;
 
+use clap::builder::BoolishValueParser;
 use clap::{Parser, Subcommand};
 use xeric::{Error, Project};
 
@@ -33,6 +34,9 @@ use crate::exit::Exit;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Choose mutants by the project's own history alone, without the counts that come with xeric
+    #[arg(long, global = true, display_order = 100, env = "XERIC_NO_PRIOR", value_parser = BoolishValueParser::new())]
+    no_prior: bool,
 }
 
 #[derive(Subcommand)]
@@ -72,21 +76,21 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let Arguments { command } = Arguments::parse();
-    let exit = dispatch(command).unwrap_or_else(|error| {
+    let exit = dispatch(Arguments::parse()).unwrap_or_else(|error| {
         output::error(&error);
         Exit::of(&error)
     });
     ExitCode::from(exit as u8)
 }
 
-fn dispatch(command: Command) -> Result<Exit, Error> {
+fn dispatch(Arguments { command, no_prior }: Arguments) -> Result<Exit, Error> {
     variables::check::<Arguments>()?;
-    let project = &match &command {
+    let project = &mut match &command {
         Command::Completions(arguments) => return manuals::completions(arguments),
         Command::Man(arguments) => return manuals::man(arguments),
         _ => Project::open(".".as_ref())?,
     };
+    project.settings.no_prior |= no_prior;
     match command {
         Command::Run(arguments) => run::run(project, arguments),
         Command::Mutants(arguments) => run::list(project, arguments),

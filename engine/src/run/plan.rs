@@ -50,7 +50,7 @@ impl<'a> Plan<'a> {
         }
         let mut feedback = Feedback::without_sources(project)?;
         choice.team.iter().for_each(|team| feedback.merge(team.votes()));
-        let guide = Guide::new(feedback).with_history(choice.team.clone().map(|team| team as _));
+        let guide = Guide::of(project, feedback).with_history(choice.team.clone().map(|team| team as _));
         Ok(Self { given_coverage, warnings, ..Self::of(snapshot, choice, files, Arc::new(guide)) })
     }
 

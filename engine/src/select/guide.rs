@@ -9,9 +9,10 @@ use xeric_store::{Store, Tally};
 
 use super::context::{BANDS, Context, Keys};
 use super::history::{self, History, Key, Question, Recalled};
-use crate::Error;
+use super::prior::Prior;
 use crate::feedback::{Feedback, Label};
 use crate::propose::{Candidate, LineKey, MutantId, stable_hash};
+use crate::{Error, Project};
 
 /// The rates that are taken where nothing is known, close to those that Petrović and others report.
 const USUAL_SURVIVAL: f64 = 0.125;
@@ -25,6 +26,7 @@ pub struct Guide {
     store: Option<Store>,
     /// It has the store's runs too, so it is asked in the store's place for as long as it answers.
     shared: Option<Arc<dyn History>>,
+    prior: Arc<Prior>,
     labels: FxHashMap<MutantId, Label>,
     /// For each bucket, its labelled mutants; those to fix stand as the survivors.
     answers: FxHashMap<u64, Tally>,
@@ -72,15 +74,18 @@ pub fn pick_key(line: LineKey, seed: u64) -> u64 {
 }
 
 impl Guide {
+    /// With the bundled prior, unless the project does without.
+    pub fn of(project: &Project, feedback: Feedback) -> Self {
+        Self::new(feedback).with_prior(if project.settings.no_prior { Arc::default() } else { Prior::bundled() })
+    }
+
     pub fn new(feedback: Feedback) -> Self {
         let mut guide = Self::default();
         for labelled in feedback.labels() {
             let case = labelled.case();
             guide.labels.insert(case.id, labelled.label);
             for key in case.context.keys(&case.operator, &case.change).all() {
-                let tally = guide.answers.entry(key).or_default();
-                tally.tested += 1;
-                tally.survived += u32::from(labelled.label == Label::PleaseFix);
+                guide.answers.entry(key).or_default().count(labelled.label == Label::PleaseFix);
             }
         }
         Self { store: feedback.into_store(), ..guide }
@@ -89,6 +94,11 @@ impl Guide {
     #[must_use]
     pub fn with_history(self, shared: Option<Arc<dyn History>>) -> Self {
         Self { shared, ..self }
+    }
+
+    #[must_use]
+    pub fn with_prior(self, prior: Arc<Prior>) -> Self {
+        Self { prior, ..self }
     }
 
     fn recall(&self, question: &Question) -> Result<Recalled, Error> {
@@ -103,7 +113,7 @@ impl Guide {
 
     /// One for each candidate, or none at all if there is nothing to go by.
     pub fn estimates(&self, tree: &Tree, candidates: &[Candidate]) -> Result<Option<Vec<Estimate>>, Error> {
-        if self.store.is_none() && self.shared.is_none() && self.answers.is_empty() {
+        if self.store.is_none() && self.shared.is_none() && self.answers.is_empty() && self.prior.is_empty() {
             return Ok(None);
         }
         let mut contexts = FxHashMap::default();
@@ -117,12 +127,14 @@ impl Guide {
         let found = self.recall(&question)?.tallies.into_iter().map(|(tested, survived)| Tally { tested, survived });
         tallies.extend(question.buckets.iter().map(|key| key.0).zip(found));
         let estimate = |keys: &Keys| {
-            let (survival, neighbours) = rate(keys, USUAL_SURVIVAL, VERDICTS_TO_TRUST, |key| tallies[&key]);
-            let answered = |key| self.answers.get(&key).copied().unwrap_or_default();
+            let (survival, neighbours) =
+                rate(keys, USUAL_SURVIVAL, VERDICTS_TO_TRUST, |key| tallies[&key] + self.prior.of(key).verdicts);
+            let answered = |key| self.answers.get(&key).copied().unwrap_or_default() + self.prior.of(key).answers;
             let (productivity, answers) = rate(keys, USUAL_PRODUCTIVITY, ANSWERS_TO_TRUST, answered);
             Estimate { survival, productivity, neighbours, answers }
         };
-        let is_blank = self.answers.is_empty() && tallies.values().all(|tally| tally.tested == 0);
+        let is_blank =
+            self.answers.is_empty() && self.prior.is_empty() && tallies.values().all(|tally| tally.tested == 0);
         Ok((!is_blank).then(|| keys.iter().map(estimate).collect()))
     }
 

@@ -3,9 +3,11 @@
 pub mod context;
 mod guide;
 pub mod history;
+mod prior;
 mod shard;
 
 pub use guide::{Estimate, Guide, pick_key};
+pub use prior::Prior;
 use serde::{Deserialize, Serialize};
 pub use shard::Shard;
 use xeric_parse::Tree;
@@ -20,7 +22,7 @@ const EXPLORATION: u64 = 10;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub enum Strategy {
-    /// One a line, by how similar mutants fared; without history, the same as random
+    /// One a line, by how similar mutants fared
     #[default]
     Targeted,
     /// One a line, of a random operator

@@ -82,7 +82,9 @@ impl Service {
     }
 
     fn guide(&self) -> Result<Arc<Guide>, Error> {
-        self.guide.get(self.revision()?, || Feedback::without_sources(&self.project).map(Guide::new))
+        self.guide.get(self.revision()?, || {
+            Feedback::without_sources(&self.project).map(|feedback| Guide::of(&self.project, feedback))
+        })
     }
 
     /// With its settings as they are now, or as they were at the start if they are broken.

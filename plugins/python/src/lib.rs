@@ -30,7 +30,7 @@ impl Plugin for Python {
         loose_kinds: &["conditional_expression", "lambda", "named_expression"],
         prefix_kinds: &["unary_operator", "await"],
         empty_statement: "pass",
-        frozen_kinds: &["case_pattern"],
+        frozen_kinds: &["case_pattern", "type"],
         types: &[
             (Sort::Integer, &["int"]),
             (Sort::Float, &["float"]),

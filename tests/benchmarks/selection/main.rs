@@ -2,6 +2,8 @@
 //!
 //! `cargo bench --bench selection -- FOLDER REPORT [FOLDER REPORT]...`, where each report is the JSON of
 //! `xeric run --all --select all` in its folder. So every mutant that a selection could choose has a real verdict.
+//!
+//! `--write-prior=FILE` makes `engine/src/select/prior.txt` from those verdicts, and from the answers in each folder.
 
 #![expect(clippy::print_stdout, reason = "a benchmark reports")]
 
@@ -9,12 +11,13 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use rayon::prelude::*;
 use xeric::curate::replay::each_file;
-use xeric::feedback::{Evidence, Feedback};
+use xeric::feedback::{Case, Evidence, Feedback, Label};
 use xeric::project::STATE_FOLDER;
 use xeric::propose::{Candidate, MutantId};
 use xeric::run::record;
-use xeric::select::{Guide, Strategy, select};
+use xeric::select::{Guide, Prior, Strategy, select};
 use xeric::{Project, Snapshot};
 use xeric_base::Status;
 use xeric_parse::Tree;
@@ -28,6 +31,7 @@ const BLOCK: u32 = 40;
 
 struct Subject {
     name: String,
+    project: Project,
     files: Vec<(Tree, Vec<Candidate>)>,
     verdicts: HashMap<MutantId, (Status, Evidence)>,
 }
@@ -43,28 +47,51 @@ fn main() {
     );
     let subjects: Vec<Subject> =
         arguments.chunks(2).map(|pair| Subject::read(pair[0].as_ref(), pair[1].as_ref())).collect();
-    println!(
-        "| project | mutants | lines | random survives | with the others' history | with its own too |\n|---|---|---|---|---|---|"
-    );
-    let (mut all_others, mut all_own) = (Vec::new(), Vec::new());
-    for subject in &subjects {
-        let others =
-            || subjects.iter().filter(|other| other.name != subject.name).flat_map(|other| other.verdicts.values());
-        let by_others = subject.lines(&guide(others()), |_| true);
-        let by_own = (0..2).flat_map(|half| {
-            let is_held_out = |line: u32| line / BLOCK % 2 == half;
-            let own = subject.verdicts.values().filter(|(_, evidence)| !is_held_out(evidence.case.line));
-            subject.lines(&guide(others().chain(own)), is_held_out)
-        });
-        let by_own: Vec<Line> = by_own.collect();
-        row(&subject.name, subject.verdicts.len(), &by_others, &by_own);
-        all_others.extend(by_others);
-        all_own.extend(by_own);
+    if let Some(file) = std::env::args().find_map(|argument| Some(argument.strip_prefix("--write-prior=")?.to_owned()))
+    {
+        return std::fs::write(file, prior(&subjects).to_string()).unwrap();
     }
-    row("all", subjects.iter().map(|subject| subject.verdicts.len()).sum(), &all_others, &all_own);
+    println!(
+        "| project | mutants | lines | random survives | the others' history | its own too | the prior | hindsight |"
+    );
+    println!("|---|---|---|---|---|---|---|---|");
+    let rows: Vec<[Vec<Line>; 4]> = subjects.par_iter().map(|subject| subject.columns(&subjects)).collect();
+    subjects.iter().zip(&rows).for_each(|(subject, columns)| row(&subject.name, subject.verdicts.len(), columns));
+    let all = std::array::from_fn(|at| rows.iter().flat_map(|columns| columns[at].clone()).collect());
+    row("all", subjects.iter().map(|subject| subject.verdicts.len()).sum(), &all);
+}
+
+fn prior(subjects: &[Subject]) -> Prior {
+    let mut prior = Prior::default();
+    let keys = |case: &Case| case.context.keys(&case.operator, &case.change).all();
+    for subject in subjects {
+        for (status, evidence) in subject.verdicts.values() {
+            prior.add_verdict(keys(&evidence.case), *status == Status::Survived);
+        }
+        for labelled in Feedback::load(&subject.project).unwrap().labels().filter(|labelled| !labelled.latest.audit) {
+            prior.add_answer(keys(labelled.case()), labelled.label == Label::PleaseFix);
+        }
+    }
+    prior.pruned()
 }
 
 impl Subject {
+    fn columns(&self, all: &[Self]) -> [Vec<Line>; 4] {
+        let others = || all.iter().filter(|other| other.name != self.name).flat_map(|other| other.verdicts.values());
+        let by_others = self.lines(&guide(others()), |_| true);
+        let by_own = (0..2).flat_map(|half| {
+            let is_held_out = |line: u32| line / BLOCK % 2 == half;
+            let own = self.verdicts.values().filter(|(_, evidence)| !is_held_out(evidence.case.line));
+            self.lines(&guide(others().chain(own)), is_held_out)
+        });
+        let by_prior = self.lines(&Guide::default().with_prior(Prior::bundled()), |_| true);
+        // The most that any choice could do: a survivor on each line that has one.
+        let lines = self.files.iter().flat_map(|(_, candidates)| candidates.chunk_by(|a, b| a.line == b.line));
+        let best = lines.map(|line| f64::from(line.iter().any(|one| self.verdicts[&one.id].0 == Status::Survived)));
+        let by_hindsight = by_others.iter().map(|(random, _)| *random).zip(best).collect();
+        [by_others, by_own.collect(), by_prior, by_hindsight]
+    }
+
     fn read(folder: &Path, report: &Path) -> Self {
         let report: serde_json::Value = serde_json::from_slice(&std::fs::read(report).unwrap()).unwrap();
         let judged = report["mutants"].as_array().unwrap().iter().filter_map(|mutant| {
@@ -93,7 +120,7 @@ impl Subject {
         let (files, verdicts): (Vec<_>, Vec<_>) = files.unwrap().into_iter().unzip();
         let verdicts: HashMap<_, _> = verdicts.into_iter().flatten().collect();
         assert_eq!(found.into_inner(), statuses.len(), "the report is not of this code and this xeric");
-        Self { name: folder.file_name().unwrap().display().to_string(), files, verdicts }
+        Self { name: folder.file_name().unwrap().display().to_string(), project, files, verdicts }
     }
 
     fn lines(&self, guide: &Guide, is_wanted: impl Fn(u32) -> bool) -> Vec<Line> {
@@ -126,15 +153,11 @@ fn guide<'a>(verdicts: impl Iterator<Item = &'a (Status, Evidence)>) -> Guide {
     Guide::new(Feedback::load(&Project::open(folder.path()).unwrap()).unwrap())
 }
 
-fn row(name: &str, mutants: usize, by_others: &[Line], by_own: &[Line]) {
-    let random = by_others.iter().map(|(random, _)| random).sum::<f64>() / by_others.len() as f64;
-    println!(
-        "| {name} | {mutants} | {} | {:.1}% | {} | {} |",
-        by_others.len(),
-        random * 100.0,
-        gain(by_others),
-        gain(by_own)
-    );
+fn row(name: &str, mutants: usize, columns: &[Vec<Line>; 4]) {
+    let lines = columns[0].len();
+    let random = columns[0].iter().map(|(random, _)| random).sum::<f64>() / lines as f64;
+    let gains = columns.each_ref().map(|lines| gain(lines)).join(" | ");
+    println!("| {name} | {mutants} | {lines} | {:.1}% | {gains} |", random * 100.0);
 }
 
 /// The ratio of survivors, with a 95% bootstrap interval over lines. Seeds vary far less than lines do.

@@ -93,7 +93,7 @@ fn rust_switches_mutants_in_one_build_and_doctests_kill() {
     let source = "const RATE: u32 = 3 * 2;
 
 /// ```
-/// assert_eq!(shop::half(8), 4);
+/// assert_eq!([8, 9].map(shop::half), [4, 4]);
 /// ```
 pub fn half(count: u32) -> u32 {
     count / 2

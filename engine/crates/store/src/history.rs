@@ -41,6 +41,21 @@ pub struct Tally {
     pub survived: u32,
 }
 
+impl Tally {
+    pub fn count(&mut self, has_survived: bool) {
+        self.tested += 1;
+        self.survived += u32::from(has_survived);
+    }
+}
+
+impl std::ops::Add for Tally {
+    type Output = Self;
+
+    fn add(self, more: Self) -> Self {
+        Self { tested: self.tested.saturating_add(more.tested), survived: self.survived.saturating_add(more.survived) }
+    }
+}
+
 /// The mutants of one language and operator that were first tested in one month, and had one status then.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Group {
@@ -98,11 +113,7 @@ impl Store {
                     update.execute(params![signed(*mutant), number, status])?;
                     continue;
                 }
-                for key in keys {
-                    let gain = gains.entry(signed(*key)).or_default();
-                    gain.tested += 1;
-                    gain.survived += u32::from(*status == SURVIVED);
-                }
+                keys.iter().for_each(|key| gains.entry(signed(*key)).or_default().count(*status == SURVIVED));
             }
             let mut add = transaction.prepare(
                 "INSERT INTO tallies VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET tested = tested + ?2, survived = survived + ?3",
@@ -112,7 +123,7 @@ impl Store {
             let mut pick = transaction.prepare("INSERT OR REPLACE INTO picks VALUES (?, ?)")?;
             run.picks.iter().try_for_each(|(line, mutant)| pick.execute([signed(*line), signed(*mutant)]).map(drop))?;
             run.kept.iter().try_for_each(|kept| reports::insert(transaction, number, kept))?;
-feedback::insert(transaction, &run.contents, &run.cases).map(|()| number.cast_unsigned())
+            feedback::insert(transaction, &run.contents, &run.cases).map(|()| number.cast_unsigned())
         })
     }
 

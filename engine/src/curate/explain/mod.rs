@@ -100,7 +100,7 @@ pub fn explain(
 
     let mut skipped = changed_files(project, snapshot, &Scope::All, std::slice::from_ref(path))?.skipped;
     skipped.extend(language.language(path)?.skips_content(&tree).map(|reason| Skipped::by_design(path, reason)));
-    let guide = Guide::new(Feedback::without_sources(project)?);
+    let guide = Guide::of(project, Feedback::without_sources(project)?);
     let Selection { chosen, estimates, .. } =
         select(&tree, &proposed.candidates, choice.strategy, choice.seed, &guide)?;
     let chosen: BTreeMap<_, Why> =
