@@ -158,10 +158,8 @@ def pit(job: Job) -> Result:
     plugins.append(ElementTree.fromstring(f'<plugin xmlns="{space}">{plugin}</plugin>'))
     ElementTree.register_namespace("", space)
     pom.write(subject.folder / "pom.xml")
-    names = [
-        path.partition("/java/")[2].removesuffix(".java").replace("/", ".")
-        for path in (subject.changed if job.is_change else subject.sources)
-    ]
+    files = list(subject.changed) if job.is_change else subject.git("ls-files", *subject.sources).split()
+    names = [path.partition("/java/")[2].removesuffix(".java").replace("/", ".") for path in files if "/java/" in path]
     goal = [
         "mvn",
         "--batch-mode",

@@ -28,6 +28,8 @@ const RESAMPLES: usize = 2000;
 /// For a project's own history, its files are cut into blocks of this many lines. The even ones teach the choice in
 /// the odd ones, and the other way round.
 const BLOCK: u32 = 40;
+/// Answers go into the prior only down to a family of changes. Anything finer does not carry from one project to the next.
+const ANSWERED_LEVELS: usize = 3;
 
 struct Subject {
     name: String,
@@ -69,7 +71,7 @@ fn prior(subjects: &[Subject]) -> Prior {
             prior.add_verdict(keys(&evidence.case), *status == Status::Survived);
         }
         for labelled in Feedback::load(&subject.project).unwrap().labels().filter(|labelled| !labelled.latest.audit) {
-            prior.add_answer(keys(labelled.case()), labelled.label == Label::PleaseFix);
+            prior.add_answer(keys(labelled.case()).take(ANSWERED_LEVELS), labelled.label == Label::PleaseFix);
         }
     }
     prior.pruned()

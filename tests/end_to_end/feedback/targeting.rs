@@ -1,6 +1,6 @@
 //! History and feedback steer the choice of mutants.
 
-use crate::project::{CHECK, Project, Report, plain};
+use crate::project::{Answer, CHECK, Project, Report, plain};
 
 /// Functions whose test misses only the boundary, so that of each line's mutants just those at the boundary survive.
 fn limits(count: u32) -> String {
@@ -36,6 +36,20 @@ fn mutants_like_those_that_survived_are_chosen_but_for_some_exploration() {
         .exits(0)
         .prints("survives")
         .prints("the likeliest to survive and be worth a test");
+}
+
+#[test]
+fn a_first_run_goes_by_the_prior_unless_it_is_told_not_to() {
+    let project = Project::new(&[("new.py", &limits(60).replace('a', "total"))]);
+    let chosen = |flags: &str| {
+        let mut command = project.prepare(&format!("mutants --all --format json {flags}"), &[]);
+        Answer::of(command.env_remove("XERIC_NO_PRIOR")).exits(0).json()["mutants"].clone()
+    };
+    let gross = |mutants: serde_json::Value| {
+        mutants.as_array().unwrap().iter().filter(|mutant| mutant["change"] == "<" || mutant["change"] == "<=").count()
+    };
+    assert_eq!(chosen("--no-prior"), chosen("--select random"));
+    assert!(gross(chosen("")) * 2 < gross(chosen("--no-prior")));
 }
 
 #[test]

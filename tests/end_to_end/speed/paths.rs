@@ -166,7 +166,8 @@ fn vitest_stays_warm() {
 fn a_jvm_stays_warm_for_junit_5() {
     let source = "package shop;
 class Shop {
-    static int rate = 3 * 2;
+    private static final int TWO = 1 + 1;
+    static int rate = 3 * TWO;
     static int fee(int count) {
         int total = count * rate;
         if (total > 50) total -= 5;
@@ -192,6 +193,7 @@ class ShopTest {
     // Each plain run would start Maven, so these verdicts are worked out from the source.
     let report = Project::new(&files).report("run --all --select all --findings-per-file 1", &[]);
     assert_eq!((effort(&report, "plain"), effort(&report, "confirmed"), report.list("warnings").len()), (0, 1, 0));
-    let statuses = ["3 + 2", "count + rate", "total < 50", "total >= 50"].map(|mutant| report.status_of(mutant));
-    assert_eq!(statuses, ["killed", "killed", "killed", "survived"]);
+    let statuses =
+        ["1 * 1", "3 + TWO", "count + rate", "total < 50", "total >= 50"].map(|mutant| report.status_of(mutant));
+    assert_eq!(statuses, ["killed", "killed", "killed", "killed", "survived"]);
 }

@@ -1,5 +1,5 @@
-//! No survivor is shown on a shortcut's word alone. It meets its tests as a plain edit in a fresh process, and it meets the
-//! whole suite, in case some test notices it without being seen to reach it.
+//! No survivor is shown on a shortcut's word alone. It meets its tests alone as a plain edit, and it meets the whole suite
+//! in a fresh process, in case some test notices it without being seen to reach it.
 
 use std::sync::{Mutex, PoisonError};
 

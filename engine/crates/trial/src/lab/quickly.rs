@@ -36,8 +36,14 @@ impl Lab<'_> {
         (self.tell)(Event::Testing);
         judge_all(&mut benches, &judge, cases, self.tell)?;
         drop(benches);
+        if let Some(test) = judge.atlas.tests.iter().find(|test| !test.is_sound) {
+            self.warn(format!(
+                "{} of {suite} fails when it is run apart from the rest, so each survivor costs a run of the whole command",
+                test.title()
+            ));
+        }
         if let Some(test) = judge.flaky().first().map(|test| &judge.atlas.tests[*test]) {
-            let name = test.name.lines().next().filter(|name| !name.is_empty()).unwrap_or("a test");
+            let name = test.title();
             self.warn(format!(
                 "{name} of {suite} is flaky: it has both passed and failed on the same code. It kills a mutant only if it \
                  fails every one of several runs"

@@ -33,6 +33,12 @@ pub struct Test {
     pub sites: Vec<Site>,
 }
 
+impl Test {
+    pub fn title(&self) -> &str {
+        self.name.lines().next().filter(|name| !name.is_empty()).unwrap_or("a test")
+    }
+}
+
 /// Which tests can notice a mutant.
 pub enum Reach {
     /// Those that run any of these.
@@ -67,7 +73,7 @@ pub enum Ran {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Judging,
-    /// Each run is of the plain edit, in a fresh process.
+    /// Each run is of the plain edit, with all the project's code loaded anew.
     Confirming,
 }
 

@@ -1,5 +1,6 @@
 //! Maven and Gradle. Coverage comes from JaCoCo's agent, put into every JVM, so that no build need know of it.
 
+mod constants;
 mod forks;
 mod warm;
 

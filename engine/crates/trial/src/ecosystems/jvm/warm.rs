@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use xeric_base::RepoPath;
-use xeric_parse::Node;
 
+use super::constants;
 use super::forks::{self, Fork};
 use crate::ecosystems::{files_under, text_of};
 use crate::error::at;
@@ -40,22 +40,14 @@ fn is_java(path: &RepoPath) -> bool {
     path.as_str().ends_with(".java")
 }
 
-/// Other classes have a constant's value compiled in.
-fn is_in_constant(trial: &Trial<'_>) -> bool {
-    let is_simple = |node: Node<'_>| {
-        node.field() == Some("type")
-            && (node.text() == b"String"
-                || matches!(node.kind(), "integral_type" | "floating_point_type" | "boolean_type"))
-    };
-    let is_final = |node: Node<'_>| node.kind() == "modifiers" && node.children().any(|word| word.kind() == "final");
-    let is_constant = |node: Node<'_>| {
-        node.kind() == "constant_declaration" || node.kind() == "field_declaration" && node.parts().any(is_final)
-    };
-    trial.node.ancestors().any(|node| is_constant(node) && node.parts().any(is_simple))
+/// Mockito 1 keeps the classes that it has mocked by name, so it must be loaded anew with them.
+fn remembers_classes(jar: &Path) -> bool {
+    let name = jar.file_name().unwrap_or_default().to_string_lossy();
+    name.starts_with("mockito-core-1.") || name.starts_with("mockito-all-1.")
 }
 
 fn unit(trial: &Trial<'_>) -> Option<Unit> {
-    (is_java(trial.path) && !is_in_constant(trial)).then_some(())?;
+    (is_java(trial.path) && !constants::is_in_one(trial.node)).then_some(())?;
     let statements =
         || units::statements(trial).filter(|(statement, _)| statement.kind() != "explicit_constructor_invocation");
     units::truth(trial).map(|node| (node.range(), &units::TERNARY)).or_else(|| Some(statements()?.1))
@@ -96,6 +88,7 @@ impl Machines<'_> {
             .chain(own)
             .chain(["xeric.Warm", engine].map(str::to_owned));
         let path = [self.out.join("woven")].into_iter().chain(fork.own.iter().map(|entry| copy.join(entry)));
+        let path = path.chain(fork.libraries.iter().filter(|jar| remembers_classes(jar)).cloned());
         let script =
             Script::program(fork.home.join("bin/java"), flags.map(OsString::from).chain(path.map(OsString::from)));
         let libraries = ("CLASSPATH".into(), joined([jar].into_iter().chain(&fork.libraries).cloned()));
@@ -209,7 +202,7 @@ impl Shortcut for Warm<'_> {
 
     fn reach(&self, mutant: usize) -> Reach {
         match (self.schema.reach(mutant), self.trials[mutant]) {
-            (Reach::Unknown, trial) if is_java(trial.path) && !is_in_constant(trial) => Reach::All,
+            (Reach::Unknown, trial) if is_java(trial.path) && !constants::leaves_its_file(trial.node) => Reach::All,
             (reach, _) => reach,
         }
     }
@@ -272,9 +265,6 @@ impl Session for Runs<'_> {
                 format!("@{}", classes.display())
             }
         };
-        if self.purpose == Purpose::Confirming {
-            return served::run(&mut Some(warm.machines.start(worker, fork)?), worker, &mutant, order);
-        }
         self.server(worker, fork)?;
         served::run(&mut self.servers[fork], worker, &mutant, order)
     }
