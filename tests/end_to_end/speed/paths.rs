@@ -179,6 +179,7 @@ class Shop {
 class ShopTest {
     @org.junit.jupiter.api.Test void small() { org.junit.jupiter.api.Assertions.assertEquals(18, Shop.fee(3)); }
     @org.junit.jupiter.api.Test void big() { Shop.fee(10); }
+    @org.junit.jupiter.api.Test void rates() { ClassLoader.getSystemResource(\"rates\").getPath(); }
 }
 ";
     let surefire = "<build><plugins><plugin><artifactId>maven-surefire-plugin</artifactId><version>3.2.5</version></plugin></plugins></build>";
@@ -188,8 +189,12 @@ class ShopTest {
             "org.junit.jupiter</groupId><artifactId>junit-jupiter</artifactId><version>5.10.1",
         )
         .replace("</project>", &format!("{surefire}</project>"));
-    let files =
-        [("pom.xml", &*pom), ("src/main/java/shop/Shop.java", source), ("src/test/java/shop/ShopTest.java", test)];
+    let files = [
+        ("pom.xml", &*pom),
+        ("src/main/java/shop/Shop.java", source),
+        ("src/test/java/shop/ShopTest.java", test),
+        ("src/test/resources/rates", ""),
+    ];
     // Each plain run would start Maven, so these verdicts are worked out from the source.
     let report = Project::new(&files).report("run --all --select all --findings-per-file 1", &[]);
     assert_eq!((effort(&report, "plain"), effort(&report, "confirmed"), report.list("warnings").len()), (0, 1, 0));

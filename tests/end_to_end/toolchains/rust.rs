@@ -31,3 +31,19 @@ fn a_member_of_a_workspace_is_tested_with_coverage_whatever_warnings_it_denies()
     run_on_new_file(&project, "price/src/lib.rs", PRICE);
     assert_eq!(project.report("run --select all", &[]).statuses_on(4), ["survived"]);
 }
+
+#[test]
+fn an_endless_loop_in_a_constant_does_not_build() {
+    let source = "pub const DONE: bool = { let (yes, mut done) = (true, false); while !done {
+    done = yes;
+} done };
+#[test]
+fn done() { assert!(DONE); }
+";
+    let project = Project::new(&[
+        ("Cargo.toml", "[package]\nname = \"done\"\nedition = \"2021\"\n[lib]\ndoctest = false\n"),
+        ("src/lib.rs", source),
+        ("change.diff", "--- a/src/lib.rs\n+++ b/src/lib.rs\n@@ -1,0 +2 @@\n+    done = yes;\n"),
+    ]);
+    assert_eq!(project.report("run --diff change.diff", &[]).statuses_on(2), ["unviable"]);
+}

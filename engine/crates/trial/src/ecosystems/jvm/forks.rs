@@ -25,6 +25,13 @@ pub struct Fork {
     pub classes: BTreeSet<String>,
 }
 
+impl Fork {
+    /// For the system's class loader, which some code asks for resources, and which must not find the project's classes.
+    pub fn resources(&self, out: &Path) -> PathBuf {
+        self.folder.under(&out.join("resources")).join("all")
+    }
+}
+
 /// Compiles Java sources into a folder of the cache, once for each `key`.
 pub fn compiled(
     place: &Place<'_>,
@@ -99,8 +106,19 @@ pub fn read(copy: &Path, out: &Path) -> Option<Vec<Fork>> {
 pub fn keep(copy: &Path, out: &Path) -> io::Result<()> {
     let started = out.join("started").metadata()?.modified()?;
     for fork in read(copy, out).unwrap_or_default() {
-        for file in fork.own.iter().flat_map(|entry| files_under(&copy.join(entry))) {
-            copy::with_time(&file, &out.join("built").join(file.strip_prefix(copy).unwrap_or(&file)))?;
+        // The last first, since an earlier entry hides a later one's resources.
+        for entry in fork.own.iter().rev() {
+            let folder = copy.join(entry);
+            for file in files_under(&folder) {
+                copy::with_time(&file, &out.join("built").join(file.strip_prefix(copy).unwrap_or(&file)))?;
+                if let Ok(name) = file.strip_prefix(&folder)
+                    && name.file_name().is_some()
+                    && name.extension().is_none_or(|extension| extension != "class")
+                    && !name.starts_with("META-INF")
+                {
+                    copy::with_time(&file, &fork.resources(out).join(name))?;
+                }
+            }
         }
         // The user's own reports were copied too, and may be of tests that have gone.
         let reports = REPORTS.iter().flat_map(|folder| files_under(&fork.folder.under(copy).join(folder)));

@@ -91,7 +91,8 @@ impl Machines<'_> {
         let path = path.chain(fork.libraries.iter().filter(|jar| remembers_classes(jar)).cloned());
         let script =
             Script::program(fork.home.join("bin/java"), flags.map(OsString::from).chain(path.map(OsString::from)));
-        let libraries = ("CLASSPATH".into(), joined([jar].into_iter().chain(&fork.libraries).cloned()));
+        let libraries =
+            ("CLASSPATH".into(), joined([jar, &fork.resources(&self.out)].into_iter().chain(&fork.libraries).cloned()));
         let mut server = worker.serve(
             &Step { folder: fork.folder.clone(), script },
             &[worker.environment(self.suite), vec![libraries]].concat(),
