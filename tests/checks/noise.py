@@ -3,8 +3,9 @@
     python3 noise.py sheet FOLDER REPORT [FOLDER REPORT]... > sheet.txt
     python3 noise.py share labels.txt REPORT...
 
-Both take a report's findings, or with `--ids FILE` those of its mutants whose ids are in that file. A sheet is shuffled,
-and says nothing of rules or of the report that a mutant is from. A line of labels is `ID please-fix|not-useful [KIND]`.
+Both take a report's findings, or with `--ids FILE` those of its mutants whose ids are in that file. A sheet is
+shuffled, and says nothing of rules or of the report that a mutant is from. A line of labels is
+`ID please-fix|not-useful [KIND]`.
 """
 
 from __future__ import annotations

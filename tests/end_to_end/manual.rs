@@ -39,7 +39,7 @@ fn the_curator_s_walk_goes_as_the_page_says() {
         }
         for session in format!("\n{text}").split("\n$ xeric ").skip(1).filter(|_| kind == "console") {
             let (command, expected) = session.split_once('\n').unwrap_or((session, ""));
-            let answer = project.xeric(command);
+            let answer = Answer::of(project.prepare(command, &[]).env_remove("XERIC_NO_PRIOR"));
             let mut printed = answer.stdout.lines();
             for line in expected.lines().filter(|line| !matches!(line.trim(), "" | "…")) {
                 assert!(

@@ -24,7 +24,7 @@ fn a_narrow_rule_hides_exactly_the_mutants_that_it_is_about() {
         ("f(zip(a[i:j], b))", &["j => (j + 1)", "j => (j - 1)"]),
         ("f(s.split(',', -1))", &["-1 => (-1 - 1)"]),
         ("f(range(1, 100, 14))", &["100 => (100 + 1)", "100 => (100 - 1)"]),
-        ("if a > top: a = top", &["a > top => a >= top"]),
+        ("if a > top: a = top", &["a > top => a >= top", "a => (a + 1)", "top => (top - 1)"]),
         ("if len(a) != 0:\n    for b in a: f(b)", &["len(a) != 0 => True", "len(a) => (len(a) + 1)", "0 => (0 - 1)"]),
         ("def f(a):\n    if a: g()\n    else: return None", &["remove def f(a):", "remove return None"]),
     ] {

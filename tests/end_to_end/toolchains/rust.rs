@@ -34,8 +34,8 @@ fn a_member_of_a_workspace_is_tested_with_coverage_whatever_warnings_it_denies()
 
 #[test]
 fn an_endless_loop_in_a_constant_does_not_build() {
-    let source = "pub const DONE: bool = { let (yes, mut done) = (true, false); while !done {
-    done = yes;
+    let source = "pub const DONE: bool = { let mut done = false; while !done {
+    done = true;
 } done };
 #[test]
 fn done() { assert!(DONE); }
@@ -43,7 +43,24 @@ fn done() { assert!(DONE); }
     let project = Project::new(&[
         ("Cargo.toml", "[package]\nname = \"done\"\nedition = \"2021\"\n[lib]\ndoctest = false\n"),
         ("src/lib.rs", source),
-        ("change.diff", "--- a/src/lib.rs\n+++ b/src/lib.rs\n@@ -1,0 +2 @@\n+    done = yes;\n"),
+        ("change.diff", "--- a/src/lib.rs\n+++ b/src/lib.rs\n@@ -1,0 +2 @@\n+    done = true;\n"),
     ]);
     assert_eq!(project.report("run --diff change.diff", &[]).statuses_on(2), ["unviable"]);
+}
+
+#[test]
+fn a_generic_function_that_only_a_doctest_runs_is_covered() {
+    let source = "/// ```
+/// assert!(sizes::is_long(&[1, 2, 3]));
+/// ```
+pub fn is_long<T>(items: &[T]) -> bool {
+    !items.is_empty()
+}
+pub fn is_short<T>(items: &[T]) -> bool {
+    !items.is_empty()
+}
+";
+    let manifest = "[package]\nname = \"sizes\"\nedition = \"2021\"\n";
+    let report = Project::new(&[("Cargo.toml", manifest), ("src/lib.rs", source)]).report("run --all", &[]);
+    assert_eq!([5, 8].map(|line| report.statuses_on(line)), [["killed"], ["not_covered"]]);
 }

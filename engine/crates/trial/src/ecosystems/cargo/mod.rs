@@ -1,5 +1,6 @@
 //! `cargo test`, with LLVM's source-based coverage.
 
+mod doctests;
 mod switched;
 mod warm;
 
@@ -199,6 +200,8 @@ impl Runner for Cargo {
         let sources = self.project.files.iter().flat_map(|file| ["--sources".into(), file.under(place.copy).into()]);
         let arguments = ["export", "--format=lcov", "--instr-profile=merged"].map(OsString::from).into_iter();
         let lcov = ask(&self.llvm("llvm-cov")?, arguments.chain(programs).chain(sources), out)?;
+        let ran = ask(&self.llvm("llvm-profdata")?, ["show", "--covered", "merged"], out)?;
+        let lcov = doctests::without_false_misses(&lcov, &ran);
         // A file of constants alone has no counters.
         let report =
             Report::parse(format!("TN:\n{lcov}").as_bytes(), "llvm-cov's report").map_err(|error| error.to_string())?;

@@ -41,7 +41,8 @@ proptest! {
         source in "[a-c]".prop_recursive(4, 20, 2, |inner| (inner.clone(), inner).prop_map(|(a, b)| format!("f({a}) + {b}"))),
         places in prop::collection::vec(any::<prop::sample::Index>(), 1..12),
     ) {
-        let language = Language::new(Manifest { language: "javascript".into(), ..Manifest::default() }, Box::new(NativeParser::named("javascript").unwrap())).unwrap();
+        let manifest = Manifest { language: "javascript".into(), extensions: vec!["js".into()], ..Manifest::default() };
+        let language = Language::new(manifest, Box::new(NativeParser::named("javascript").unwrap())).unwrap();
         let (tree, path) = (language.parse(source.as_bytes()).unwrap(), &RepoPath::new("a.js").unwrap());
         let nodes = Vec::from_iter(tree.nodes());
         let edit = |(number, place): (usize, &prop::sample::Index)| {
