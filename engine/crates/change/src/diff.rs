@@ -156,6 +156,18 @@ mod tests {
     }
 
     #[test]
+    fn a_diff_may_have_no_text() {
+        for diff in ["diff --git a/x b/y\n", "Binary files a and b differ\n", "Only in a: x\n"] {
+            assert_eq!(added(diff), []);
+        }
+    }
+
+    #[test]
+    fn an_escape_is_colour_only_in_a_diff_that_begins_with_one() {
+        assert_eq!(added_lines("@@ -1 +1,2 @@\n a\n+\x1b[1m\n"), [(2, b"\x1b[1m".to_vec())]);
+    }
+
+    #[test]
     fn quoted_and_dated_paths_are_read() {
         assert_eq!(path_in(br#""b/caf\303\251 \"x\"\t.py""#), "b/café \"x\"\t.py");
         assert_eq!(path_in(b"new/a b.py\t2024-01-01 00:00:00"), "new/a b.py");
@@ -166,6 +178,7 @@ mod tests {
         for (text, message) in [
             ("hello\n", "d:1: this is not"),
             ("+++ b/x\n@@ -1,2 +1,2 @@\n a\n", "d:3: the diff ends"),
+            ("+++ b/x\n@@ -0,0 +1,2 @@\n+a\n", "d:3: the diff ends"),
             ("+++ b/x\n@@ -1,2 +1,2 @@\n a\ndiff --git\n", "d:4: the hunk is not"),
             ("+++ b/x\n@@ -x +1 @@\n", "d:2: this hunk header"),
             ("+++ b/x\n@@@ -1 -1 +1 @@@\n", "d:2: this is the combined"),
