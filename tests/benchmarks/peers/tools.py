@@ -130,7 +130,7 @@ def stryker(job: Job) -> Result:
     packages = [f"@stryker-mutator/{name}@9.5.1" for name in ("core", f"{runner}-runner")]
     if not (subject.folder / "node_modules/.bin/stryker").exists():
         job.install("npm", "install", "--no-save", "--legacy-peer-deps", "--ignore-scripts", *packages)
-    mutate = subject.sources
+    mutate = subject.git("ls-files", *subject.sources).splitlines()
     if job.is_change:
         mutate = []
         for path, lines in subject.changed.items():
