@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Subcommand};
+use xeric::curate::worktree;
 use xeric::feedback::exchange::{self, Batch};
 use xeric::feedback::{self, Feedback, Label, Vote};
 use xeric::project::FEEDBACK_FILE;
@@ -81,7 +82,7 @@ pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
     let mut feedback = Feedback::load(project)?;
     let said = match command {
         Command::Add { id, label, voter, note, shared } => {
-            let (case, contents) = feedback::find(project, &feedback, &id, || Snapshot::load(project).map(Into::into))?;
+            let (case, contents) = worktree::find(project, &feedback, &id, || Snapshot::load(project).map(Into::into))?;
             let vote = Vote { note, ..feedback.vote(case.clone(), label, &voter.name(project)) };
             record(project, &mut feedback, Batch { votes: vec![vote], contents }, &shared)?;
             let outvoted = feedback.label(case.id).filter(|all| all.label != label);

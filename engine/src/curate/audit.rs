@@ -6,7 +6,7 @@ use xeric_arid::RuleIndex;
 use xeric_arid::syntax::Status;
 use xeric_base::{RepoPath, text};
 
-use super::replay::each_file;
+use super::worktree::each_file;
 use crate::feedback::{Evidence, Feedback, Label};
 use crate::propose::stable_hash;
 use crate::report::Mutant;

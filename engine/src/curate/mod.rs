@@ -1,6 +1,7 @@
 //! What a curator of rules needs: to check them, draft them, and see what they do to real code.
 
 pub mod audit;
+pub mod bench;
 pub mod check;
 pub mod draft;
 pub mod explain;
@@ -11,3 +12,4 @@ pub mod replay;
 pub mod score;
 pub mod suggest;
 pub mod survey;
+pub mod worktree;

@@ -1,63 +1,15 @@
-//! Asks which rules suppress a mutant, or would if they were active: on the source that feedback was given on, or on the
-//! working tree.
+//! Runs the current rules on the source that feedback was given on.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use xeric_arid::syntax::Status;
-use xeric_arid::{Labels, Matches, RuleIndex, Subject};
-use xeric_base::{Operator, RepoPath};
-use xeric_change::ChangedLines;
+use xeric_arid::Subject;
 use xeric_parse::{NodeId, Tree};
 
-use crate::feedback::{Exhibit, Feedback, Labelled};
-use crate::propose::{self, Candidate, Input, Suppression};
-use crate::run::{Choice, Scope, changed_files};
+use super::bench::{Bench, Suppressors};
+use crate::feedback::{Feedback, Labelled};
 use crate::snapshot::LoadedLanguage;
-use crate::{Error, Project, Snapshot, coverage};
-
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Suppressors {
-    pub active: Vec<RuleIndex>,
-    /// Each would suppress it if it alone became active.
-    pub shadow: Vec<RuleIndex>,
-}
-
-impl Suppressors {
-    pub fn all(&self) -> impl Iterator<Item = RuleIndex> {
-        self.active.iter().chain(&self.shadow).copied()
-    }
-
-    /// Whether no active rule but this one has a share in it.
-    pub fn needs(&self, rule: RuleIndex) -> bool {
-        self.active.iter().all(|own| *own == rule)
-    }
-}
-
-/// One file's arid code: as it is, and as it would be with each shadow rule that matches there.
-pub struct Bench<'a> {
-    active: Labels<'a>,
-    shadows: Vec<(RuleIndex, Labels<'a>)>,
-}
-
-impl<'a> Bench<'a> {
-    fn new(snapshot: &Snapshot, matches: &Matches<'a>) -> Self {
-        let is_shadow = |index: &RuleIndex| snapshot.catalogue().rule(*index).status == Status::Shadow;
-        let shadows: BTreeSet<RuleIndex> = matches.each().map(|(rule, _)| rule).filter(is_shadow).collect();
-        let with = |shadow| (shadow, matches.labels_of(|index, rule| index == shadow || rule.status == Status::Active));
-        Self { active: matches.labels(), shadows: shadows.into_iter().map(with).collect() }
-    }
-
-    pub fn suppressors(&self, node: NodeId, operator: &Operator, change: &str) -> Suppressors {
-        let shadows =
-            self.shadows.iter().filter(|(rule, labels)| labels.suppressors(node, operator, change).contains(rule));
-        Suppressors {
-            active: self.active.suppressors(node, operator, change),
-            shadow: shadows.map(|(rule, _)| *rule).collect(),
-        }
-    }
-}
+use crate::{Error, Snapshot, propose};
 
 /// A labelled mutant in the tree that it was labelled in.
 pub struct Scene<'a, 'f> {
@@ -115,41 +67,4 @@ pub fn replay<'f, T: Send>(
         unreadable: feedback.labels().count() - seen.len(),
         seen: seen.into_iter().map(|(_, seen)| seen).collect(),
     })
-}
-
-/// A file of the working tree with all its mutants, suppressed or not.
-pub struct OpenFile<'a> {
-    pub path: &'a RepoPath,
-    pub tree: &'a Tree,
-    pub candidates: Vec<Candidate>,
-    pub bench: Bench<'a>,
-    pub exhibit: Exhibit<'a>,
-}
-
-/// What `look` makes of each source file at or under `paths`; with none, of the whole project. Coverage is that of the
-/// reports that the settings name, where they exist.
-pub fn each_file<T: Send>(
-    project: &Project,
-    snapshot: &Snapshot,
-    paths: &[RepoPath],
-    look: impl Fn(OpenFile<'_>) -> Result<T, Error> + Sync,
-) -> Result<Vec<T>, Error> {
-    let files = changed_files(project, snapshot, &Scope::All, paths)?.sources;
-    let reports: Vec<_> = Choice::of(project).coverage.into_iter().filter(|report| report.exists()).collect();
-    let wanted: Vec<&RepoPath> = files.iter().map(|file| &file.path).filter(|_| !reports.is_empty()).collect();
-    let covered = coverage::read(project, &reports, &wanted, &mut drop)?;
-    let each = files.par_iter().map(|file| {
-        let (path, language, coverage) = (&file.path, file.language, covered.get(&file.path));
-        let Ok(tree) = &propose::parse(language, path, Arc::clone(&file.source))? else { return Ok(None) };
-        if language.language(path)?.skips_content(tree).is_some() {
-            return Ok(None);
-        }
-        let input = Input { path, tree, lines: &ChangedLines::All, coverage, suppression: Suppression::Off };
-        let candidates = propose::propose(snapshot, language, &input)?.candidates;
-        let subject = Subject { tree, path: path.as_str(), ran: &|line| coverage?.ran(line) };
-        let bench = Bench::new(snapshot, &language.labeller(snapshot, path)?.matches(&subject));
-        look(OpenFile { path, tree, candidates, bench, exhibit: Exhibit::new(path, language.name(), tree, coverage) })
-            .map(Some)
-    });
-    Ok(each.collect::<Result<Vec<_>, Error>>()?.into_iter().flatten().collect())
 }

@@ -7,7 +7,9 @@ use xeric_arid::RuleIndex;
 use xeric_arid::syntax::Status;
 use xeric_base::{Operator, RepoPath};
 
-use super::replay::{Suppressors, each_file, replay};
+use super::bench::Suppressors;
+use super::replay::replay;
+use super::worktree::each_file;
 use crate::feedback::{Case, Feedback, Label};
 use crate::propose::MutantId;
 use crate::report::VERSION;

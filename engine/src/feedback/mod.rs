@@ -9,7 +9,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use case::{Case, Evidence, Exhibit, content};
-pub use find::{find, find_in, stored};
+pub use find::{find_in, stored};
 use jiff::{SignedDuration, Timestamp};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

@@ -12,7 +12,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
-use xeric::curate::replay::each_file;
+use xeric::curate::worktree::each_file;
 use xeric::feedback::{Case, Evidence, Feedback, Label};
 use xeric::project::STATE_FOLDER;
 use xeric::propose::{Candidate, MutantId};

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use xeric::curate::replay::each_file;
+use xeric::curate::worktree::each_file;
 use xeric::feedback::exchange::Batch;
 use xeric::feedback::{Case, Evidence, Feedback, Label, content};
 use xeric::project::STATE_FOLDER;

@@ -8,8 +8,9 @@ use clap::Args;
 use console::{Key, Term};
 use xeric::curate::audit::{self, Draw, Sample};
 use xeric::curate::score::{Bar, Scores};
+use xeric::curate::worktree;
 use xeric::feedback::exchange::Batch;
-use xeric::feedback::{self, Feedback, Label, Vote};
+use xeric::feedback::{Feedback, Label, Vote};
 use xeric::report::counted;
 use xeric::report::text::printable;
 use xeric::{Error, Project, Snapshot};
@@ -81,7 +82,7 @@ fn record_sheet(project: &Project, feedback: &mut Feedback, sheet: &Path, by: &s
     let name = sheet.display().to_string();
     let mut batch = Batch::default();
     for (label, id) in audit::answers(&text::read(sheet, &name, MAX_SHEET_BYTES)?, &name)? {
-        let (case, contents) = feedback::find(project, feedback, &id, || Snapshot::load(project).map(Into::into))?;
+        let (case, contents) = worktree::find(project, feedback, &id, || Snapshot::load(project).map(Into::into))?;
         batch.votes.push(Vote { audit: true, ..feedback.vote(case, label, by) });
         batch.contents.extend(contents);
     }

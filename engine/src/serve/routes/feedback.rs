@@ -3,8 +3,9 @@
 use serde::Deserialize;
 use serde_json::json;
 
+use crate::curate::worktree;
 use crate::feedback::exchange::{self, Batch};
-use crate::feedback::{self, Feedback, Label, Labelled, Vote};
+use crate::feedback::{Feedback, Label, Labelled, Vote};
 use crate::report::VERSION;
 use crate::serve::Service;
 use crate::serve::call::{Call, Outcome, Reply};
@@ -27,7 +28,7 @@ pub fn list(service: &Service, _: &Call<'_>) -> Outcome {
 
 pub fn add(service: &Service, call: &Call<'_>) -> Outcome {
     let (Answer { id, label, by, note, audit }, mut all) = (call.json()?, Feedback::load(&service.project)?);
-    let (case, contents) = feedback::find(&service.current(), &all, &id, || Ok(service.live.snapshot()))?;
+    let (case, contents) = worktree::find(&service.current(), &all, &id, || Ok(service.live.snapshot()))?;
     let (id, by) = (case.id, by.filter(|by| !by.trim().is_empty()));
     let vote = Vote { note, audit, ..all.vote(case, label, by.as_deref().unwrap_or(&service.voter)) };
     all.add(&service.project, Batch { votes: vec![vote], contents })?;
