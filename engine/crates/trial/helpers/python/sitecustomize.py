@@ -170,8 +170,11 @@ class Tracer:
         monitoring.set_events(tool, monitoring.events.PY_START)
 
     def trace(self) -> None:
+        known = self.by_name.get
+
         def called(frame: FrameType, _event: str, _: object) -> Any:
-            file = self.file_of(frame.f_code)
+            # Nearly every call is of code that is not watched.
+            file = known(frame.f_code.co_filename, True) and self.file_of(frame.f_code)
             return file.trace if file else None
 
         def check() -> None:

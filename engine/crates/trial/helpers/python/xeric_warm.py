@@ -54,6 +54,14 @@ def unviable(error: SyntaxError) -> str:
     return f"unviable SyntaxError: {error.msg}"
 
 
+def warm_freezegun(mutated: list[str]) -> None:
+    """Its first freeze in a process reads every attribute of every module, which takes as long as a hundred tests."""
+    freezegun = sys.modules.get("freezegun")
+    if freezegun and not any(os.path.basename(os.path.dirname(path)) == "freezegun" for path in mutated):
+        with contextlib.suppress(Exception), freezegun.freeze_time():
+            pass
+
+
 class Collected:
     """The plugin that takes over once the tests are collected."""
 
@@ -77,6 +85,7 @@ class Collected:
         self.sources = {path: xeric_swap.lines_in(path) for path in self.paths}
         # What is done here, or not at all, is not done in every fork.
         self.locations = [item.location for item in session.items]
+        warm_freezegun(self.paths)
         for name in REPORTERS:
             if session.config.pluginmanager.has_plugin(name):
                 session.config.pluginmanager.unregister(name=name)
