@@ -2,6 +2,7 @@
 
 use super::effort;
 use crate::faults::shops::{self, ALL};
+use crate::toolchains::node;
 
 #[test]
 fn a_survivor_that_a_test_notices_without_running_it_is_not_shown() {
@@ -32,4 +33,66 @@ fn a_mutant_that_breaks_the_shared_build_falls_back_by_itself() {
     shops::assert_only_the_boundary_survives(&report);
     assert!(report.statuses_on(2).contains(&"unviable".to_owned()), "{:?}", report.each("status"));
     assert!(effort(&report, "quick") >= 2, "{}", report.0["effort"]);
+}
+
+/// The test writes down the code that it ran.
+fn assert_each_finding_is_tried_alone(script: &str, export: &str, import: &str) {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let source =
+        format!("const a = (x) => x > 1\nconst b = (x) => x > 2\nconst c = (x) => x > 3\n{export} {{ a, b, c }}\n");
+    let test = format!(
+        "{import}
+it('is big', () => {{
+  fs.appendFileSync({:?}, JSON.stringify([a, b, c].join()) + '\\n')
+  for (const isBig of [a, b, c]) expect([isBig(9), isBig(0)]).toEqual([true, false])
+}})
+",
+        log.path()
+    );
+    let project = node::package(script, &[shops::FEW, ("shop.js", &source), ("shop.test.js", &test)]);
+    assert_eq!(effort(&project.report(&format!("{ALL} --jobs 1"), &[]), "confirmed"), 3);
+    let log = std::fs::read_to_string(log).unwrap();
+    let plain = log.lines().filter(|code| !code.contains("xericAt"));
+    let edits = plain.map(|code| Vec::from_iter((1..=3).filter(|bound| code.contains(&format!("x >= {bound}")))));
+    assert_eq!(Vec::from_iter(edits.filter(|edits| !edits.is_empty())), [&[1][..], &[2], &[3], &[1, 2, 3]]);
+}
+
+#[test]
+fn findings_that_share_a_run_have_each_passed_alone_in_a_warm_jest() {
+    let import = "const fs = require('fs')\nconst { a, b, c } = require('./shop')";
+    assert_each_finding_is_tried_alone("jest", "module.exports =", import);
+}
+
+#[test]
+fn findings_that_share_a_run_have_each_passed_alone_in_a_warm_vitest() {
+    let import = "import fs from 'fs'\nimport { expect, it } from 'vitest'\nimport { a, b, c } from './shop'";
+    assert_each_finding_is_tried_alone("vitest run", "export", import);
+}
+
+#[test]
+fn findings_that_are_noticed_only_together_are_parted_before_maven_runs() {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let methods =
+        ["a", "b", "c"].map(|name| format!("    static boolean {name}(int x) {{ return x > 5; }}\n")).concat();
+    let test = format!(
+        "package shop;
+import java.io.*;
+import static org.junit.Assert.*;
+import static shop.Shop.*;
+public class ShopTest {{
+    @org.junit.Test public void big() throws IOException {{
+        try (Writer log = new FileWriter({:?}, true)) {{
+            log.write(ShopTest.class.getClassLoader().getClass().getName() + \"\\n\");
+        }}
+        assertTrue(a(9) & b(9) & c(9));
+        assertFalse(a(0) | b(0) | c(0) | a(5) & b(5));
+    }}
+}}
+",
+        log.path()
+    );
+    let project = shops::java(&format!("package shop;\nclass Shop {{\n{methods}}}\n"), &test);
+    assert_eq!(effort(&project.report(&format!("{ALL} --jobs 1"), &[]), "confirmed"), 3);
+    // One for coverage, one for `a` and `c`, and one for `b`.
+    assert_eq!(std::fs::read_to_string(log).unwrap().lines().filter(|loader| *loader != "xeric.Loader").count(), 3);
 }

@@ -1,5 +1,7 @@
 //! A mutant to test, and what the end of a command says of it.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use xeric_base::{ByteRange, Edit, RepoPath, Status};
 use xeric_parse::{Node, Role};
@@ -25,6 +27,17 @@ impl<'a> Trial<'a> {
 
     pub(crate) fn line(&self) -> u32 {
         self.node.tree().lines().line_of(self.edit.range.start)
+    }
+
+    /// Each file with all its edits, which must not overlap.
+    pub(crate) fn together(trials: impl Iterator<Item = &'a Self>) -> BTreeMap<&'a RepoPath, Vec<u8>> {
+        let (mut trials, mut files) = (Vec::from_iter(trials), BTreeMap::new());
+        trials.sort_by_key(|trial| std::cmp::Reverse(trial.edit.range));
+        for trial in trials {
+            let content = files.entry(trial.path).or_insert_with(|| trial.source().to_owned());
+            *content = trial.edit.apply(content);
+        }
+        files
     }
 
     /// The outermost function around it, or else the edit.

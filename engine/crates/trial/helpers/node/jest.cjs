@@ -39,6 +39,8 @@ serve(async () => {
   const { TestWatcher } = part('jest-watcher')
   return {
     files: [...new Set(tests.map((test) => test.path))],
+    // What it has transformed is kept under the file's time.
+    forget: () => true,
     async run(file, titles) {
       const settings = { ...globalConfig, reporters: [], testNamePattern: titles?.source ?? globalConfig.testNamePattern }
       const scheduler = await core.createTestScheduler(settings, {})

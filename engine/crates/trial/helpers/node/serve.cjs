@@ -1,5 +1,6 @@
 // Answers xeric's requests with a test runner that stays alive. A test's name is the JSON of its file and its title; with
 // no title it stands for the whole file, and reaches what runs outside any one test. `list FILE` writes the test files.
+// `forget FILE...` has those files read anew, or is answered with `unable`.
 'use strict'
 
 const fs = require('fs')
@@ -11,6 +12,7 @@ const ORDER = process.env._XERIC_ORDER ?? ''
 /**
  * @typedef {object} Runner
  * @property {string[]} files
+ * @property {(file: string) => boolean} forget
  * @property {(file: string, titles: RegExp | undefined) => Promise<{passed: boolean, count: number, failed?: string}>} run
  */
 
@@ -80,6 +82,7 @@ module.exports = async function serve(start) {
     const [verb, ...fields] = line.split('\t')
     let answer = 'done'
     if (verb === 'list') fs.writeFileSync(fields[0], JSON.stringify(runner.files))
+    else if (verb === 'forget') answer = fields.every((file) => runner.forget(JSON.parse(file))) ? 'done' : 'unable'
     else if (verb === 'survey') fs.writeFileSync(fields[1], await survey(runner, JSON.parse(fields[0])))
     else answer = await run(runner, fields)
     process.stdout.write(`\n\u0001xeric ${answer}\n`)

@@ -102,6 +102,13 @@ serve(async () => {
   const fileOf = (/** @type {any} */ specification) => specification.moduleId ?? specification[1]
   return {
     files: [...new Set(specifications.map(fileOf))],
+    forget(file) {
+      if (!vitest.invalidateFile || !vitest.watcher?.invalidates) return false
+      // The first is for its server, and the second for its worker.
+      vitest.invalidateFile(file)
+      vitest.watcher.invalidates.add(file)
+      return true
+    },
     async run(file, titles) {
       vitest.configOverride.testNamePattern = titles ?? vitest.config.testNamePattern
       await vitest.runFiles(specifications.filter((specification) => fileOf(specification) === file), false)

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use xeric_base::Status;
 
+use super::groups::{Member, gather};
 use super::quickly::benches;
 use super::{Case, Event, Lab, Round, crew};
 use crate::quick::Purpose;
@@ -22,25 +23,24 @@ impl Lab<'_> {
         (self.tell)(Event::Confirming(cases.len()));
         let terms = self.likely_terms(suite, cases.len())?;
         self.workers[..terms.jobs].iter_mut().try_for_each(|worker| worker.prepare(suite))?;
-        let mut is_confirmed_alone = vec![false; cases.len()];
+        let trials: Vec<&Trial<'_>> = cases.iter().map(|case| case.trial).collect();
+        let mut groups = Vec::new();
         if let Some(Round { shortcut, judge, mutants, .. }) =
             round.filter(|round| round.shortcut.can_confirm() && cases.len() > terms.jobs)
         {
-            let known = cases
-                .iter()
-                .zip(&mut is_confirmed_alone)
-                .filter_map(|(case, is)| Some((mutants.binary_search(&case.number).ok()?, case.trial, is)));
-            let outcome = crew::share(
-                &mut benches(&mut self.workers[..terms.jobs], &**shortcut, Purpose::Confirming),
-                known,
-                |bench, (mutant, trial, is)| judge.confirms(bench, mutant, trial).map(|confirms| *is = confirms),
-            );
-            self.forgive(suite, outcome)?;
+            let member = |(place, case): (usize, &&mut Case<'_>)| {
+                Some(Member { place, mutant: mutants.binary_search(&case.number).ok()?, trial: trials[place] })
+            };
+            let members = cases.iter().enumerate().filter_map(member).collect();
+            let benches = benches(&mut self.workers[..terms.jobs], &**shortcut, Purpose::Confirming);
+            let gathered = gather(benches, &**shortcut, judge, members);
+            groups = self.forgive(suite, gathered)?;
         }
+        let alone = Vec::from_iter((0..trials.len()).filter(|at| !groups.iter().any(|group| group.contains(at))));
+        groups.extend(alone.into_iter().map(|at| vec![at]));
 
-        // Those can share a run of the whole suite. If it fails, it is halved, since two survivors together may well be noticed.
-        let trials: Vec<&Trial<'_>> = cases.iter().map(|case| case.trial).collect();
-        let (mut groups, mut failed) = (groups(&trials, &is_confirmed_alone), Vec::new());
+        // A group that fails is halved. Two survivors that are noticed together are most often neighbours, so those are parted.
+        let mut failed = Vec::new();
         while !groups.is_empty() {
             let red = Mutex::new(Vec::new());
             crew::share(&mut self.workers[..terms.jobs], groups.drain(..), |worker, group: Vec<usize>| {
@@ -52,7 +52,7 @@ impl Lab<'_> {
             for group in red.into_inner().unwrap_or_else(PoisonError::into_inner) {
                 match group[..] {
                     [alone] => failed.push(alone),
-                    _ => groups.extend(group.chunks(group.len().div_ceil(2)).map(<[usize]>::to_vec)),
+                    _ => groups.extend([0, 1].map(|first| group[first..].iter().copied().step_by(2).collect())),
                 }
             }
         }
@@ -66,21 +66,4 @@ impl Lab<'_> {
         self.effort.refuted += failed.iter().filter(|case| case.verdict.status != Status::Survived).count();
         Ok(())
     }
-}
-
-/// Gathers the trials that may share a run into as few groups as keep their edits apart. Each of the others is alone.
-fn groups(trials: &[&Trial<'_>], may_share: &[bool]) -> Vec<Vec<usize>> {
-    const LARGEST: usize = 32;
-    let mut groups: Vec<Vec<usize>> = Vec::new();
-    for (at, trial) in trials.iter().enumerate() {
-        // In one function, one edit could too easily hide another.
-        let is_apart = |other: &usize| {
-            may_share[*other] && (trials[*other].path != trial.path || !trials[*other].scope().overlaps(trial.scope()))
-        };
-        match groups.iter_mut().find(|group| may_share[at] && group.len() < LARGEST && group.iter().all(is_apart)) {
-            Some(group) => group.push(at),
-            None => groups.push(vec![at]),
-        }
-    }
-    groups
 }

@@ -4,6 +4,7 @@ mod baseline;
 mod confirm;
 mod crew;
 mod doubt;
+mod groups;
 mod measure;
 mod plain;
 mod quickly;

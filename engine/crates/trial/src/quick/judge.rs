@@ -96,13 +96,14 @@ impl Judge {
     fn run(
         &self,
         bench: &mut Bench<'_, '_, '_>,
-        mutant: Option<usize>,
+        mutants: &[usize],
         tests: &[usize],
         time: Duration,
     ) -> Result<Ran, TrialError> {
         let tests: Vec<&Test> = tests.iter().map(|test| &self.atlas.tests[*test]).collect();
+        let (mutant, along) = (mutants.first().copied(), mutants.get(1..).unwrap_or_default());
         bench.with(|session, worker| {
-            session.run(worker, &Order { mutant, tests: &tests, time, memory: self.limits.memory })
+            session.run(worker, &Order { mutant, along, tests: &tests, time, memory: self.limits.memory })
         })
     }
 
@@ -116,7 +117,7 @@ impl Judge {
         let mut time = None;
         for _ in 0..2 {
             let started = Instant::now();
-            if self.run(bench, None, tests, self.time_of(tests) * TIME_FACTOR + PATIENCE)? == Ran::Passed {
+            if self.run(bench, &[], tests, self.time_of(tests) * TIME_FACTOR + PATIENCE)? == Ran::Passed {
                 time = Some(started.elapsed());
                 break;
             }
@@ -143,7 +144,7 @@ impl Judge {
         while !queue.is_empty() {
             let batch = self.atlas.take_batch(&mut queue, room);
             room = room.saturating_mul(GROWTH);
-            let ran = self.run(bench, Some(mutant), &batch, self.limit(self.time_of(&batch)))?;
+            let ran = self.run(bench, &[mutant], &batch, self.limit(self.time_of(&batch)))?;
             let suspects = match ran {
                 Ran::Passed => continue,
                 Ran::Unable => return Ok(Finding::InDoubt),
@@ -185,7 +186,7 @@ impl Judge {
         };
         let mut ran = first.clone();
         for _ in 0..retries {
-            ran = self.run(bench, Some(mutant), suspects, limit)?;
+            ran = self.run(bench, &[mutant], suspects, limit)?;
             if ran == Ran::Passed {
                 break;
             }
@@ -201,7 +202,7 @@ impl Judge {
             // It may take the tests before it to make this one fail.
             Ran::Passed
                 if suspects != batch
-                    && self.run(bench, Some(mutant), batch, self.limit(self.time_of(batch)) * 2)? != Ran::Passed =>
+                    && self.run(bench, &[mutant], batch, self.limit(self.time_of(batch)) * 2)? != Ran::Passed =>
             {
                 Finding::InDoubt
             }
@@ -212,21 +213,24 @@ impl Judge {
         })
     }
 
-    /// Whether all the tests that reach a mutant pass, on a bench that is for confirming.
-    pub fn confirms(
-        &self,
-        bench: &mut Bench<'_, '_, '_>,
-        mutant: usize,
-        trial: &Trial<'_>,
-    ) -> Result<bool, TrialError> {
-        let reach = bench.shortcut.reach(mutant);
-        let mut queue = self.atlas.queue(&reach, trial.path, trial.line());
-        let mut is_confirmed = !matches!(reach, Reach::Unknown) && !queue.is_empty();
-        while is_confirmed && !queue.is_empty() {
-            let batch = self.atlas.take_batch(&mut queue, Duration::MAX);
-            is_confirmed =
-                self.run(bench, Some(mutant), &batch, self.time_of(&batch) * TIME_FACTOR + PATIENCE)? == Ran::Passed;
+    /// Whether all the tests that reach some mutants pass with them all, on a bench that is for confirming.
+    pub fn confirms(&self, bench: &mut Bench<'_, '_, '_>, mutants: &[(usize, &Trial<'_>)]) -> Result<bool, TrialError> {
+        let mut tests = BTreeSet::new();
+        for (mutant, trial) in mutants {
+            let reach = bench.shortcut.reach(*mutant);
+            let own = self.atlas.queue(&reach, trial.path, trial.line());
+            if matches!(reach, Reach::Unknown) || own.is_empty() {
+                return Ok(false);
+            }
+            tests.extend(own);
         }
-        Ok(is_confirmed)
+        let (mut queue, mutants) = (Vec::from_iter(tests), Vec::from_iter(mutants.iter().map(|(mutant, _)| *mutant)));
+        while !queue.is_empty() {
+            let batch = self.atlas.take_batch(&mut queue, Duration::MAX);
+            if self.run(bench, &mutants, &batch, self.time_of(&batch) * TIME_FACTOR + PATIENCE)? != Ran::Passed {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }

@@ -52,6 +52,8 @@ pub enum Reach {
 pub struct Order<'a> {
     /// By its place among the trials that the shortcut was made for. Without one, the code is unmutated.
     pub mutant: Option<usize>,
+    /// More mutants to make with it.
+    pub along: &'a [usize],
     /// All of one group. A session keeps to their order if it can, and may stop at the first that fails.
     pub tests: &'a [&'a Test],
     pub time: Duration,
@@ -90,6 +92,16 @@ pub trait Shortcut: Sync {
 
     /// Whether it has sessions for [`Purpose::Confirming`], which are worth it only if they save much of a plain run.
     fn can_confirm(&self) -> bool {
+        false
+    }
+
+    /// Whether those sessions take [`Order::along`], which is worth it only if they are far quicker than a plain run.
+    fn can_combine(&self) -> bool {
+        false
+    }
+
+    /// Whether it judges this mutant in the very way that it would confirm it.
+    fn judges_plain_edit(&self, _mutant: usize) -> bool {
         false
     }
 

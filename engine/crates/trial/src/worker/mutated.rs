@@ -1,6 +1,5 @@
 //! Runs with a plain edit.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use xeric_base::{RepoPath, Status};
@@ -59,12 +58,7 @@ impl Worker<'_> {
         trials: &[&Trial<'_>],
         allowance: Allowance,
     ) -> Result<bool, TrialError> {
-        let (mut trials, mut files) = (trials.to_owned(), BTreeMap::new());
-        trials.sort_by_key(|trial| std::cmp::Reverse(trial.edit.range));
-        for trial in trials {
-            let content = files.entry(trial.path).or_insert_with(|| trial.source().to_owned());
-            *content = trial.edit.apply(content);
-        }
+        let files = Trial::together(trials.iter().copied());
         let attempt =
             self.attempt(suite, &Vec::from_iter(files.iter().map(|(path, content)| (*path, &content[..]))), allowance)?;
         Ok(attempt.passed() && attempt.reading != Reading::RanNoTests)

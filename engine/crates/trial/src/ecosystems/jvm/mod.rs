@@ -144,6 +144,10 @@ impl Runner for Jvm {
     fn environment(&self, _: &Place<'_>, environment: &mut Environment) {
         let skips = SKIPPED.map(|name| format!("-D{name}.skip=true")).join(" ");
         add_flags(environment, "MAVEN_OPTS", &format!("{skips} -Dsurefire.skipAfterFailureCount=1"));
+        // Maven is over before its optimiser pays, and that takes a core from another worker. The tests' JVMs keep theirs.
+        if !super::current(environment, "MAVEN_OPTS").is_some_and(|flags| flags.to_string_lossy().contains("Tiered")) {
+            add_flags(environment, "MAVEN_OPTS", "-XX:TieredStopAtLevel=1");
+        }
     }
 
     fn read(&self, finished: &Finished) -> Reading {

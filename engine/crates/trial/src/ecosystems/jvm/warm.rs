@@ -216,13 +216,17 @@ impl Shortcut for Warm<'_> {
         true
     }
 
+    fn can_combine(&self) -> bool {
+        true
+    }
+
     fn open(&self, worker: &mut Worker<'_>, purpose: Purpose) -> Result<Box<dyn Session + '_>, TrialError> {
         self.machines.install(worker)?;
         Ok(Box::new(Runs {
             warm: self,
             purpose,
             servers: self.machines.forks.iter().map(|_| None).collect(),
-            compiled: None,
+            compiled: Vec::new(),
         }))
     }
 }
@@ -232,8 +236,8 @@ struct Runs<'s> {
     purpose: Purpose,
     /// For each fork.
     servers: Vec<Option<Server>>,
-    /// The mutant that was last compiled by itself.
-    compiled: Option<usize>,
+    /// The mutants that were last compiled as plain edits.
+    compiled: Vec<usize>,
 }
 
 impl Runs<'_> {
@@ -255,14 +259,15 @@ impl Session for Runs<'_> {
             None => String::new(),
             Some((_, Some((site, variant)))) if self.purpose == Purpose::Judging => format!("{site} {variant}"),
             Some((mutant, _)) => {
-                let (trial, classes) = (warm.trials[mutant], worker.place().own.join("mutant"));
-                if self.compiled.take() != Some(mutant) {
-                    let file = (trial.path, &*trial.edit.apply(trial.source()));
-                    if let Some(error) = warm.machines.compile(self.server(worker, fork)?, worker, &[file], &classes)? {
+                let (mutants, classes) = ([&[mutant], order.along].concat(), worker.place().own.join("mutant"));
+                if std::mem::take(&mut self.compiled) != mutants {
+                    let files = Trial::together(mutants.iter().map(|mutant| warm.trials[*mutant]));
+                    let files = Vec::from_iter(files.iter().map(|(path, content)| (*path, &content[..])));
+                    if let Some(error) = warm.machines.compile(self.server(worker, fork)?, worker, &files, &classes)? {
                         return Ok(Ran::Unviable(error));
                     }
                 }
-                self.compiled = Some(mutant);
+                self.compiled = mutants;
                 format!("@{}", classes.display())
             }
         };

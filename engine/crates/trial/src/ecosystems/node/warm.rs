@@ -174,8 +174,17 @@ impl Session for Runs<'_> {
         let mut switch = order.mutant.and_then(|mutant| self.warm.schema.switch(mutant));
         if let (Purpose::Confirming, Some(mutant)) = (self.purpose, order.mutant) {
             worker.put(self.warm.trials[mutant])?;
-            self.server.take_if(|_| self.edited != Some(mutant));
-            (self.edited, switch) = (Some(mutant), None);
+            let earlier = self.edited.replace(mutant).filter(|earlier| *earlier != mutant);
+            if let (Some(earlier), Some(server)) = (earlier, &mut self.server) {
+                let [old, new] = [earlier, mutant].map(|own| {
+                    serde_json::json!(self.warm.trials[own].path.under(worker.place().copy).to_string_lossy())
+                        .to_string()
+                });
+                if served::ask(server, worker, &["forget", &old, &new])? != "done" {
+                    self.server = None;
+                }
+            }
+            switch = None;
         }
         self.ready(worker)?;
         served::run(

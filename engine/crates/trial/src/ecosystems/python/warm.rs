@@ -134,6 +134,10 @@ impl Shortcut for Warm<'_> {
         true
     }
 
+    fn judges_plain_edit(&self, mutant: usize) -> bool {
+        self.runs_at_import(self.trials[mutant])
+    }
+
     fn open(&self, _: &mut Worker<'_>, purpose: Purpose) -> Result<Box<dyn Session + '_>, TrialError> {
         Ok(Box::new(Forks { warm: self, purpose, collected: None, fresh: None, entered: None, collecting_time: None }))
     }
