@@ -55,8 +55,8 @@ fn kind(node: Node<'_>) -> u64 {
     hash(node.kind().as_bytes())
 }
 
-/// The nodes near one, each with its way up to the root or past the farthest of them.
-fn neighbourhood(centre: Node<'_>) -> Vec<Vec<Node<'_>>> {
+/// The nodes near one, in preorder.
+fn neighbourhood(centre: Node<'_>) -> Vec<Node<'_>> {
     let is_part = |node: &Node<'_>| node.is_part();
     let mut near = vec![centre];
     let mut ring = 0..1;
@@ -76,18 +76,23 @@ fn neighbourhood(centre: Node<'_>) -> Vec<Vec<Node<'_>>> {
         ring = ring.end..near.len();
     }
     near.sort_by_key(|node| node.id());
-    near.into_iter().map(|node| node.lineage().take(2 * DISTANCE + 1).collect()).collect()
+    near
 }
 
 /// The hash of `(lca, u, v)` for each two nodes near this one. The node itself is told from others of its kind.
 pub fn pivots(centre: Node<'_>) -> Vec<u64> {
     let near = neighbourhood(centre);
     let label = |node: Node<'_>| mix(kind(node), u64::from(node == centre));
-    let mut pivots = Vec::new();
+    let labels = Vec::from_iter(near.iter().copied().map(label));
+    let mut pivots = Vec::with_capacity(near.len() * (near.len() + 1) / 2);
     for (at, u) in near.iter().enumerate() {
-        for v in &near[at..] {
-            let lca = u.iter().find(|ancestor| v.contains(ancestor)).map_or(0, |lca| label(*lca));
-            pivots.push(mix(mix(lca, label(u[0])), label(v[0])));
+        // Each `v` is later than the one before, so the ancestor only rises.
+        let (mut lca, mut of_lca) = (*u, labels[at]);
+        for (v, of_v) in near.iter().zip(&labels).skip(at) {
+            while let Some(parent) = lca.parent().filter(|_| v.id() >= lca.data().after) {
+                (lca, of_lca) = (parent, label(parent));
+            }
+            pivots.push(mix(mix(of_lca, labels[at]), *of_v));
         }
     }
     pivots

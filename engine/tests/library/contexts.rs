@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use proptest::prelude::*;
 use xeric::select::context::{Context, HASHES, Signature, pivots};
 
@@ -58,6 +59,19 @@ proptest! {
         let signatures = |source: &str| parse(&BUNDLED, path, source).nodes().map(|node| Context::of(node).signature).collect::<Vec<_>>();
         prop_assert!(renamed != source && signatures(&renamed) == signatures(&source));
     }
+}
+
+#[test]
+fn a_context_is_as_stores_and_exports_hold_it() {
+    let tree = parse(
+        &BUNDLED,
+        "m.py",
+        "def f(b):\n    for a in b:\n        if a > 1 and a < 9:\n            g(a, a)\n        h()\n",
+    );
+    let context = Context::of(tree.nodes().find(|node| node.is(xeric_parse::Role::Comparison)).unwrap());
+    let stored = "IgEDC1hiuQCMpNQFIdLZCjKgFQmJ/eMK1LUUALJw9wISXOEH0Lm4EW598wPwBdcJGs41CJncoRbsOsIldYetB9Gy0hHBS7wHNLHYFasgFRMi\
+                  9XYCPK1zCI6veQObQoQf+ActD0svygMb/m0N6JnEAw8r+wXyEQcIJQnIATV0RxThpgGGrZSDt6Fq5OI=";
+    assert_eq!(BASE64_STANDARD.encode(context.to_bytes()), stored);
 }
 
 #[test]
