@@ -51,7 +51,7 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
     pub warnings: Vec<String>,
-    /// What the store would keep of each mutant.
+    /// What the store keeps of each mutant of a run.
     #[serde(skip)]
     pub evidence: HashMap<MutantId, Evidence>,
     /// Those of the files that have mutants to test, in this shard or another. Only a run keeps them.

@@ -157,8 +157,9 @@ impl<'a> Plan<'a> {
         let candidates = std::mem::take(&mut rest.candidates);
         let Selection { mut chosen, mut dismissed, estimates } =
             select(tree, &candidates, self.choice.strategy, self.choice.seed, &self.guide)?;
+        let is_run = self.findings_per_file.is_some();
         // Every shard measures the same files, so that all see the same coverage.
-        let is_tested = self.findings_per_file.is_some() && chosen.iter().any(|(candidate, _)| candidate.is_covered);
+        let is_tested = is_run && chosen.iter().any(|(candidate, _)| candidate.is_covered);
         let worths: HashMap<_, _> = candidates
             .iter()
             .zip(estimates.iter().flatten())
@@ -168,7 +169,7 @@ impl<'a> Plan<'a> {
         chosen.retain(|(candidate, _)| is_ours(candidate));
         dismissed.retain(|candidate| is_ours(candidate));
         let exhibit = Exhibit::new(path, language.name(), tree, coverage.get(path));
-        let evidence = chosen.iter().map(|(candidate, _)| exhibit.evidence(candidate)).collect();
+        let evidence = chosen.iter().filter(|_| is_run).map(|(candidate, _)| exhibit.evidence(candidate)).collect();
         let mutants = chosen
             .iter()
             .map(|(one, _)| Mutant {
