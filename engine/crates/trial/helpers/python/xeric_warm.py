@@ -204,6 +204,7 @@ def main() -> None:
     sys.path[0] = FOLDER
     for name in sys.modules["_pytest.config"].default_plugins:
         importlib.import_module(f"_pytest.{name}")
+    gc.freeze()
     while True:
         verb, *fields = request()
         answer(enter(fields[0], [json.loads(path) for path in fields[1:]]) if verb == "enter" else "unable")
