@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use rayon::prelude::*;
+
 use crate::copy;
 use crate::error::{TrialError, at};
 use crate::platform::{self, Family, Mark, Watchdog};
@@ -74,6 +76,8 @@ impl Scratch {
         if self.work().exists() {
             drop(Family::left_over(&self.watchdog));
         }
+        let workers = self.work().read_dir().into_iter().flatten().flatten();
+        workers.par_bridge().try_for_each(|worker| copy::remove(&worker.path()))?;
         copy::remove(&self.work())
     }
 }

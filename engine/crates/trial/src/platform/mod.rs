@@ -1,12 +1,20 @@
-//! All that differs between operating systems: processes, links and ownership.
+//! All that differs between operating systems: processes, links, ownership and watches.
 
 #[cfg(unix)]
 mod family;
+#[cfg(target_os = "linux")]
+mod inotify;
 #[cfg(unix)]
 mod unix;
+#[cfg(not(target_os = "linux"))]
+mod unwatched;
 #[cfg(windows)]
 mod windows;
 
+#[cfg(target_os = "linux")]
+pub use self::inotify::Watch;
+#[cfg(not(target_os = "linux"))]
+pub use self::unwatched::Watch;
 #[cfg(windows)]
 pub use self::windows::*;
 #[cfg(unix)]
