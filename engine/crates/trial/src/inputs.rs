@@ -132,7 +132,10 @@ fn files(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> boo
             return hasher.finalize().to_hex().to_string();
         }
         let describe = |(path, recipe): &(&PathBuf, &Recipe)| match recipe {
-            Recipe::File(file) if file.metadata().is_ok_and(|meta| meta.len() <= LARGEST_READ) => {
+            Recipe::File(file)
+                if let Ok(meta) = file.metadata()
+                    && meta.len() <= LARGEST_READ =>
+            {
                 let content = std::fs::read(file).unwrap_or_default();
                 // A workspace's own list of members names them all, and says nothing of who uses whom.
                 let is_roll = path.parent().is_some_and(|folder| {
@@ -140,13 +143,7 @@ fn files(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> boo
                         && !suite.with_dependents().any(|own| folder == Path::new(own.folder().as_str()))
                 });
                 let found = names.iter().filter(|_| !is_roll).flat_map(|names| names.matches(&content)).collect();
-                (
-                    format!(
-                        "{:?}",
-                        (path, blake3::hash(&content), file.metadata().ok().map(|meta| meta.permissions()))
-                    ),
-                    found,
-                )
+                (format!("{:?}", (path, blake3::hash(&content), meta.permissions())), found)
             }
             Recipe::File(target) | Recipe::Link(target) if target.is_absolute() => {
                 (format!("{path:?}{}", stamps(target, usize::MAX)), Vec::new())
