@@ -1,201 +1,145 @@
 """Keeps a collected pytest alive, and forks it for each run of some tests.
 
-Besides `run`, whose mutant is `NUMBER LINE PATH` or empty, it takes two requests:
+Besides `run`, whose mutant is `NUMBER LINE PATH` or empty, it takes three requests:
 
-- `enter TESTS PATH...` collects the tests with the files as they are. They must be those of the file TESTS;
-- `leave` forgets that, so that the next `enter` imports everything anew.
+- `enter TESTS PATH...` collects the tests, which must be those of the file TESTS. Those paths may get mutants;
+- `edited TESTS PATH` does the same for a file that has a plain edit;
+- `leave` forgets either, so that the next imports the project's code anew.
 """
 
 from __future__ import annotations
 
-import contextlib
-import errno
 import gc
 import importlib
 import json
 import mmap
 import os
-import select
-import signal
 import sys
-import warnings
-from os import _exit, chdir, fork, read, waitpid, write  # Bound now, because tests patch `os`.
-from time import monotonic
-from types import CodeType, FunctionType
-from typing import Any
+import threading
+from os import _exit, chdir, fork, waitpid  # Bound now, because tests patch `os`.
 
 import pytest
 import xeric_swap
+from xeric_collected import FOLDER, LEFT, Collected
+from xeric_wire import answer, request, unviable
 
-FOLDER = os.getcwd()
-REQUESTS, ANSWERS = os.dup(0), os.dup(1)
-# The exit code of a collected pytest that has been left.
-LEFT = 99
-# Plugins that have no say in whether a test passes.
-REPORTERS = ["lfplugin", "nfplugin", "faulthandler", "setuponly", "setupplan"]
-
-
-def request() -> list[str]:
-    """Unbuffered, since two processes take turns at it."""
-    line = b""
-    while not line.endswith(b"\n"):
-        more = read(REQUESTS, 1 << 16)
-        if not more:
-            _exit(0)
-        line += more
-    return line.decode()[:-1].split("\t")
+# The exit code of a process that has read a request which is not for it, and where it leaves that.
+PASSED_ON = 98
+UNANSWERED = mmap.mmap(-1, 1 << 16)
 
 
-def answer(text: str) -> None:
-    write(ANSWERS, f"\n\x01xeric {text}\n".encode())
+def outcome(status: int) -> str:
+    return "passed" if status == LEFT << 8 else "failed"
 
 
-def unviable(error: SyntaxError) -> str:
-    return f"unviable SyntaxError: {error.msg}"
+def refusal(path: str) -> str | None:
+    try:
+        xeric_swap.compile_lines(xeric_swap.lines_in(path), path)
+    except SyntaxError as error:
+        return unviable(error)
+    return None
 
 
-def warm_freezegun(mutated: list[str]) -> None:
-    """Its first freeze in a process reads every attribute of every module, which takes as long as a hundred tests."""
-    freezegun = sys.modules.get("freezegun")
-    if freezegun and not any(os.path.basename(os.path.dirname(path)) == "freezegun" for path in mutated):
-        with contextlib.suppress(Exception), freezegun.freeze_time():
-            pass
+def mark_unread(path: str) -> None:
+    os.utime(path, ns=(0, os.stat(path).st_mtime_ns))
 
 
-class Collected:
-    """The plugin that takes over once the tests are collected."""
+def was_read(path: str) -> bool:
+    """No bytecode is as new as an edit, so any import reads it."""
+    return os.stat(path).st_atime_ns != 0
 
-    def __init__(self, listing: str, paths: list[str]) -> None:
-        self.listing = listing
-        self.paths = paths
-        self.modules: dict[str, xeric_swap.Module] = {}
-        self.last: tuple[object, list[tuple[FunctionType, CodeType]] | None] = (None, None)
-        self.outcome = b"passed"
-        # Shared with the fork, which may die at any moment.
-        self.progress = mmap.mmap(-1, 4)
 
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_runtestloop(self, session: pytest.Session) -> None:
-        if session.testsfailed:
-            _exit(1)
-        items = {json.dumps(item.nodeid): item for item in session.items}
-        with open(self.listing, encoding="utf-8") as listing:
-            is_as_surveyed = {line.rstrip("\n").split("\t")[-1] for line in listing} == set(items)
-        self.functions = xeric_swap.live_functions(self.paths)
-        self.sources = {path: xeric_swap.lines_in(path) for path in self.paths}
-        # What is done here, or not at all, is not done in every fork.
-        self.locations = [item.location for item in session.items]
-        warm_freezegun(self.paths)
-        for name in REPORTERS:
-            if session.config.pluginmanager.has_plugin(name):
-                session.config.pluginmanager.unregister(name=name)
-        # Assertions still ask it for a writer, so it stays, and only hears nothing.
-        for hook in ("logstart", "logreport", "logfinish"):
-            caller = getattr(session.config.hook, f"pytest_runtest_{hook}")
-            with contextlib.suppress(AttributeError, ValueError):
-                caller._remove_plugin(session.config.pluginmanager.get_plugin("terminalreporter"))
-        # Spares each fork the copying of pages that a collection would touch.
+def tells_of_reading(path: str) -> bool:
+    """Whether the file system does. It leaves the file unread."""
+    mark_unread(path)
+    xeric_swap.lines_in(path)
+    does = was_read(path)
+    mark_unread(path)
+    return does
+
+
+def has_children() -> bool:
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except (ChildProcessError, AttributeError) as error:
+        # Where there is no way to ask, it may have.
+        return isinstance(error, AttributeError)
+    return True
+
+
+class Threshold:
+    """Halts pytest just before it first imports a file, and goes on from there in a fork for each edit of it.
+
+    All that came before, such as pytest's own start and the import of large packages, is the same for each of them.
+    """
+
+    def __init__(self, asked: list[str], path: str) -> None:
+        self.asked = asked
+        self.path = path
+        folder, name = os.path.split(path)
+        self.module = os.path.basename(folder) if name == "__init__.py" else os.path.splitext(name)[0]
+        self.is_ahead = tells_of_reading(path)
+        sys.meta_path.insert(0, self)
+
+    def pytest_collection_finish(self) -> None:
+        self.is_ahead = False
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if not self.is_ahead or name.rpartition(".")[2] != self.module:
+            return
+        self.is_ahead = False
+        # What has read the file already would go on with the first edit, and a fork would lack the other threads.
+        if was_read(self.path) or has_children() or threading.active_count() > 1:
+            return
         gc.freeze()
-        answer("passed" if is_as_surveyed else "unable")
         while True:
-            verb, *fields = request()
-            if verb == "leave":
-                _exit(LEFT)
-            try:
-                swaps = self.swaps(fields[1])
-            except SyntaxError as error:
-                answer(unviable(error))
-                continue
-            tests = [items[name] for name in fields[2:]]
-            answer("unable" if swaps is None else self.run(swaps, tests, float(fields[0])))
+            child = fork()
+            if child == 0:
+                return
+            answer(outcome(waitpid(child, 0)[1]))
+            self.await_edit()
 
-    def swaps(self, mutant: str) -> list[tuple[FunctionType, CodeType]] | None:
-        if not mutant:
-            return []
-        number, line, path = mutant.split(" ", 2)
-        path = json.loads(path)
-        if self.last[0] != number:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                if path not in self.modules:
-                    self.modules[path] = xeric_swap.Module(path, self.sources[path], self.functions[path])
-                self.last = (number, self.modules[path].swaps(int(line)))
-        return self.last[1]
-
-    def run(self, swaps: list[tuple[FunctionType, CodeType]], tests: list[pytest.Item], seconds: float) -> str:
-        result, sink = os.pipe()
-        self.progress[:] = bytes(4)
-        child = fork()
-        if child == 0:
-            try:
-                for function, code in swaps:
-                    function.__code__ = code
-                self.run_here(tests)
-                write(sink, self.outcome)
-                _exit(0)
-            finally:
-                _exit(1)
-        os.close(sink)
-        deadline, outcome = monotonic() + seconds, "timeout"
-        if select.select([result], [], [], seconds)[0]:
-            outcome = read(result, 16).decode()
-        os.close(result)
-        # It may have closed the pipe, and be running still.
-        while not outcome and monotonic() < deadline:
-            ended, status = waitpid(child, os.WNOHANG)
-            if ended:
-                return f"{'failed' if status else 'unable'} {self.current()}"
-            select.select([], [], [], 0.002)
-        os.kill(child, signal.SIGKILL)
-        waitpid(child, 0)
-        return f"{outcome or 'unable'} {self.current()}"
-
-    def current(self) -> int:
-        return int.from_bytes(self.progress[:], "little")
-
-    def run_here(self, tests: list[pytest.Item]) -> None:
-        chdir(FOLDER)
-        for number, item in enumerate(tests):
-            self.progress[:] = number.to_bytes(4, "little")
-            # Nobody reads a traceback here, and one takes longer to make than most tests take to run.
-            vars(item).update(repr_failure=lambda *_, **__: "", _repr_failure_py=lambda *_, **__: "")
-            item.config.hook.pytest_runtest_protocol(
-                item=item, nextitem=next(iter(tests[number + 1 : number + 2]), None)
-            )
-            if self.outcome != b"passed":
-                with contextlib.suppress(Exception):
-                    item.session._setupstate.teardown_exact(None)
-                break
-
-    def pytest_runtest_logreport(self, report: Any) -> None:
-        if report.failed and self.outcome == b"passed":
-            self.outcome = b"failed"
-
-    def pytest_exception_interact(self, call: Any) -> None:
-        if getattr(call.excinfo.value, "errno", None) in (errno.ENOSPC, errno.EADDRINUSE):
-            self.outcome = b"unable"
+    def await_edit(self) -> None:
+        while True:
+            asked = request()
+            if asked != self.asked:
+                UNANSWERED.seek(0)
+                UNANSWERED.write(json.dumps(asked).encode() + b"\n")
+                _exit(PASSED_ON)
+            refused = refusal(self.path)
+            if not refused:
+                return
+            answer(refused)
 
 
-def enter(listing: str, paths: list[str]) -> str:
-    """Returns when that pytest has gone, with what is then to be said."""
-    imported = {os.path.realpath(getattr(module, "__file__", None) or "") for module in list(sys.modules.values())}
-    if len(paths) == 1:
-        try:
-            xeric_swap.compile_lines(xeric_swap.lines_in(paths[0]), paths[0])
-        except SyntaxError as error:
-            return unviable(error)
-    if imported.intersection(paths):
-        return "unable"
+def collect(asked: list[str], paths: list[str]) -> int:
+    """Returns when that pytest has gone, with its status."""
     child = fork()
     if child == 0:
         try:
             chdir(FOLDER)
             importlib.invalidate_caches()
-            pytest.main(sys.argv[1:], plugins=[Collected(listing, paths)])
+            is_edited = asked[0] == "edited"
+            plugins: list[object] = [Collected(asked[1], paths, is_edited)]
+            pytest.main(sys.argv[1:], plugins=plugins + ([Threshold(asked, paths[0])] if is_edited else []))
         finally:
             _exit(1)
-    status = waitpid(child, 0)[1]
-    return "passed" if status == LEFT << 8 else "failed"
+    return waitpid(child, 0)[1]
+
+
+def serve(asked: list[str], imported: set[str]) -> list[str]:
+    """Returns the next request."""
+    paths = [json.loads(path) for path in asked[2:]] if asked[0] in ("enter", "edited") else []
+    refused = refusal(paths[0]) if asked[0] == "edited" else None
+    if refused or not paths or imported.intersection(paths):
+        answer(refused or "unable")
+        return request()
+    status = collect(asked, paths)
+    if status == PASSED_ON << 8:
+        UNANSWERED.seek(0)
+        return list(json.loads(UNANSWERED.readline()))
+    answer(outcome(status))
+    return request()
 
 
 def main() -> None:
@@ -204,10 +148,11 @@ def main() -> None:
     sys.path[0] = FOLDER
     for name in sys.modules["_pytest.config"].default_plugins:
         importlib.import_module(f"_pytest.{name}")
+    imported = {os.path.realpath(getattr(module, "__file__", None) or "") for module in list(sys.modules.values())}
     gc.freeze()
+    asked = request()
     while True:
-        verb, *fields = request()
-        answer(enter(fields[0], [json.loads(path) for path in fields[1:]]) if verb == "enter" else "unable")
+        asked = serve(asked, imported)
 
 
 main()

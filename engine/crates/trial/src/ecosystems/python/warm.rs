@@ -19,8 +19,12 @@ use crate::suite::{Step, Suite};
 use crate::worker::Worker;
 use crate::{Trial, TrialError};
 
-const WARM: &str = include_str!("../../../helpers/python/xeric_warm.py");
-const SWAP: &str = include_str!("../../../helpers/python/xeric_swap.py");
+const HELPERS: [(&str, &str); 4] = [
+    ("xeric_warm.py", include_str!("../../../helpers/python/xeric_warm.py")),
+    ("xeric_collected.py", include_str!("../../../helpers/python/xeric_collected.py")),
+    ("xeric_swap.py", include_str!("../../../helpers/python/xeric_swap.py")),
+    ("xeric_wire.py", include_str!("../../../helpers/python/xeric_wire.py")),
+];
 /// A site is a file's number, then a line in so many bits.
 const LINE_BITS: u32 = 20;
 /// For collecting tests that are known to be collectable.
@@ -57,7 +61,7 @@ impl<'t> Warm<'t> {
         tests.iter_mut().for_each(|test| test.sites.extend(more.remove(&*test.name).unwrap_or_default()));
         let at_import = more.remove("import").unwrap_or_default();
         let shared = more.into_values().flatten().collect();
-        for (name, text) in [("xeric_warm.py", WARM), ("xeric_swap.py", SWAP)] {
+        for (name, text) in HELPERS {
             std::fs::write(out.join(name), text).map_err(at(&out))?;
         }
         Ok(Some(Self { python, suite, trials, out, tests, at_import, shared }))
@@ -100,12 +104,12 @@ impl<'t> Warm<'t> {
         &self,
         server: &mut Option<Server>,
         worker: &Worker<'_>,
-        paths: &[String],
+        (verb, paths): (&str, &[String]),
         time: Duration,
         memory: Option<u64>,
     ) -> Result<Ran, TrialError> {
         let listing = self.out.join("tests").to_string_lossy().into_owned();
-        let request = ["enter", &listing].into_iter().chain(paths.iter().map(String::as_str));
+        let request = [verb, &listing].into_iter().chain(paths.iter().map(String::as_str));
         let entered = served::tell(server, worker, &Vec::from_iter(request), time, memory)?;
         server.iter_mut().for_each(Server::accept_children);
         Ok(entered)
@@ -161,7 +165,7 @@ impl Forks<'_> {
             let (started, files) = (Instant::now(), self.warm.python.project.files.iter());
             let paths = Vec::from_iter(files.map(|file| quoted(&file.under(worker.place().copy))));
             self.collected = self.warm.start(worker, "temporary")?;
-            if self.warm.enter(&mut self.collected, worker, &paths, PATIENCE, None)? != Ran::Passed {
+            if self.warm.enter(&mut self.collected, worker, ("enter", &paths), PATIENCE, None)? != Ran::Passed {
                 return Err(give_up(
                     "pytest does not collect the same tests twice, or itself imports the mutated code",
                     "",
@@ -187,7 +191,7 @@ impl Forks<'_> {
                 self.fresh = self.warm.start(worker, "temporary-fresh")?;
             }
             let time = self.collecting_time.map_or(order.time, |time| time * 3 + order.time);
-            match self.warm.enter(&mut self.fresh, worker, &[path], time, order.memory)? {
+            match self.warm.enter(&mut self.fresh, worker, ("edited", &[path]), time, order.memory)? {
                 Ran::Passed => self.entered = Some(mutant),
                 Ran::Unable => {
                     self.fresh = None;
