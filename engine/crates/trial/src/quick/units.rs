@@ -38,15 +38,18 @@ pub fn truth<'t>(trial: &Trial<'t>) -> Option<Node<'t>> {
     expressions(trial).find(is_truth)
 }
 
-/// The nearest statement around the edit, in a function. What it declares is in scope for the rest of its block, so then
-/// that rest comes with it.
+/// The nearest statement around the edit, in a function, with its [`extent`].
 pub fn statements<'t>(trial: &Trial<'t>) -> Option<(Node<'t>, Unit)> {
     let is_whole = |node: &Node<'_>| {
         node.is(Role::Statement) && node.parent().is_some_and(|parent| parent.kind() != "labeled_statement")
     };
     let statement = trial.node.lineage().filter(|node| node.range().contains(trial.edit.range)).find(is_whole)?;
     statement.ancestors().find(|node| node.is(Role::Function))?;
+    Some((statement, (extent(statement), &IF_ELSE)))
+}
+
+/// What a statement declares is in scope for the rest of its block, so then that rest comes with it.
+pub fn extent(statement: Node<'_>) -> ByteRange {
     let rest = statement.later_siblings().filter(|later| later.is_part() && statement.is(Role::Declaration));
-    let range = ByteRange { start: statement.range().start, end: rest.last().unwrap_or(statement).range().end };
-    Some((statement, (range, &IF_ELSE)))
+    ByteRange { start: statement.range().start, end: rest.last().unwrap_or(statement).range().end }
 }

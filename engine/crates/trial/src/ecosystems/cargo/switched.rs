@@ -33,6 +33,17 @@ const HARNESS: Harness = Harness {
     failure: |line| line.strip_suffix(" ... FAILED")?.strip_prefix("test ")?.split(' ').next(),
 };
 
+/// As `1` for `len + 1`. No method can be called on it.
+fn leaves_a_bare_number(trial: &Trial<'_>) -> bool {
+    let is_bare = |kept: Node<'_>| kept.subtree().all(|node| !node.is(Role::Identifier) && !node.is(Role::Type));
+    let side = match trial.change {
+        "left" => Role::Left,
+        "right" => Role::Right,
+        _ => return false,
+    };
+    trial.node.is(Role::Arithmetic) && trial.node.parts().find(|part| part.is(side)).is_some_and(is_bare)
+}
+
 fn unit(trial: &Trial<'_>) -> Option<Unit> {
     let is_constant = |node: Node<'_>| match node.kind() {
         "function_item" => node
@@ -45,6 +56,13 @@ fn unit(trial: &Trial<'_>) -> Option<Unit> {
         .node
         .lineage()
         .find(|node| node.range().contains(trial.edit.range) && node.kind() != "shorthand_field_initializer")?;
+    // Beside the original it would get that one's type, so the unit takes in all that may need it to have its own.
+    if leaves_a_bare_number(trial) {
+        let mut around =
+            node.ancestors().take_while(|up| up.kind() != "expression_statement" && !up.is(Role::Function));
+        let statement = around.find(|up| up.kind() == "let_declaration").or(Some(units::statements(trial)?.0))?;
+        return Some((units::extent(statement), &STATEMENT));
+    }
     let is_shorthand = node.parent().is_some_and(|parent| parent.kind() == "shorthand_field_initializer");
     if trial.change != "removed"
         && !is_shorthand
