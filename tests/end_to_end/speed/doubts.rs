@@ -35,6 +35,28 @@ fn a_mutant_that_breaks_the_shared_build_falls_back_by_itself() {
     assert!(effort(&report, "quick") >= 2, "{}", report.0["effort"]);
 }
 
+#[test]
+fn a_rust_mutant_that_builds_only_beside_the_original_is_unviable() {
+    let source = "pub fn half(size: usize) -> usize { (size | 11).rotate_right(1) }
+pub fn range(size: usize) -> usize {
+    let half = size / 12;
+    half.saturating_sub(1)
+}
+pub fn next(size: usize) -> usize { size + 13 }
+";
+    let test = "#[test]\nfn all() { assert_eq!([shop::half(4) & 7, shop::range(36), shop::next(1)], [7, 2, 14]); }\n";
+    let report = shops::rust(source, test).report(ALL, &[]);
+    assert_eq!(["11", "12", "13"].map(|mutant| report.status_of(mutant)), ["unviable", "unviable", "killed"]);
+}
+
+#[test]
+fn a_go_constant_that_is_not_built_here_does_not_survive() {
+    let project = shops::go(shops::GO, shops::GO_TEST);
+    project.write("shop_plan9.go", "package shop\n\nconst rate = 3 * 2\n");
+    project.write("lines.lcov", "SF:shop.go\nDA:3,1\nend_of_record\nSF:shop_plan9.go\nDA:1,1\nend_of_record\n");
+    assert_eq!(project.report(ALL, &["--coverage=lines.lcov"]).status_of("3 + 2"), "not_covered");
+}
+
 /// The test writes down the code that it ran.
 fn assert_each_finding_is_tried_alone(script: &str, export: &str, import: &str) {
     let log = tempfile::NamedTempFile::new().unwrap();

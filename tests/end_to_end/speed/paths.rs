@@ -70,6 +70,50 @@ def test_cart():
 }
 
 #[test]
+fn python_sees_each_edit_of_code_that_runs_at_import_even_if_that_was_read_early() {
+    let conftest = "import pytest
+
+early = {}
+exec(open('rates.py').read(), early)
+
+@pytest.fixture
+def rate():
+    return early['RATE']
+";
+    let test = "import limits, rates\n\ndef test_both(rate):\n    assert (rate, limits.LIMIT) == (6, 4)\n";
+    let files = [
+        ("limits.py", "SPARE = True\nLIMIT = 2 + 2\n"),
+        ("rates.py", "SPARE = True\nRATE = 3 * 2\n"),
+        ("conftest.py", conftest),
+        ("test_shop.py", test),
+    ];
+    let report = assert_same_as_plain(&Project::new(&files), "limits.py rates.py --select all --no-suppress --jobs 1");
+    assert_eq!(["2 * 2", "2 - 2", "3 + 2"].map(|mutant| report.status_of(mutant)), ["survived", "killed", "killed"]);
+}
+
+#[test]
+fn go_builds_a_constant_anew_for_each_package_whose_tests_it_meets() {
+    let test = |package: &str, condition: &str| {
+        format!(
+            "package {package}\nimport \"testing\"\nfunc TestIt(t *testing.T) {{ if {condition} {{ t.Fail() }} }}\n"
+        )
+    };
+    let files = [
+        ("go.mod", "module example.com/shop\n\ngo 1.21\n"),
+        ("shop.go", "package shop\n\nconst Rate = 2 + 4\n\nfunc IsFree(total int) bool { return total > Rate }\n"),
+        ("shop_test.go", &test("shop", "!IsFree(8) || IsFree(1)")),
+        ("till/till.go", "package till\n\nimport \"example.com/shop\"\n\nvar rate uint = shop.Rate - 1\n"),
+        ("till/till_test.go", &test("till", "rate < 5")),
+    ];
+    let report = assert_same_as_plain(&Project::new(&files), "shop.go --select all --no-suppress");
+    let statuses = ["2 * 4", "(2 - 1)", "2 / 4", "(2 + 1)"].map(|mutant| report.status_of(mutant));
+    assert_eq!(
+        (statuses, effort(&report, "plain")),
+        (["killed", "killed", "unviable", "survived"].map(String::from), 0)
+    );
+}
+
+#[test]
 fn go_switches_mutants_in_one_build() {
     let source = "package shop
 

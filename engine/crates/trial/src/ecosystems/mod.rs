@@ -110,6 +110,8 @@ pub struct Measuring {
     pub environment: Environment,
     /// The counters are compiled in, so the build gets that environment too.
     pub is_compiled_in: bool,
+    /// The test command builds all that it needs, and could use little of what the usual build command makes.
+    pub builds_itself: bool,
     /// In the place of the usual commands.
     pub build: Option<Script>,
     pub test: Option<Script>,

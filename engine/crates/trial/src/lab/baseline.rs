@@ -11,7 +11,7 @@ use crate::worker::{Allowance, Baseline};
 pub const TIME_FACTOR: u32 = 3;
 const TIME_FLOOR: Duration = Duration::from_secs(5);
 /// A warm baseline says little about a build that has work to do, so its limit is only against a hang.
-const BUILD_TIME_FLOOR: Duration = Duration::from_secs(600);
+pub const BUILD_TIME_FLOOR: Duration = Duration::from_secs(600);
 pub const MEMORY_FLOOR: u64 = 2 << 30;
 
 /// How the mutants of a suite are run.

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-pub(crate) use baseline::{MEMORY_FLOOR, TIME_FACTOR};
+pub(crate) use baseline::{BUILD_TIME_FLOOR, MEMORY_FLOOR, TIME_FACTOR};
 pub(crate) use plain::RETRIES_IF_FLAKY;
 use serde::{Deserialize, Serialize};
 use xeric_base::Status;

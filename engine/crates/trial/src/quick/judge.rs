@@ -139,6 +139,9 @@ impl Judge {
             return Ok(Finding::InDoubt);
         }
         let mut queue = self.atlas.queue(&reach, trial.path, trial.line());
+        if let Some(first) = bench.shortcut.first_group(mutant) {
+            queue.sort_by_key(|test| self.atlas.tests[*test].group != first);
+        }
         let (is_reached, mut is_in_doubt) = (!queue.is_empty(), !self.atlas.is_sound());
         let mut room = queue.first().map_or(Duration::ZERO, |test| self.atlas.tests[*test].overhead).max(LEAST_ROOM);
         while !queue.is_empty() {

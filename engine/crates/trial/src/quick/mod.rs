@@ -85,6 +85,11 @@ pub trait Shortcut: Sync {
 
     fn reach(&self, mutant: usize) -> Reach;
 
+    /// The group whose tests a mutant should meet before all others, where each group costs it a build.
+    fn first_group(&self, _mutant: usize) -> Option<usize> {
+        None
+    }
+
     /// Whether one run can leave something in memory for the next.
     fn shares_state(&self) -> bool {
         false

@@ -146,62 +146,42 @@ impl<'t> Programs<'t> {
         environment
     }
 
-    fn run(
+    fn start(
         &self,
         worker: &Worker<'_>,
-        group: usize,
+        (group, instead): (usize, Option<&Path>),
         names: &[&str],
         more: Environment,
         order: Option<&Order<'_>>,
     ) -> Result<(bool, Finished), TrialError> {
         let program = &self.programs[group];
-        let step = program.step(program.harness.map(|harness| (harness.choose)(names)).unwrap_or_default());
+        let mut step = program.step(program.harness.map(|harness| (harness.choose)(names)).unwrap_or_default());
+        if let (Script::Program(path, _), Some(instead)) = (&mut step.script, instead) {
+            *path = instead.into();
+        }
         let environment = [self.environment(worker, program), more].concat();
         let finished =
             worker.run(&step, &environment, order.map(|order| order.time), order.and_then(|order| order.memory))?;
         Ok((finished.passed() != program.must_fail, finished))
     }
-}
 
-impl Shortcut for Programs<'_> {
-    fn parts(&self) -> usize {
-        self.parts.len()
+    /// Where each program runs, by group.
+    pub fn folders(&self) -> impl Iterator<Item = &RepoPath> {
+        self.programs.iter().map(|program| &program.step.folder)
     }
 
-    fn reach(&self, mutant: usize) -> Reach {
-        self.schema.reach(mutant)
+    pub fn install(&self, worker: &mut Worker<'_>) -> Result<(), TrialError> {
+        (self.install)(worker, &self.schema)
     }
 
-    fn open(&self, worker: &mut Worker<'_>, _: Purpose) -> Result<Box<dyn Session + '_>, TrialError> {
-        (self.install)(worker, &self.schema)?;
-        Ok(Box::new(self))
-    }
-}
-
-impl Session for &Programs<'_> {
-    fn survey(&mut self, worker: &mut Worker<'_>, part: usize) -> Result<Vec<Test>, TrialError> {
-        let ((group, name, starting), log) = (&self.parts[part], worker.place().own.join("reached"));
-        copy::remove(&log).map_err(at(&log))?;
-        let more = vec![("_XERIC_REACHED".into(), log.clone().into())];
-        let (is_sound, finished) = Programs::run(self, worker, *group, &Vec::from_iter(name.split(AND)), more, None)?;
-        let sites = std::fs::read_to_string(&log).unwrap_or_default().split_whitespace().flat_map(str::parse).collect();
-        Ok(vec![Test {
-            name: name.clone(),
-            group: *group,
-            time: finished.time.saturating_sub(*starting),
-            overhead: *starting,
-            is_sound,
-            sites,
-        }])
-    }
-
-    fn run(&mut self, worker: &mut Worker<'_>, order: &Order<'_>) -> Result<Ran, TrialError> {
+    /// Carries out an order. Another build of its program may be run `instead`.
+    pub fn obey(&self, worker: &Worker<'_>, order: &Order<'_>, instead: Option<&Path>) -> Result<Ran, TrialError> {
         let switch = order.mutant.and_then(|mutant| self.schema.switch(mutant)).into_iter();
         let more = switch.flat_map(|(site, variant)| [("_XERIC_SITE", site as usize), ("_XERIC_VARIANT", variant)]);
         let more = more.map(|(name, number)| (name.into(), number.to_string().into())).collect();
         let (group, names) =
             (order.tests[0].group, Vec::from_iter(order.tests.iter().flat_map(|test| test.name.split(AND))));
-        let (passed, finished) = Programs::run(self, worker, group, &names, more, Some(order))?;
+        let (passed, finished) = self.start(worker, (group, instead), &names, more, Some(order))?;
         let mut failures = self.programs[group]
             .harness
             .into_iter()
@@ -215,5 +195,42 @@ impl Session for &Programs<'_> {
             _ if finished.blames_machine() => Ran::Unable,
             _ => Ran::Failed(failed),
         })
+    }
+}
+
+impl Shortcut for Programs<'_> {
+    fn parts(&self) -> usize {
+        self.parts.len()
+    }
+
+    fn reach(&self, mutant: usize) -> Reach {
+        self.schema.reach(mutant)
+    }
+
+    fn open(&self, worker: &mut Worker<'_>, _: Purpose) -> Result<Box<dyn Session + '_>, TrialError> {
+        self.install(worker)?;
+        Ok(Box::new(self))
+    }
+}
+
+impl Session for &Programs<'_> {
+    fn survey(&mut self, worker: &mut Worker<'_>, part: usize) -> Result<Vec<Test>, TrialError> {
+        let ((group, name, starting), log) = (&self.parts[part], worker.place().own.join("reached"));
+        copy::remove(&log).map_err(at(&log))?;
+        let more = vec![("_XERIC_REACHED".into(), log.clone().into())];
+        let (is_sound, finished) = self.start(worker, (*group, None), &Vec::from_iter(name.split(AND)), more, None)?;
+        let sites = std::fs::read_to_string(&log).unwrap_or_default().split_whitespace().flat_map(str::parse).collect();
+        Ok(vec![Test {
+            name: name.clone(),
+            group: *group,
+            time: finished.time.saturating_sub(*starting),
+            overhead: *starting,
+            is_sound,
+            sites,
+        }])
+    }
+
+    fn run(&mut self, worker: &mut Worker<'_>, order: &Order<'_>) -> Result<Ran, TrialError> {
+        self.obey(worker, order, None)
     }
 }

@@ -55,6 +55,7 @@ impl Worker<'_> {
         let step = |script: &Option<Script>| Some(Step { folder: suite.test.folder.clone(), script: script.clone()? });
         let build_environment = if run.is_compiled_in { &run.environment } else { &self.environment(suite) };
         let build = step(&run.build).or(suite.build.clone());
+        let build = build.filter(|_| !run.builds_itself || suite.quick_runner().is_none());
         let built = build.map(|build| must_pass(&build, build_environment)).transpose()?;
         let tested = must_pass(step(&run.test).as_ref().unwrap_or(&suite.test), &run.environment)?;
         Ok(Baseline {

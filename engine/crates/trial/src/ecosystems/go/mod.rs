@@ -1,5 +1,6 @@
 //! `go test`.
 
+mod rebuilt;
 mod switched;
 
 use std::collections::BTreeSet;
@@ -119,6 +120,7 @@ impl Runner for Go {
         let packages = self.packages().into_iter().collect::<Vec<_>>().join(",");
         let flags = format!("'-coverprofile={}' -coverpkg={packages}", out.join("profile").display());
         add_flags(&mut run.environment, "GOFLAGS", &flags);
+        run.builds_itself = true;
         Ok(())
     }
 
@@ -138,6 +140,7 @@ impl Runner for Go {
     }
 
     fn shortcut<'t>(&'t self, worker: &mut Worker<'_>, suite: &'t Suite, trials: &'t [&'t Trial<'t>]) -> Shortened<'t> {
-        Ok(Some(Box::new(switched::shortcut(&self.go, worker, suite, trials)?)))
+        let programs = switched::shortcut(&self.go, worker, suite, trials)?;
+        Ok(Some(Box::new(rebuilt::Rebuilt::new(self, worker, suite, trials, programs))))
     }
 }
