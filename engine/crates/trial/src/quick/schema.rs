@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 use xeric_base::{ByteRange, Edit, RepoPath};
-use xeric_parse::Role;
+use xeric_parse::{Node, Role};
 
 use super::{Reach, Site, give_up};
 use crate::{Trial, TrialError};
@@ -18,7 +18,8 @@ use crate::{Trial, TrialError};
 const LARGEST_UNIT: usize = 100_000;
 const MOST_BUILDS: usize = 10;
 
-/// How a language writes a choice. `@` is the call of the switch, and `#` a variant's number.
+/// How a language writes a choice. `@` is the call of the switch, and `#` a variant's number. In `original`, `$` is the
+/// unit's first part, such as a literal's type.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Form {
     pub original: &'static str,
@@ -135,7 +136,12 @@ impl<'t> Schema<'t> {
                 };
                 if let Some((range, form, mutants)) = next.filter(nests) {
                     done = woven.copy(source, done, range.start);
-                    woven.text.extend(self.fill(form.original, site, 0).into_bytes());
+                    let unit = mutants
+                        .first()
+                        .and_then(|mutant| self.trials[*mutant].node.lineage().find(|node| node.range() == range));
+                    let first =
+                        String::from_utf8_lossy(unit.and_then(|unit| unit.parts().next()).map_or(&[], Node::text));
+                    woven.text.extend(self.fill(form.original, site, 0).replace('$', &first).into_bytes());
                     open.push((range, form, site, mutants));
                     site += 1;
                 }

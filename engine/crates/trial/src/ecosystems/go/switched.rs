@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use xeric_base::ByteRange;
-use xeric_parse::Role;
+use xeric_parse::{Node, Role};
 
 use crate::process::Script;
 use crate::quick::programs::{Capture, Harness, Program, Programs};
@@ -24,6 +24,14 @@ const FORMULA: Form = Form {
     end: ")",
     close: ")",
 };
+/// For a composite literal outside functions, where no statement can stand.
+const TABLE: Form = Form {
+    original: "func() $ { if @ == 0 { return (",
+    variant: " else if @ == # { return (",
+    last_variant: " else { return (",
+    end: ") }",
+    close: " }()",
+};
 
 const HARNESS: Harness = Harness {
     list: &["-test.list=^(Test|Example|Fuzz)"],
@@ -39,6 +47,17 @@ const HARNESS: Harness = Harness {
     failure: |line| line.strip_prefix("--- FAIL: ")?.split(' ').next(),
 };
 
+/// The nearest literal that names its type, and that a call can stand for.
+fn table(trial: &Trial<'_>) -> Option<Unit> {
+    let is_replaceable = |literal: &Node<'_>| {
+        literal.kind() == "composite_literal"
+            && literal.parts().last().is_some_and(|value| value.range().contains(trial.edit.range))
+            && !literal.text().starts_with(b"[...]")
+            && literal.parent().is_some_and(|parent| parent.kind() != "unary_expression")
+    };
+    trial.node.ancestors().find(is_replaceable).map(|literal| (literal.range(), &TABLE))
+}
+
 fn unit(trial: &Trial<'_>) -> Option<Unit> {
     if trial.node.ancestors().any(|node| node.kind() == "const_declaration") {
         return None;
@@ -46,9 +65,12 @@ fn unit(trial: &Trial<'_>) -> Option<Unit> {
     if let Some(truth) = units::truth(trial) {
         return Some((truth.range(), &FORMULA));
     }
+    if units::function(trial).is_none() {
+        return table(trial);
+    }
     // In a new block, `a, err := f()` makes another `err`, which a closure from before would not see.
     let (statement, unit) = units::statements(trial)?;
-    let may_redeclare = |node: xeric_parse::Node<'_>| {
+    let may_redeclare = |node: Node<'_>| {
         node.kind() == "short_var_declaration" && node.parts().next().is_some_and(|names| names.parts().count() > 1)
     };
     let moves_one = statement.is(Role::Declaration)
