@@ -47,3 +47,17 @@ fn a_budget_that_runs_out_says_what_is_left_and_the_next_run_takes_that() {
     shops::assert_only_the_boundary_survives(&project.report(ALL, &["--budget=10m"]));
     project.xeric_with(ALL, &["--budget=soon"]).exits(2).says("as in 5m");
 }
+
+/// The library's source no longer parses, so only its bytecode can serve.
+#[test]
+fn the_bytecode_of_installed_python_code_is_not_made_again() {
+    let project = shops::python(shops::PYTHON, "");
+    let library = project.outside("library");
+    project.shell(&format!(
+        "mkdir {library:?} && cd {library:?} && echo 'A = 1' > installed.py \
+         && python3 -m compileall -q --invalidation-mode unchecked-hash . && echo '?' > installed.py"
+    ));
+    let import = format!("import sys\nsys.path.append({library:?})\nimport installed\n");
+    project.write("test_shop.py", import + shops::PYTHON_TEST);
+    shops::assert_only_the_boundary_survives(&project.report(shops::ALL, &[]));
+}

@@ -201,7 +201,31 @@ def run_hidden_sitecustomize() -> None:
         spec.loader.exec_module(importlib.util.module_from_spec(spec))
 
 
+def borrow_bytecode(own: str) -> None:
+    """xeric keeps bytecode in a folder of its own, where all that is installed would be compiled again.
+
+    So what is missing there is copied from beside its source. Python still checks it against that source.
+    """
+    loader: Any = importlib.machinery.SourceFileLoader
+    get_data = loader.get_data
+
+    def get_or_borrow(self: Any, path: str) -> Any:
+        try:
+            return get_data(self, path)
+        except FileNotFoundError:
+            if not str(path).startswith(own + os.sep):
+                raise
+        data = get_data(self, os.path.join(os.path.dirname(self.path), "__pycache__", os.path.basename(path)))
+        self.set_data(path, data)
+        return data
+
+    loader.get_data = get_or_borrow
+
+
 def start() -> Tracer:
+    prefix = getattr(sys, "pycache_prefix", None)
+    if prefix:
+        borrow_bytecode(prefix)
     tracer = Tracer()
     append("lines.lcov", "TN:\n")
     atexit.register(tracer.note_other_copies)
