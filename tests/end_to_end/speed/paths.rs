@@ -93,12 +93,12 @@ def rate():
 
 #[test]
 fn go_switches_the_mutants_of_a_table_that_only_another_package_tests() {
-    let source = "package rates\n\nvar All = []struct {\n\tLow, High int\n}{{3 * 2, 7}}\n";
+    let source = "package rates\n\nvar All = []struct {\n\tLow, High int\n}{{3 * 2, 5 + 4}}\n";
     let test = "package shop\nimport (\"testing\"; \"example.com/shop/rates\")\nfunc TestLow(t *testing.T) { if rates.All[0].Low != 6 { t.Fail() } }\n";
     let files =
         [("go.mod", "module example.com/shop\n\ngo 1.16\n"), ("rates/rates.go", source), ("shop_test.go", test)];
     let report = assert_same_as_plain(&Project::new(&files), "--select all --no-suppress");
-    assert_eq!(["3 + 2", "(7 + 1)"].map(|mutant| report.status_of(mutant)), ["killed", "survived"]);
+    assert_eq!(["3 + 2", "5 * 4"].map(|mutant| report.status_of(mutant)), ["killed", "survived"]);
 }
 
 #[test]
