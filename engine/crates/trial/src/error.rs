@@ -35,7 +35,7 @@ pub enum TrialError {
     #[diagnostic(help("check that it is installed and on PATH"))]
     Spawn { command: String, cause: std::io::Error },
 
-    /// Never the end of a run, since the plain command takes over.
+    /// Why a fast path failed. It never ends a run, since the whole test command takes over.
     #[error("{0}")]
     Shortcut(String),
 
@@ -44,7 +44,7 @@ pub enum TrialError {
 }
 
 /// A command that does not pass without a mutant.
-#[derive(Debug, thiserror::Error, Diagnostic)]
+#[derive(Debug, Clone, thiserror::Error, Diagnostic)]
 #[error("`{command}` {ending} without any mutant, {}\n\n{output}{}", self.place(), self.differences())]
 #[diagnostic(help("{}", self.remedy()))]
 pub struct RedBaseline {
@@ -91,4 +91,11 @@ impl RedBaseline {
 /// For `map_err`: names the path at which I/O failed.
 pub fn at(path: &Path) -> impl FnOnce(std::io::Error) -> TrialError {
     move |cause| TrialError::Io { path: path.to_owned(), cause }
+}
+
+/// Gives up a fast path, with the line of some output that best says why.
+pub fn fast_path_failed(what: &str, output: &str) -> TrialError {
+    let mut lines = output.lines().map(str::trim).filter(|line| !line.is_empty());
+    let telling = lines.clone().find(|line| line.to_lowercase().contains("error")).or(lines.next_back());
+    TrialError::Shortcut(telling.map_or(what.to_owned(), |line| format!("{what}: {line:.200}")))
 }

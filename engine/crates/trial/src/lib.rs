@@ -1,24 +1,32 @@
 //! The testing step: a clean baseline, then each mutant in a copy of the tree. The user's tree is never written.
+//!
+//! Its layers, from the bottom. None imports one above it.
+//!
+//! | layer | job |
+//! | --- | --- |
+//! | `workspace` | Copies of the tree, and putting them back |
+//! | `exec` | Runs a command within limits |
+//! | `runner` | The interface of a test runner: its command, its hook, its fast path |
+//! | `runners` | That interface for each ecosystem, and which suite tests which file |
+//! | `verdict` | A mutant's life, as a state machine |
+//! | `lab` | Gives the workers their work |
 
-mod blueprint;
-mod copy;
-mod ecosystems;
 mod error;
-mod git_stub;
-mod inputs;
+mod exec;
 mod lab;
 mod platform;
-mod process;
-mod quick;
-mod scratch;
-mod server;
-mod suite;
+mod runner;
+mod runners;
 mod verdict;
-mod worker;
+mod workspace;
 
-pub use ecosystems::{Coverage, MAX_REPORT_BYTES, is_project};
 pub use error::{RedBaseline, TrialError};
-pub use lab::{Effort, Event, Lab, Limits};
-pub use process::Interrupt;
-pub use suite::{GivenCommands, SourceFile, Suite, Suites, plan};
-pub use verdict::{Trial, Verdict};
+pub use lab::{Effort, Event, Lab, Limits, SuiteSummary};
+pub use platform::Interrupt;
+pub use runner::{
+    Coverage, GivenCommands, MAX_REPORT_BYTES, RunnerName, SourceFile, Suite, SuiteId, SuiteOptions, Suites, Trial,
+};
+#[expect(deprecated)]
+pub use runners::plan;
+pub use runners::{is_project, plan_suites};
+pub use verdict::Verdict;

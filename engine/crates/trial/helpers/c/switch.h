@@ -23,7 +23,7 @@ static __inline__ int xeric_at(int site) {
         log = xeric_getenv("_XERIC_REACHED");
         is_read = 1;
     }
-    if (log && site < (int)sizeof seen && !seen[site]) {
+    if (log && (variant == 0 || site == chosen) && site < (int)sizeof seen && !seen[site]) {
         void *file = xeric_fopen(log, "a");
         seen[site] = 1;
         if (file) {

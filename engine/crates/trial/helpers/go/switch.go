@@ -12,6 +12,7 @@ var (
 	xericSite, xericVariant = xericNumber("_XERIC_SITE"), xericNumber("_XERIC_VARIANT")
 	xericLog                = xericOS.Getenv("_XERIC_REACHED")
 	xericMutex              xericSync.Mutex
+	xericOnce               xericSync.Once
 	xericSeen               = map[int]bool{}
 )
 
@@ -22,9 +23,10 @@ func xericNumber(name string) int {
 
 // xericAt says which variant of a site is to run: 0 for the original.
 func xericAt(site int) int {
-	if xericLog != "" {
+	if xericVariant == 0 {
 		xericReach(site)
 	} else if site == xericSite {
+		xericOnce.Do(func() { xericReach(site) })
 		return xericVariant
 	}
 	return 0

@@ -1,34 +1,49 @@
-// Answers xeric's requests with a test runner that stays alive. A test's name is the JSON of its file and its title; with
-// no title it stands for the whole file, and reaches what runs outside any one test. `list FILE` writes the test files.
-// `forget FILE...` has those files read anew, or is answered with `unable`.
+// What the drivers of jest and vitest share: the requests and their answers.
+//
+// A driver's argument is a JSON file with the details of the baseline's invocation. A part of the survey is a test file,
+// from the root. A test's selector is its file and its title; with no title it stands for the whole file, and reaches what
+// runs outside any one test. The mutant of a run has a `site` and a `variant`. The request `forget` has `files` read anew.
 'use strict'
 
 const fs = require('fs')
 const path = require('path')
 const readline = require('readline')
+const { orders } = require('./events.cjs')
 
 const ORDER = process.env._XERIC_ORDER ?? ''
+const LONGEST_MESSAGE = 4000
 
 /**
+ * @typedef {object} Result
+ * @property {boolean} isGreen
+ * @property {string[]} passed The titles of the tests that passed.
+ * @property {string} [failed] The title of the first that failed.
+ * @property {string} [message]
+ *
  * @typedef {object} Runner
- * @property {string[]} files
  * @property {(file: string) => boolean} forget
- * @property {(file: string, titles: RegExp | undefined) => Promise<{passed: boolean, count: number, failed?: string}>} run
+ * @property {(file: string, titles: RegExp | undefined) => Promise<Result>} run
  */
 
 /**
  * @param {Runner} runner
  * @param {string} file
  * @param {RegExp | undefined} titles
- * @param {object} order
+ * @param {object} order For the switch.
  */
 async function runWith(runner, file, titles, order) {
   fs.writeFileSync(ORDER, JSON.stringify(order))
   fs.writeFileSync(`${ORDER}.log`, '')
   const started = process.uptime()
-  const result = await runner.run(file, titles)
+  const result = await runner.run(path.join(orders.copy, file), titles)
   const lines = fs.readFileSync(`${ORDER}.log`, 'utf8').split('\n').filter(Boolean)
-  return { ...result, seconds: process.uptime() - started, log: lines.map((line) => JSON.parse(line)) }
+  const message = wellFormed(result.message?.slice(0, LONGEST_MESSAGE) ?? '')
+  return { ...result, message, seconds: process.uptime() - started, log: lines.map((line) => JSON.parse(line)) }
+}
+
+/** Without half of a surrogate pair, which is no valid text. @param {string} text */
+function wellFormed(text) {
+  return Buffer.from(text).toString()
 }
 
 /**
@@ -36,15 +51,16 @@ async function runWith(runner, file, titles, order) {
  * @param {string} file
  */
 async function survey(runner, file) {
-  const { passed, seconds, log } = await runWith(runner, file, undefined, { isSurvey: true })
+  const { isGreen, passed, message, seconds, log } = await runWith(runner, file, undefined, { isSurvey: true })
   // Tests that overlap in time cannot be told apart.
-  const isWhole = !passed || fs.readFileSync(file, 'utf8').includes('concurrent')
+  const isWhole = !isGreen || fs.readFileSync(path.join(orders.copy, file), 'utf8').includes('concurrent')
   const whole = { time: 0, sites: new Set() }
-  const tests = new Map([[null, whole]])
+  const found = new Map([[null, whole]])
   let inTests = 0
   for (const [kind, title, value] of log) {
-    const test = isWhole ? whole : (tests.get(title) ?? { time: 0, sites: new Set() })
-    if (!isWhole) tests.set(title, test)
+    const key = isWhole || (title && title !== wellFormed(title)) ? null : title
+    const test = found.get(key) ?? { time: 0, sites: new Set() }
+    found.set(key, test)
     if (kind === 'site') test.sites.add(value)
     if (kind === 'time') {
       test.time += value
@@ -52,40 +68,52 @@ async function survey(runner, file) {
     }
   }
   whole.time = inTests
-  const overhead = Math.max(seconds - inTests, 0)
-  const lines = [...tests].map(([title, { time, sites }]) => [time, overhead, Number(passed), [...sites].join(' '), JSON.stringify([path.relative('', file), title])])
-  return lines.map((fields) => `${fields.join('\t')}\n`).join('')
+  const tests = [...found].map(([title, { time, sites }]) => ({
+    name: title === null ? file : `${file} > ${title}`,
+    selector: [file, title],
+    seconds: time,
+    overhead: Math.max(seconds - inTests, 0),
+    passed: isGreen,
+    sites: [...sites],
+  }))
+  return { tests, count: passed.length, message }
+}
+
+/** Some versions of a runner join the parts of a title with a space, and some with ` > `. @param {string[]} titles */
+function patternOf(titles) {
+  const escaped = titles.map((title) => title.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll(' > ', ' (?:> )?'))
+  return new RegExp(`(^| )(${escaped.join('|')})$`)
 }
 
 /**
  * @param {Runner} runner
- * @param {string[]} request
+ * @param {{seconds: number, mutant: object | null, tests: [string, string][]}} request
  */
-async function run(runner, [seconds, mutant, ...names]) {
-  const tests = names.map((name) => JSON.parse(name))
-  /** @type {string[]} */
-  const titles = tests.map(([, title]) => title)
-  const escaped = titles.map((title) => title?.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'))
-  const pattern = titles.every((title) => title !== null) ? new RegExp(`(^| )(${escaped.join('|')})$`) : undefined
-  const [site, variant] = mutant ? mutant.split(' ').map(Number) : []
-  const { passed, count, failed, log } = await runWith(runner, path.resolve(tests[0][0]), pattern, { site, variant, seconds: Number(seconds) })
-  const at = failed === undefined || !titles.includes(failed) ? '' : titles.indexOf(failed)
-  if (log.length > 0) return `timeout ${at}`
-  if (!passed) return `failed ${at}`
-  return count > 0 || pattern === undefined ? 'passed' : 'unable'
+async function run(runner, { seconds, mutant, tests }) {
+  const [file, titles] = [tests[0][0], tests.map(([, title]) => title)]
+  const isWhole = titles.some((title) => title === null)
+  let result = await runWith(runner, file, isWhole ? undefined : patternOf(titles), { ...mutant, seconds })
+  // A title may hold the time or a random value, and then only the whole file is sure to run its test.
+  if (result.isGreen && !isWhole && !titles.every((title) => result.passed.includes(title))) {
+    result = await runWith(runner, file, undefined, mutant ?? {})
+  }
+  const { isGreen, passed, failed, message, log } = result
+  const has = (/** @type {string} */ kind) => log.some(([own]) => own === kind)
+  const outcome = has('late') ? 'timeout' : !isGreen ? 'failed' : passed.length > 0 ? 'passed' : 'unable'
+  return { outcome, test: failed !== undefined && titles.includes(failed) ? titles.indexOf(failed) : null, took_effect: !mutant || has('hit'), message }
 }
 
-/** @param {() => Promise<Runner>} start */
+/** @param {(details: any) => Promise<Runner>} start */
 module.exports = async function serve(start) {
-  const runner = await start()
+  const write = process.stdout.write.bind(process.stdout)
+  const runner = await start(JSON.parse(fs.readFileSync(process.argv[2], 'utf8')))
   for await (const line of readline.createInterface({ input: process.stdin })) {
-    const [verb, ...fields] = line.split('\t')
-    let answer = 'done'
-    if (verb === 'list') fs.writeFileSync(fields[0], JSON.stringify(runner.files))
-    else if (verb === 'forget') answer = fields.every((file) => runner.forget(JSON.parse(file))) ? 'done' : 'unable'
-    else if (verb === 'survey') fs.writeFileSync(fields[1], await survey(runner, JSON.parse(fields[0])))
-    else answer = await run(runner, fields)
-    process.stdout.write(`\n\u0001xeric ${answer}\n`)
+    const request = JSON.parse(line)
+    let answer = {}
+    if (request.do === 'forget') answer = { has_forgotten: request.files.every(runner.forget) }
+    else if (request.do === 'survey') answer = await survey(runner, request.part)
+    else if (request.do === 'run') answer = await run(runner, request)
+    write(`\n${JSON.stringify({ xeric: 1, ...answer })}\n`)
   }
   process.exit(0)
 }

@@ -29,6 +29,7 @@ function arm(scope) {
   /** @param {number} site */
   function xericAt(site) {
     if (site === chosen) {
+      if (hits === 0) log('hit')
       if (!isLate && ++hits % 256 === 0 && now() > deadline) {
         isLate = true
         log('late')

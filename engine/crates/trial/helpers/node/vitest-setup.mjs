@@ -1,21 +1,30 @@
-// Sets the switch for one file's run, and tells it which test is running.
+// Runs before each of vitest's test files. It skips the tests that are set aside, and says which test is running: to the
+// switch on the fast path, and to xeric in a baseline, in case the test takes its process down.
 import { createRequire } from 'node:module'
 import { afterEach, beforeEach } from 'vitest'
 
-createRequire(import.meta.url)(process.env._XERIC_SWITCH ?? '').arm(globalThis)
-const { begin } = Reflect.get(globalThis, 'xericAt')
+const helper = createRequire(`${process.env._XERIC_NODE_HELPERS}/`)
+const events = helper('./events.cjs')
+const { titleOf } = helper('./vitest-hook.cjs')
 
-// vitest's own `bail` would end the worker, and a thousand failures take long to describe.
+const isOnFastPath = events.orders.mode === 'capture'
+if (isOnFastPath) helper('./switch.cjs').arm(globalThis)
+
+/** @param {string} event @param {any} task */
+function tell(event, task) {
+  if (isOnFastPath) Reflect.get(globalThis, 'xericAt').begin(event === 'start' ? titleOf(task) : null)
+  else if (events.orders.mode === 'baseline') events.report(event, { container: events.containerOf(task.file.filepath), name: titleOf(task) })
+}
+
+// On the fast path, vitest's own `bail` would end the worker, and a thousand failures take long to describe.
 let hasFailed = false
 
 beforeEach(({ task, skip }) => {
-  if (hasFailed) skip()
-  const names = [task.name]
-  for (let suite = task.suite; suite?.name && !('filepath' in suite); suite = suite.suite) names.unshift(suite.name)
-  begin(names.join(' '))
+  if (hasFailed || events.setAsideIn(task.file.filepath).has(titleOf(task))) skip()
+  tell('start', task)
 })
 afterEach(({ task }) => {
   // A test that is meant to fail, or is tried again, has not failed yet.
-  hasFailed ||= task.result?.state === 'fail' && !Reflect.get(task, 'fails') && !task.retry
-  begin(null)
+  hasFailed ||= isOnFastPath && task.result?.state === 'fail' && !Reflect.get(task, 'fails') && !task.retry
+  tell('stop', task)
 })

@@ -25,8 +25,7 @@ def main() -> None:
     answer = {
         "executable": sys.executable,
         "has_pytest": is_installed("pytest"),
-        "has_pytest_cov": is_installed("pytest_cov"),
-        "has_xdist": is_installed("xdist"),
+        "has_pytest_django": is_installed("pytest_django"),
         "search_path": [os.path.realpath(entry) for entry in sys.path],
         "installed": [name for name in sys.argv[1:] if is_installed(name)],
     }

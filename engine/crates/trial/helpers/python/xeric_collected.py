@@ -1,4 +1,4 @@
-"""A collected pytest, which is forked for each run of some tests."""
+"""A runner that has collected its tests, and is forked for each run of some of them."""
 
 from __future__ import annotations
 
@@ -11,21 +11,28 @@ import os
 import select
 import signal
 import sys
+import threading
+import traceback
 import warnings
-from os import _exit, chdir, fork, read, waitpid, write  # Bound now, because tests patch `os`.
+from json import dumps  # These are bound now, because tests patch their modules.
+from os import _exit, chdir, fork, read, waitpid, write
 from time import monotonic
-from types import CodeType, FunctionType
-from typing import Any
+from typing import Any, Callable, NoReturn, Protocol
 
-import pytest
+import xeric_effect
 import xeric_swap
-from xeric_wire import answer, request, unviable
+from xeric_swap import Swaps
+from xeric_wire import DONE, Request, answer, answer_unviable, pass_on, request
 
-FOLDER = os.getcwd()
-# The exit code of a collected pytest that has been left.
-LEFT = 99
-# Plugins that have no say in whether a test passes.
-REPORTERS = ["lfplugin", "nfplugin", "faulthandler", "setuponly", "setupplan"]
+LONGEST_MESSAGE = 2000
+
+
+class Runner(Protocol):
+    # Each test's name and position.
+    tests: list[tuple[str, str]]
+
+    def run(self, numbers: list[int], begin: Callable[[int], None]) -> tuple[bool, BaseException | None]:
+        """Runs tests up to the first failure, and tells `begin` the place of each. Returns whether all passed."""
 
 
 def warm_freezegun(mutated: list[str]) -> None:
@@ -36,123 +43,122 @@ def warm_freezegun(mutated: list[str]) -> None:
             pass
 
 
+def match(baseline: list[list[str]], collected: list[tuple[str, str]]) -> list[int | None]:
+    """For each test of the baseline, its number here. One whose name is not here, since it changes, goes by position."""
+    names = {name for name, _ in baseline}
+    exactly = {test: number for number, test in enumerate(collected)}
+    by_name = {name: number for number, (name, _) in enumerate(collected)}
+    by_position = {position: number for number, (name, position) in enumerate(collected) if name not in names}
+    return [exactly.get((name, position), by_name.get(name, by_position.get(position))) for name, position in baseline]
+
+
+def describe(error: BaseException | None) -> str:
+    try:
+        return "".join(traceback.format_exception_only(type(error), error))[:LONGEST_MESSAGE] if error else ""
+    except Exception:  # A test's mocks may raise anything.
+        return type(error).__name__
+
+
 class Collected:
-    """The plugin that takes over once the tests are collected."""
-
-    def __init__(self, listing: str, paths: list[str], is_edited: bool) -> None:
-        self.listing = listing
-        self.paths = paths
-        # With a plain edit there is nothing to swap, and each test runs about once.
-        self.is_edited = is_edited
+    def __init__(self, runner: Runner, asked: Request, baseline_file: str) -> None:
+        self.runner = runner
+        self.asked = asked
+        self.folder = os.getcwd()
+        with open(baseline_file, encoding="utf-8") as listing:
+            self.numbers = match(json.load(listing), runner.tests)
+        # A fork would lack the other threads, and whatever waits for them would hang.
+        self.can_fork = threading.active_count() == 1
+        paths: list[str] = asked["swappable"]
+        self.functions = xeric_swap.live_functions(paths) if paths else {}
+        self.sources = {path: xeric_swap.lines_in(path) for path in paths}
         self.modules: dict[str, xeric_swap.Module] = {}
-        self.last: tuple[object, list[tuple[FunctionType, CodeType]] | None] = (None, None)
-        self.outcome = b"passed"
-        # Shared with the fork, which may die at any moment.
+        self.last: tuple[object, Swaps | None] = (None, None)
+        # The place of the test that is running. It is shared with the fork, which may die at any moment.
         self.progress = mmap.mmap(-1, 4)
-
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_collectreport(self, report: Any) -> None:
-        if report.failed:
-            _exit(1)
-
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_runtestloop(self, session: pytest.Session) -> None:
-        if session.testsfailed:
-            _exit(1)
-        items = {json.dumps(item.nodeid): item for item in session.items}
-        with open(self.listing, encoding="utf-8") as listing:
-            is_as_surveyed = {line.rstrip("\n").split("\t")[-1] for line in listing} == set(items)
-        # What is done here, or not at all, is not done in every fork.
-        if not self.is_edited:
-            self.functions = xeric_swap.live_functions(self.paths)
-            self.sources = {path: xeric_swap.lines_in(path) for path in self.paths}
-            self.locations = [item.location for item in session.items]
-        warm_freezegun(self.paths)
-        for name in REPORTERS:
-            if session.config.pluginmanager.has_plugin(name):
-                session.config.pluginmanager.unregister(name=name)
-        # Assertions still ask it for a writer, so it stays, and only hears nothing.
-        for hook in ("logstart", "logreport", "logfinish"):
-            caller = getattr(session.config.hook, f"pytest_runtest_{hook}")
-            with contextlib.suppress(AttributeError, ValueError):
-                caller._remove_plugin(session.config.pluginmanager.get_plugin("terminalreporter"))
+        warm_freezegun([*paths, *filter(None, [asked["edited"]])])
         # Spares each fork the copying of pages that a collection would touch.
         gc.freeze()
-        answer("passed" if is_as_surveyed else "unable")
-        while True:
-            verb, *fields = request()
-            if verb == "leave":
-                _exit(LEFT)
-            try:
-                swaps = self.swaps(fields[1])
-            except SyntaxError as error:
-                answer(unviable(error))
-                continue
-            tests = [items[name] for name in fields[2:]]
-            answer("unable" if swaps is None else self.run(swaps, tests, float(fields[0])))
 
-    def swaps(self, mutant: str) -> list[tuple[FunctionType, CodeType]] | None:
+    def serve(self) -> NoReturn:
+        asked = self.asked
+        while True:
+            if asked == self.asked:
+                missing = [place for place, number in enumerate(self.numbers) if number is None]
+                answer(outcome="passed", missing=missing, collected=len(self.runner.tests), can_fork=self.can_fork)
+            elif asked["do"] == "run":
+                self.run(asked)
+            else:
+                pass_on(asked)
+            asked = request()
+
+    def swaps(self, mutant: Request | None) -> Swaps | None:
         if not mutant:
             return []
-        number, line, path = mutant.split(" ", 2)
-        path = json.loads(path)
-        if self.last[0] != number:
+        path = mutant["path"]
+        if self.last[0] != mutant["number"]:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 if path not in self.modules:
                     self.modules[path] = xeric_swap.Module(path, self.sources[path], self.functions[path])
-                self.last = (number, self.modules[path].swaps(int(line)))
+                self.last = (mutant["number"], self.modules[path].swaps(mutant["line"]))
         return self.last[1]
 
-    def run(self, swaps: list[tuple[FunctionType, CodeType]], tests: list[pytest.Item], seconds: float) -> str:
-        result, sink = os.pipe()
-        self.progress[:] = bytes(4)
+    def run(self, asked: Request) -> None:
+        mutant, wanted = asked["mutant"], [self.numbers[test] for test in asked["tests"]]
+        numbers = [number for number in wanted if number is not None]
+        try:
+            swaps = self.swaps(mutant)
+        except SyntaxError as error:
+            answer_unviable(error)
+            return
+        if swaps is None or len(numbers) < len(wanted):
+            answer(outcome="unable")
+            return
+        self.note_progress(-1)
+        effect = xeric_effect.Effect(mutant["path"], swaps) if mutant else None
+        if self.can_fork:
+            result = self.run_in_fork(numbers, effect, asked["seconds"])
+        else:
+            result = self.run_here(numbers, effect)
+        place = int.from_bytes(self.progress[:], "little", signed=True)
+        answer(**result, test=place if place >= 0 else None, took_effect=effect.was_seen() if effect else True)
+        if not self.can_fork:
+            _exit(DONE)
+
+    def note_progress(self, place: int) -> None:
+        self.progress[:] = place.to_bytes(4, "little", signed=True)
+
+    def run_here(self, numbers: list[int], effect: xeric_effect.Effect | None) -> dict[str, Any]:
+        chdir(self.folder)
+        if effect:
+            effect.apply()
+        passed, error = self.runner.run(numbers, self.note_progress)
+        if passed:
+            return {"outcome": "passed"}
+        blames_machine = getattr(error, "errno", None) in (errno.ENOSPC, errno.EADDRINUSE)
+        return {"outcome": "unable" if blames_machine else "failed", "message": describe(error)}
+
+    def run_in_fork(self, numbers: list[int], effect: xeric_effect.Effect | None, seconds: float) -> dict[str, Any]:
+        results, sink = os.pipe()
         child = fork()
         if child == 0:
             try:
-                for function, code in swaps:
-                    function.__code__ = code
-                self.run_here(tests)
-                write(sink, self.outcome)
+                write(sink, dumps(self.run_here(numbers, effect)).encode())
                 _exit(0)
             finally:
                 _exit(1)
         os.close(sink)
-        deadline, outcome = monotonic() + seconds, "timeout"
-        if select.select([result], [], [], seconds)[0]:
-            outcome = read(result, 16).decode()
-        os.close(result)
+        deadline, written = monotonic() + seconds, b'{"outcome": "timeout"}'
+        if select.select([results], [], [], seconds)[0]:
+            written = read(results, 1 << 16)
+        os.close(results)
         # It may have closed the pipe, and be running still.
-        while not outcome and monotonic() < deadline:
+        while not written and monotonic() < deadline:
             ended, status = waitpid(child, os.WNOHANG)
             if ended:
-                return f"{'failed' if status else 'unable'} {self.current()}"
+                return {"outcome": "failed" if status else "unable", "message": "the process ended"}
             select.select([], [], [], 0.002)
         os.kill(child, signal.SIGKILL)
         waitpid(child, 0)
-        return f"{outcome or 'unable'} {self.current()}"
-
-    def current(self) -> int:
-        return int.from_bytes(self.progress[:], "little")
-
-    def run_here(self, tests: list[pytest.Item]) -> None:
-        chdir(FOLDER)
-        for number, item in enumerate(tests):
-            self.progress[:] = number.to_bytes(4, "little")
-            # Nobody reads a traceback here, and one takes longer to make than most tests take to run.
-            vars(item).update(repr_failure=lambda *_, **__: "", _repr_failure_py=lambda *_, **__: "")
-            item.config.hook.pytest_runtest_protocol(
-                item=item, nextitem=next(iter(tests[number + 1 : number + 2]), None)
-            )
-            if self.outcome != b"passed":
-                with contextlib.suppress(Exception):
-                    item.session._setupstate.teardown_exact(None)
-                break
-
-    def pytest_runtest_logreport(self, report: Any) -> None:
-        if report.failed and self.outcome == b"passed":
-            self.outcome = b"failed"
-
-    def pytest_exception_interact(self, call: Any) -> None:
-        if getattr(call.excinfo.value, "errno", None) in (errno.ENOSPC, errno.EADDRINUSE):
-            self.outcome = b"unable"
+        result: dict[str, Any] = json.loads(written or '{"outcome": "unable"}')
+        return result

@@ -7,7 +7,10 @@ import gc
 import os
 from importlib.util import decode_source
 from types import CodeType, FunctionType
-from typing import Iterator
+from typing import Iterator, List, Tuple
+
+# Functions, each with the code that it is to get.
+Swaps = List[Tuple[FunctionType, CodeType]]
 
 
 def lines_in(path: str) -> list[str]:
@@ -73,7 +76,7 @@ class Module:
             nodes.extend(child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.expr))
         return None
 
-    def swaps(self, line: int) -> list[tuple[FunctionType, CodeType]] | None:
+    def swaps(self, line: int) -> Swaps | None:
         """For the edit at a line of the file as it is now on disk. None if only a new import will do."""
         found, edited = self.outermost_function(line), lines_in(self.path)
         if found is None:

@@ -22,10 +22,13 @@ pub fn at(site: usize) -> usize {
         variant: number("_XERIC_VARIANT"),
         log: std::env::var_os("_XERIC_REACHED"),
     });
+    if switch.variant != 0 && site != switch.site {
+        return 0;
+    }
     if let (Some(log), Some(seen)) = (&switch.log, SEEN.get(site)) {
         reach(site, log, seen);
     }
-    if site == switch.site { switch.variant } else { 0 }
+    switch.variant
 }
 
 fn reach(site: usize, log: &std::ffi::OsStr, seen: &AtomicBool) {

@@ -1,102 +1,247 @@
-//! The unmutated run, and the limits that follow from it.
+//! Runs a suite without a mutant until it passes, or is known to fail.
+//!
+//! One failure proves little: the test may be flaky, or may fail only while it is measured. So a failed run is followed by
+//! one that measures nothing, and only the tests that fail in both count as failing. They are set aside, and all is run
+//! again, since a failure can hide others: a crash, or a build tool that stops at the first.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Event, Lab, crew};
-use crate::TrialError;
-use crate::suite::Suite;
-use crate::worker::{Allowance, Baseline};
+use xeric_base::listing;
 
-/// A mutant's tests get this many times what the baseline took, and [`TIME_FLOOR`] more.
-pub const TIME_FACTOR: u32 = 3;
-const TIME_FLOOR: Duration = Duration::from_secs(5);
-/// A warm baseline says little about a build that has work to do, so its limit is only against a hang.
-pub const BUILD_TIME_FLOOR: Duration = Duration::from_secs(600);
-pub const MEMORY_FLOOR: u64 = 2 << 30;
+use super::clock::Activity;
+use super::limits::Event;
+use super::record::SuiteRecord;
+use super::red;
+use super::state::{Lab, RedSuite, counted};
+use super::summary::runner_name;
+use crate::error::{TrialError, at};
+use crate::exec::Ending;
+use crate::runner::{
+    Baseline, CommandLimits, Mode, Reading, Suite, SuiteRun, SuiteRunner, TestName, TestStatus, Worker,
+};
+use crate::verdict::{Judge, Policy};
 
-/// How the mutants of a suite are run.
-#[derive(Debug, Clone, Copy)]
-pub struct Terms {
-    pub jobs: usize,
-    pub allowance: Allowance,
+/// Each round finds at least one failing test. This is only against a suite that fails in ever new ways.
+const MOST_ROUNDS: usize = 20;
+/// So many rounds in a row may fail for other tests each time.
+const MOST_FLAKY_ROUNDS: usize = 3;
+pub const LEAST_MEMORY: u64 = 2 << 30;
+
+/// The search for a run of one suite that passes.
+struct Attempts<'s, 'w, 'a> {
+    suite: &'s Suite,
+    worker: &'w mut Worker<'a>,
+    failing: Vec<TestName>,
+    flaky: Vec<TestName>,
+    is_flaky: bool,
+    /// The first run that failed again when it was repeated.
+    first_red: Option<RedSuite>,
+}
+
+/// What is needed of a run after its worker has gone on to the next.
+enum Attempt {
+    Green(Box<Baseline>),
+    Red { red: Box<RedSuite>, failures: Vec<TestName>, can_differ: bool },
+}
+
+impl Attempts<'_, '_, '_> {
+    fn run(&mut self, mode: Option<Mode>) -> Result<Attempt, TrialError> {
+        let runner =
+            SuiteRunner { suite: self.suite, mode, set_aside: &self.failing, limits: CommandLimits::UNMUTATED };
+        let run = runner.run(self.worker, &BTreeMap::new())?;
+        if run.passed() {
+            return keep(self.suite, self.worker, run, &self.failing)
+                .map(|baseline| Attempt::Green(Box::new(baseline)));
+        }
+        let can_differ = run.reading != Reading::RanNoTests && run.outcome.ending != Ending::OutOfTime;
+        let error = red::describe(self.suite, self.worker, &run);
+        Ok(Attempt::Red { red: Box::new(RedSuite { error, results: run.results }), failures: run.failures, can_differ })
+    }
+
+    fn search(&mut self, wanted: Mode) -> Result<Result<Baseline, RedSuite>, TrialError> {
+        let (mut flaky_rounds, mut unmeasured): (usize, Option<Box<Baseline>>) = (0, None);
+        let mut round = 0;
+        loop {
+            round += 1;
+            let (first, first_failures) = match self.run(Some(wanted))? {
+                Attempt::Green(baseline) => {
+                    self.is_flaky |= unmeasured.is_some();
+                    return Ok(Ok(*baseline));
+                }
+                Attempt::Red { red, can_differ: false, .. } => return Ok(Err(*red)),
+                Attempt::Red { red, failures, .. } => (red, failures),
+            };
+            if let Some(mut baseline) = unmeasured.take() {
+                let tests = listing(&Vec::from_iter(first_failures.iter().map(TestName::to_string)));
+                let who =
+                    if first_failures.is_empty() { "the tests fail".to_owned() } else { format!("{tests} fails") };
+                baseline.coverage = Err(format!("{who} while it is measured, but not without"));
+                self.flaky.clear();
+                return Ok(Ok(*baseline));
+            }
+            tracing::info!("{} failed without a mutant, and runs again to see whether it always does", self.suite);
+            let (second, failures) = match self.run(Some(Mode::UNMEASURED))? {
+                Attempt::Green(baseline) => {
+                    self.flaky.extend(first_failures);
+                    if wanted == Mode::UNMEASURED || self.suite.runner().is_none() {
+                        self.is_flaky = true;
+                        return Ok(Ok(*baseline));
+                    }
+                    unmeasured = Some(baseline);
+                    continue;
+                }
+                Attempt::Red { red, failures, .. } => (red, failures),
+            };
+            if failures.is_empty() || round >= MOST_ROUNDS {
+                return self.without_hook(*second);
+            }
+            let (failing, flaky): (Vec<_>, Vec<_>) =
+                failures.into_iter().partition(|test| first_failures.iter().any(|other| other.is_same(test)));
+            flaky_rounds = if failing.is_empty() { flaky_rounds + 1 } else { 0 };
+            if flaky_rounds == MOST_FLAKY_ROUNDS {
+                self.failing.extend(flaky);
+                flaky_rounds = 0;
+            } else {
+                self.is_flaky |= !flaky.is_empty();
+                self.flaky.extend(flaky);
+            }
+            self.failing.extend(failing);
+            self.first_red.get_or_insert(if first_failures.is_empty() { *second } else { *first });
+        }
+    }
+
+    /// The last resort, when no test is to blame: the hook itself may be.
+    fn without_hook(&mut self, red: RedSuite) -> Result<Result<Baseline, RedSuite>, TrialError> {
+        if self.suite.runner().is_some()
+            && self.failing.is_empty()
+            && self.suite.commands.hook_arguments.is_empty()
+            && let Attempt::Green(baseline) = self.run(None)?
+        {
+            return Ok(Ok(*baseline));
+        }
+        Ok(Err(red))
+    }
+}
+
+/// Takes what is needed of a run that has passed, while the copy is still as it left it.
+fn keep(suite: &Suite, worker: &Worker<'_>, run: SuiteRun<'_>, set_aside: &[TestName]) -> Result<Baseline, TrialError> {
+    let folder = worker.workspace.new_folder(format!("baseline-{}", suite.id()))?;
+    let mut coverage = Err(match suite.runner() {
+        Some(_) => "the tests fail when xeric attaches to their runner".to_owned(),
+        None => Suite::NO_COVERAGE.to_owned(),
+    });
+    if let Some((runner, hook)) = suite.runner().zip(run.hook.as_ref()) {
+        coverage = match run.lacks_coverage {
+            _ if !hook.mode.wants_coverage() => Err("it was not asked for".to_owned()),
+            Some(why) => Err(why),
+            None => runner.coverage(worker, hook, &run.results),
+        };
+        if hook.mode.wants_fast_path() {
+            runner.save_for_fast_path(worker, hook).map_err(at(&hook.folder))?;
+        }
+        std::fs::remove_dir(&folder).and_then(|()| std::fs::rename(&hook.folder, &folder)).map_err(at(&folder))?;
+    }
+    Ok(Baseline {
+        mode: run.hook.map(|hook| hook.mode),
+        results: run.results,
+        set_aside: set_aside.to_owned(),
+        folder,
+        coverage,
+        build_time: run.build_time,
+        test_time: run.outcome.time,
+        peak_memory: run.outcome.peak_memory,
+    })
 }
 
 impl Lab<'_> {
-    /// Runs the baseline on all workers at once, as mutants will run. That warms each copy's build, times the tests
-    /// under load, and shows whether they clash.
-    pub(super) fn baseline(&mut self, suite: &Suite, mutants: usize) -> Result<Terms, TrialError> {
-        if let Some(terms) = self.terms.get(&suite.to_string()).copied() {
-            return self.workers[..terms.jobs].iter_mut().try_for_each(|worker| worker.prepare(suite)).map(|()| terms);
+    /// Makes sure that a suite has a record, which takes a baseline that passes. It is run only once in a lab, unless
+    /// coverage is wanted after a baseline without.
+    pub(super) fn baseline(&mut self, suite: &Suite, wants_coverage: bool) -> Result<(), TrialError> {
+        if let Some(red) = self.red.get(&suite.id()) {
+            return Err(TrialError::Baseline(Box::new(red.error.clone())));
         }
-        (self.tell)(Event::Baseline(suite));
-        let jobs = self.workers.len().min(mutants);
-        let baselines = match self.together(suite, jobs) {
-            Err(TrialError::Baseline(_)) if jobs > 1 => {
-                let alone = self.alone(suite)?;
-                match self.together(suite, jobs) {
-                    Err(TrialError::Baseline(_)) => {
-                        self.warn("the tests fail when several copies run at once, so mutants run one at a time; --jobs 1 skips this check");
-                        vec![alone]
-                    }
-                    again => again.inspect(|_| self.note_flaky(suite))?,
-                }
+        if self.records.get(&suite.id()).is_some_and(|record| record.has_tried_coverage || !wants_coverage) {
+            return Ok(());
+        }
+        (self.tell)(if wants_coverage { Event::Measuring(suite) } else { Event::Baseline(suite) });
+        tracing::info!("running {suite} without a mutant");
+        suite.guess().inspect(|guess| tracing::info!("{guess}"));
+        self.prepare(suite, 0..1)?;
+
+        let wanted = Mode::Baseline { coverage: wants_coverage, fast_path: self.takes_fast_paths() };
+        let worker = &mut self.workers[0];
+        let mut attempts =
+            Attempts { suite, worker, failing: Vec::new(), flaky: Vec::new(), is_flaky: false, first_red: None };
+        let found = attempts.search(wanted);
+        let Attempts { failing, flaky, is_flaky, first_red, .. } = attempts;
+        self.clock.count(Activity::Baseline);
+        let red = match (found?, first_red) {
+            (_, Some(first)) if !failing.is_empty() && !suite.skips_failing_tests => {
+                red::with_failing_tests(first, &failing)
             }
-            Err(TrialError::Baseline(_)) => self.together(suite, 1).inspect(|_| self.note_flaky(suite))?,
-            together => together?,
-        };
-        let slowest = baselines.iter().map(|baseline| baseline.test_time).max().unwrap_or_default();
-        if let Some(limit) = self.limits.time.filter(|limit| *limit < slowest) {
-            return Err(TrialError::TimeLimit { limit, needed: slowest });
-        }
-        let terms = self.terms_from(&baselines);
-        self.terms.insert(suite.to_string(), terms);
-        Ok(terms)
-    }
-
-    /// Good enough for runs that are expected to pass, and so without a baseline if the suite has been measured.
-    pub(super) fn likely_terms(&mut self, suite: &Suite, mutants: usize) -> Result<Terms, TrialError> {
-        match self.measured.get(&suite.to_string()).filter(|_| !self.terms.contains_key(&suite.to_string())) {
-            Some(measured) => Ok(Terms { jobs: self.workers.len().min(mutants), ..self.terms_from(&[*measured]) }),
-            None => self.baseline(suite, mutants),
-        }
-    }
-
-    fn terms_from(&self, baselines: &[Baseline]) -> Terms {
-        let slowest = |time: fn(&Baseline) -> Duration| baselines.iter().map(time).max().unwrap_or_default();
-        let test_time = slowest(|baseline| baseline.test_time);
-        let peak_memory = baselines.iter().map(|baseline| baseline.peak_memory).max().unwrap_or(0);
-        let allowance = Allowance {
-            build_time: Some(slowest(|baseline| baseline.build_time) * TIME_FACTOR + BUILD_TIME_FLOOR),
-            test_time: self.limits.time.or(Some(test_time * TIME_FACTOR + TIME_FLOOR)),
-            memory: self.limits.memory.or(Some(MEMORY_FLOOR.max(peak_memory * 4))),
-        };
-        Terms { jobs: baselines.len(), allowance }
-    }
-
-    fn together(&mut self, suite: &Suite, jobs: usize) -> Result<Vec<Baseline>, TrialError> {
-        // One at a time, since each may start from what the first has built.
-        self.workers[..jobs].iter_mut().try_for_each(|worker| worker.prepare(suite))?;
-        crew::each(&mut self.workers[..jobs], |worker| worker.baseline(suite)).into_iter().collect()
-    }
-
-    /// A suite is red only if it fails twice.
-    pub(super) fn alone(&mut self, suite: &Suite) -> Result<Baseline, TrialError> {
-        match self.workers[0].baseline(suite) {
-            Err(TrialError::Baseline(red)) if !red.ran_no_tests => {
-                self.workers[0].baseline(suite).inspect(|_| self.note_flaky(suite))
+            (Err(last), _) => red::after_setting_aside(last, &failing),
+            (Ok(baseline), _) => {
+                self.record(suite, baseline, wants_coverage, flaky, is_flaky);
+                return Ok(());
             }
-            first => first,
-        }
+        };
+        let error = TrialError::Baseline(Box::new(red.error.clone()));
+        self.red.insert(suite.id(), red);
+        Err(error)
     }
 
-    /// Runs a suite once without mutants. If it fails in the copy, it is run in the user's own tree, to tell which is at fault.
+    fn record(
+        &mut self,
+        suite: &Suite,
+        baseline: Baseline,
+        has_tried_coverage: bool,
+        flaky: Vec<TestName>,
+        is_flaky: bool,
+    ) {
+        let (results, time) = (&baseline.results, (baseline.build_time + baseline.test_time).as_secs_f64());
+        match results.runner {
+            Some(_) => {
+                let passed = counted(results.with_status(TestStatus::Passed).count(), "test");
+                tracing::info!("{passed} passed under {} in {time:.1} s", runner_name(suite, results));
+            }
+            None => tracing::info!("it passed in {time:.1} s, and xeric saw no test runner that it knows"),
+        }
+        if !baseline.set_aside.is_empty() {
+            let names = Vec::from_iter(baseline.set_aside.iter().map(TestName::to_string));
+            let count = counted(names.len(), "test");
+            self.warn(format!(
+                "set aside {count} of {suite}, for failing without any mutant:\n- {}",
+                names.join("\n- ")
+            ));
+        }
+        if results.runner.is_none() && !suite.commands.hook_arguments.is_empty() {
+            self.warn(format!("the test arguments may have had no effect, since xeric saw no runner in {suite}"));
+        }
+        let memory = self.limits.memory.or(Some(LEAST_MEMORY.max(baseline.peak_memory * 4)));
+        let judge = Judge::new(Policy { retries: self.limits.retries, time: self.limits.time, memory });
+        if is_flaky {
+            judge.note_suite_flaky();
+            self.warn_of_flaky_suite(suite);
+        }
+        let baseline = Arc::new(baseline);
+        self.records.insert(
+            suite.id(),
+            SuiteRecord { baseline, has_tried_coverage, flaky, judge, plain: None, fast_path: None },
+        );
+    }
+
+    /// Runs a suite without mutants. If it fails in the copy, it is run in the user's own tree, to tell which is at fault.
     pub fn rehearse(&mut self, suite: &Suite) -> Result<Duration, TrialError> {
-        (self.tell)(Event::Baseline(suite));
-        match self.together(suite, 1) {
-            Ok(passed) => Ok(passed.iter().map(|baseline| baseline.build_time + baseline.test_time).sum()),
-            Err(TrialError::Baseline(mut red)) => {
-                red.passes_in_tree = Some(self.workers[0].passes_in_original(suite)?);
-                Err(TrialError::Baseline(red))
+        match self.baseline(suite, true) {
+            Ok(()) => Ok(self
+                .records
+                .get(&suite.id())
+                .map_or(Duration::ZERO, |record| record.baseline.build_time + record.baseline.test_time)),
+            Err(TrialError::Baseline(mut error)) => {
+                error.passes_in_tree = Some(red::passes_in_original(suite, &self.workers[0])?);
+                Err(TrialError::Baseline(error))
             }
             Err(other) => Err(other),
         }

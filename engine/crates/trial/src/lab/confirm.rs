@@ -1,69 +1,145 @@
-//! No survivor is shown on a shortcut's word alone. It meets its tests alone as a plain edit, and it meets the whole suite
-//! in a fresh process, in case some test notices it without being seen to reach it.
+//! No survivor is shown on a fast path's word alone. It meets its tests alone as a plain edit, and it meets the whole
+//! command in a fresh process, in case some test notices it without being seen to reach it.
 
-use std::sync::{Mutex, PoisonError};
+use std::collections::BTreeSet;
 
 use xeric_base::Status;
 
-use super::groups::{Member, gather};
-use super::quickly::benches;
-use super::{Case, Event, Lab, Round, crew};
-use crate::quick::Purpose;
-use crate::suite::Suite;
-use crate::{Trial, TrialError};
+use super::clock::Activity;
+use super::limits::Event;
+use super::pool;
+use super::record::{Mutant, UsedFastPath, those};
+use super::sessions::FastWorker;
+use super::state::{Lab, counted};
+use crate::error::TrialError;
+use crate::runner::{Purpose, Suite, Trial};
+use crate::verdict::{Member, Verdict, deal, evict, halve};
 
 impl Lab<'_> {
-    /// Confirms or corrects these survivors, for one of the suites that they have met.
-    pub(super) fn confirm(
+    /// A survivor that turns out not to be one makes room for another, and casts doubt on the others of its function.
+    pub(super) fn confirm_shown(
         &mut self,
-        suite: &Suite,
-        round: Option<&Round<'_>>,
-        cases: &mut [&mut Case<'_>],
+        suites: &[Suite],
+        fast_paths: &[UsedFastPath<'_>],
+        mutants: &mut [&mut Mutant<'_>],
+        shown: &dyn Fn(&[Verdict]) -> Vec<usize>,
     ) -> Result<(), TrialError> {
-        (self.tell)(Event::Confirming(cases.len()));
-        let terms = self.likely_terms(suite, cases.len())?;
-        self.workers[..terms.jobs].iter_mut().try_for_each(|worker| worker.prepare(suite))?;
-        let trials: Vec<&Trial<'_>> = cases.iter().map(|case| case.trial).collect();
-        let mut groups = Vec::new();
-        if let Some(Round { shortcut, judge, mutants, .. }) =
-            round.filter(|round| round.shortcut.can_confirm() && cases.len() > terms.jobs)
-        {
-            let member = |(place, case): (usize, &&mut Case<'_>)| {
-                Some(Member { place, mutant: mutants.binary_search(&case.number).ok()?, trial: trials[place] })
+        let mut refuted: Vec<&Trial<'_>> = Vec::new();
+        loop {
+            let shown = BTreeSet::from_iter(shown(&Vec::from_iter(mutants.iter().map(|mutant| mutant.life.verdict()))));
+            let is_near_refuted = |trial: &Trial<'_>| {
+                refuted.iter().any(|other| other.path == trial.path && other.scope() == trial.scope())
             };
-            let members = cases.iter().enumerate().filter_map(member).collect();
-            let benches = benches(&mut self.workers[..terms.jobs], &**shortcut, Purpose::Confirming);
-            let gathered = gather(benches, &**shortcut, judge, members);
-            groups = self.forgive(suite, gathered)?;
-        }
-        let alone = Vec::from_iter((0..trials.len()).filter(|at| !groups.iter().any(|group| group.contains(at))));
-        groups.extend(alone.into_iter().map(|at| vec![at]));
-
-        // A group that fails is halved. Two survivors that are noticed together are most often neighbours, so those are parted.
-        let mut failed = Vec::new();
-        while !groups.is_empty() {
-            let red = Mutex::new(Vec::new());
-            crew::share(&mut self.workers[..terms.jobs], groups.drain(..), |worker, group: Vec<usize>| {
-                if !worker.passes_with(suite, &Vec::from_iter(group.iter().map(|at| trials[*at])), terms.allowance)? {
-                    red.lock().unwrap_or_else(PoisonError::into_inner).push(group);
+            let mut due = those(mutants, |mutant| {
+                mutant.life.verdict().is_provisional
+                    && (shown.contains(&mutant.number) || is_near_refuted(mutant.trial))
+            });
+            if due.is_empty() {
+                return Ok(());
+            }
+            tracing::info!("confirming {} under the whole command", counted(due.len(), "survivor"));
+            for (own, suite) in suites.iter().flat_map(|own| own.with_dependents().map(move |suite| (own, suite))) {
+                let is_open =
+                    |mutant: &Mutant<'_>| mutant.life.verdict().is_provisional && own.file(mutant.trial.path).is_some();
+                let mut open = those(&mut due, is_open);
+                let fast_path = fast_paths.iter().find(|used| used.suite.id() == suite.id());
+                if !open.is_empty()
+                    && let Err(error) = self.confirm(suite, fast_path, &mut open)
+                {
+                    open.iter_mut().for_each(|mutant| mutant.life.leave_suite());
+                    self.do_without(own, suite, error, false)?;
                 }
-                Ok(())
-            })?;
-            for group in red.into_inner().unwrap_or_else(PoisonError::into_inner) {
-                match group[..] {
-                    [alone] => failed.push(alone),
-                    _ => groups.extend([0, 1].map(|first| group[first..].iter().copied().step_by(2).collect())),
+            }
+            for mutant in due {
+                mutant.life.end_confirmation();
+                match mutant.life.status() {
+                    Status::Survived => self.effort.confirmed += 1,
+                    _ => self.effort.refuted += 1,
+                }
+                if matches!(mutant.life.status(), Status::Killed | Status::Timeout) {
+                    refuted.push(mutant.trial);
                 }
             }
         }
-        let mut failed: Vec<&mut Case<'_>> =
-            cases.iter_mut().enumerate().filter(|(at, _)| failed.contains(at)).map(|(_, case)| &mut **case).collect();
-        if failed.is_empty() {
-            return Ok(());
+    }
+
+    /// Confirms or corrects these survivors, for one of the suites that they have met.
+    fn confirm(
+        &mut self,
+        suite: &Suite,
+        fast_path: Option<&UsedFastPath<'_>>,
+        mutants: &mut [&mut Mutant<'_>],
+    ) -> Result<(), TrialError> {
+        self.baseline(suite, false)?;
+        (self.tell)(Event::Confirming(mutants.len()));
+        mutants.iter_mut().for_each(|mutant| mutant.life.begin_confirmation());
+        let terms = self.likely_terms(suite, mutants.len());
+        self.prepare(suite, 0..terms.jobs)?;
+
+        let mut groups = match fast_path.filter(|used| used.path.can_confirm() && mutants.len() > terms.jobs) {
+            None => Vec::new(),
+            Some(used) => match self.gather(used, mutants, terms.jobs) {
+                Err(TrialError::Shortcut(why)) => {
+                    tracing::info!("each survivor is confirmed by itself, since {why}");
+                    Vec::new()
+                }
+                gathered => gathered?,
+            },
+        };
+        let grouped = BTreeSet::from_iter(groups.concat());
+        groups.extend((0..mutants.len()).filter(|place| !grouped.contains(place)).map(|place| vec![place]));
+
+        let (runner, logs) = (self.records[&suite.id()].runner(suite, terms.limits), &self.logs);
+        while !groups.is_empty() {
+            let passed = pool::map(&mut self.workers[..terms.jobs], groups.iter(), |worker, group| {
+                let run = runner.run(worker, &Trial::together(group.iter().map(|place| mutants[*place].trial)))?;
+                let (count, word) = (counted(group.len(), "survivor"), if run.passed() { "passed" } else { "failed" });
+                let heading = format!("{suite}, to confirm {count}: {word}");
+                group.iter().for_each(|place| logs.add(mutants[*place].number, &heading, &run.outcome.output));
+                Ok(run.passed())
+            })?;
+            for (group, passed) in std::mem::take(&mut groups).into_iter().zip(passed) {
+                if passed || group.len() == 1 {
+                    group.into_iter().for_each(|place| mutants[place].life.observe_confirmation(passed));
+                } else {
+                    groups.extend(halve(&group));
+                }
+            }
         }
-        let terms = self.baseline(suite, failed.len())?;
-        self.test_plainly(suite, terms, &mut failed)?;
-        self.effort.refuted += failed.iter().filter(|case| case.verdict.status != Status::Survived).count();
-        Ok(())
+        self.clock.count(Activity::Confirming);
+        let mut failed = those(mutants, |mutant| mutant.life.needs_command());
+        if failed.is_empty() { Ok(()) } else { self.test_plainly(suite, &mut failed) }
+    }
+
+    /// Groups of places in `mutants` that can share a run of the whole command. A survivor is in one only if, as the one
+    /// plain edit, it passes the tests that reach it.
+    fn gather(
+        &mut self,
+        used: &UsedFastPath<'_>,
+        mutants: &[&mut Mutant<'_>],
+        jobs: usize,
+    ) -> Result<Vec<Vec<usize>>, TrialError> {
+        let (path, judge) = (&*used.path, &self.records[&used.suite.id()].judge);
+        let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Confirming, &self.logs);
+        let passes = |worker: &mut FastWorker<'_, '_, '_>, group: &[Member<'_>]| {
+            judge.passes_together(&Vec::from_iter(group.iter().map(|one| (one.mutant, path.reach(one.mutant)))), worker)
+        };
+        let members = mutants.iter().enumerate().filter_map(|(place, mutant)| {
+            Some(Member { place, mutant: used.mutants.binary_search(&mutant.number).ok()?, trial: mutant.trial })
+        });
+        let passed_alone = pool::map(&mut workers, members, |worker, member| {
+            Ok((path.judges_plain_edit(member.mutant) || passes(worker, &[member])?).then_some(member))
+        })?;
+
+        let (mut open, mut all) = (Vec::from_iter(passed_alone.into_iter().flatten()), Vec::new());
+        while !open.is_empty() {
+            let mut groups = deal(std::mem::take(&mut open));
+            if path.can_combine() {
+                let evict = |worker: &mut FastWorker<'_, '_, '_>, group| evict(group, |some| passes(worker, some));
+                open = pool::map(&mut workers, groups.iter_mut(), evict)?.concat();
+            }
+            all.extend(groups.iter().map(|group| group.iter().map(|member| member.place).collect()));
+        }
+        Ok(all)
     }
 }

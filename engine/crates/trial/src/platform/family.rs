@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
-pub const HAS_SHORTCUTS: bool = true;
+pub const HAS_FAST_PATHS: bool = true;
 const WATCHDOG: &str = include_str!("../../helpers/shell/watchdog.sh");
 const VARIABLE: &str = "_XERIC_WORKER";
 /// The marks of one run differ in their last four digits.

@@ -4,6 +4,7 @@
 mod family;
 #[cfg(target_os = "linux")]
 mod inotify;
+mod interrupt;
 #[cfg(unix)]
 mod unix;
 #[cfg(not(target_os = "linux"))]
@@ -13,6 +14,7 @@ mod windows;
 
 #[cfg(target_os = "linux")]
 pub use self::inotify::Watch;
+pub use self::interrupt::Interrupt;
 #[cfg(not(target_os = "linux"))]
 pub use self::unwatched::Watch;
 #[cfg(windows)]

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use rustix::process::getuid;
 
 pub const VENV_PYTHON: &str = "bin/python";
+pub const VENV_PROGRAMS: &str = "bin";
 
 /// Writes a shell script that can be run as a program.
 pub fn write_script(path: &Path, text: &str) -> io::Result<()> {

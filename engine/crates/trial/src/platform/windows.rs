@@ -8,8 +8,9 @@ use std::process::{Child, Command};
 use std::sync::Arc;
 
 /// They rest on `fork` and on shell scripts.
-pub const HAS_SHORTCUTS: bool = false;
+pub const HAS_FAST_PATHS: bool = false;
 pub const VENV_PYTHON: &str = "Scripts/python.exe";
+pub const VENV_PROGRAMS: &str = "Scripts";
 
 /// cmd does not read quotes as programs do, so it gets the line as it is.
 pub fn shell(line: &str) -> Command {

@@ -1,9 +1,6 @@
 package xeric;
 
-import java.io.IOException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -19,12 +16,12 @@ final class Compiler {
     private final JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
     private final StandardJavaFileManager files = javac.getStandardFileManager(null, null, StandardCharsets.UTF_8);
 
-    /** Compiles into a folder. Any errors go to the file {@code errors} in it, and the first is returned. */
-    String compile(String folder, String path, List<String> sources) throws IOException {
+    /** Compiles into a folder. Returns the errors. */
+    List<String> compile(String folder, String path, List<String> sources) {
         List<String> options = Arrays.asList("-d", folder, "-classpath", path, "-g", "-parameters", "-nowarn", "-implicit:none", "-Xmaxerrs", "100000");
         DiagnosticCollector<JavaFileObject> found = new DiagnosticCollector<>();
         if (javac.getTask(null, files, found, options, null, files.getJavaFileObjectsFromStrings(sources)).call()) {
-            return null;
+            return List.of();
         }
         List<String> errors = new ArrayList<>();
         for (Diagnostic<? extends JavaFileObject> one : found.getDiagnostics()) {
@@ -33,7 +30,6 @@ final class Compiler {
                 errors.add(name + ":" + one.getLineNumber() + ": error: " + one.getMessage(null).split("\n")[0]);
             }
         }
-        Files.write(Paths.get(folder, "errors"), errors);
-        return errors.isEmpty() ? "" : errors.get(0).replaceFirst("^[^:]*/", "");
+        return errors.isEmpty() ? List.of("error: it does not compile") : errors;
     }
 }

@@ -1,7 +1,5 @@
 package xeric;
 
-import java.util.function.Consumer;
-import java.util.function.Predicate;
 import org.junit.runner.Description;
 import org.junit.runner.Request;
 import org.junit.runner.manipulation.Filter;
@@ -18,30 +16,33 @@ final class Junit4 implements Engine {
     }
 
     @Override
-    public String run(Class<?> tests, Predicate<String> isWanted, Consumer<String> begin) {
-        String[] failed = {null};
+    public void run(Class<?> tests, Run run) {
         RunNotifier notifier = new RunNotifier();
         notifier.addListener(new RunListener() {
             @Override
             public void testStarted(Description test) {
-                begin.accept(name(test));
+                run.begin(name(test));
             }
 
             @Override
             public void testFinished(Description test) {
-                begin.accept(null);
+                run.passed += run.failed == null ? 1 : 0;
+                run.end();
             }
 
             @Override
             public void testFailure(Failure failure) {
-                failed[0] = failed[0] == null ? name(failure.getDescription()) : failed[0];
+                run.fail(name(failure.getDescription()), failure.getException());
                 notifier.pleaseStop();
             }
         });
         Filter filter = new Filter() {
             @Override
             public boolean shouldRun(Description test) {
-                return test.isTest() ? name(test).isEmpty() || isWanted.test(name(test)) : test.getChildren().stream().anyMatch(this::shouldRun);
+                if (test.isTest()) {
+                    return name(test).isEmpty() || run.wants(name(test), test.getMethodName(), false);
+                }
+                return test.getChildren().stream().anyMatch(this::shouldRun);
             }
 
             @Override
@@ -52,8 +53,7 @@ final class Junit4 implements Engine {
         try {
             Request.aClass(tests).filterWith(filter).getRunner().run(notifier);
         } catch (StoppedByUserException stopped) {
-            return failed[0];
+            run.end();
         }
-        return failed[0];
     }
 }

@@ -1,8 +1,6 @@
 package xeric;
 
 import java.util.Optional;
-import java.util.function.Consumer;
-import java.util.function.Predicate;
 import org.junit.platform.engine.FilterResult;
 import org.junit.platform.engine.TestExecutionResult;
 import org.junit.platform.engine.TestSource;
@@ -24,30 +22,31 @@ final class Junit5 implements Engine {
     }
 
     @Override
-    public String run(Class<?> tests, Predicate<String> isWanted, Consumer<String> begin) {
-        String[] failed = {null};
+    public void run(Class<?> tests, Run run) {
         TestExecutionListener listener = new TestExecutionListener() {
             /** How many methods are open. The cases of a parameterised test are within their method. */
             private int depth;
 
             @Override
             public synchronized void executionStarted(TestIdentifier test) {
-                name(test.getSource()).filter(name -> depth++ == 0).ifPresent(begin);
+                name(test.getSource()).filter(name -> depth++ == 0).ifPresent(run::begin);
             }
 
             @Override
             public synchronized void executionFinished(TestIdentifier test, TestExecutionResult result) {
-                name(test.getSource()).filter(name -> --depth == 0).ifPresent(name -> begin.accept(null));
-                if (failed[0] == null && result.getStatus() == TestExecutionResult.Status.FAILED) {
-                    failed[0] = name(test.getSource()).orElse("");
+                name(test.getSource()).filter(name -> --depth == 0).ifPresent(name -> run.end());
+                if (result.getStatus() == TestExecutionResult.Status.FAILED) {
+                    run.fail(name(test.getSource()).orElse(""), result.getThrowable().orElse(null));
+                } else if (test.isTest()) {
+                    run.passed++;
                 }
             }
         };
-        PostDiscoveryFilter filter = test -> FilterResult.includedIf(name(test.getSource()).map(isWanted::test).orElse(true));
+        PostDiscoveryFilter filter = test -> FilterResult.includedIf(
+            name(test.getSource()).map(method -> run.wants(method, test.getDisplayName(), test.isContainer())).orElse(true));
         LauncherDiscoveryRequestBuilder request = LauncherDiscoveryRequestBuilder.request()
             .selectors(DiscoverySelectors.selectClass(tests))
             .configurationParameter("junit.jupiter.execution.parallel.enabled", "false");
         launcher.execute(request.filters(filter).build(), listener);
-        return failed[0];
     }
 }

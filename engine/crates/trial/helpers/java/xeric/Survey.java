@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Collectors;
 
 /** The time and the sites of each test of one class. */
 final class Survey {
@@ -32,16 +31,20 @@ final class Survey {
         Switch.reached = sites.computeIfAbsent(method, key -> ConcurrentHashMap.newKeySet());
     }
 
-    synchronized List<String> finish(boolean passed) {
+    /** The class as a whole comes first, and stands for what runs outside any one test. */
+    synchronized List<Object> finish(boolean passed) {
         begin(null);
         Switch.reached = null;
         double overhead = times.put("", 0L) / 1e9;
         times.put("", times.values().stream().mapToLong(Long::longValue).sum());
-        List<String> lines = new ArrayList<>();
-        sites.forEach((test, own) -> {
-            String words = own.stream().map(String::valueOf).collect(Collectors.joining(" "));
-            lines.add(times.get(test) / 1e9 + "\t" + overhead + "\t" + (passed ? 1 : 0) + "\t" + words + "\t" + name + "#" + test);
-        });
-        return lines;
+        List<Object> tests = new ArrayList<>();
+        sites.forEach((test, own) -> tests.add(Map.of(
+            "name", test.isEmpty() ? name : name + " > " + test,
+            "selector", List.of(name, test),
+            "seconds", times.get(test) / 1e9,
+            "overhead", overhead,
+            "passed", passed,
+            "sites", own)));
+        return tests;
     }
 }

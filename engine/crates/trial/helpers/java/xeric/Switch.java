@@ -9,6 +9,7 @@ public final class Switch {
     static int chosen = -1;
     static int variant;
     static volatile boolean isLate;
+    static boolean hasRunVariant;
     /** In a survey, the sites of the test at hand, and those that no one test has to itself. */
     static volatile Set<Integer> reached;
     static final Set<Integer> SHARED = ConcurrentHashMap.newKeySet();
@@ -21,6 +22,7 @@ public final class Switch {
             if (isLate) {
                 throw new Error("out of time");
             }
+            hasRunVariant = true;
             return variant;
         }
         Set<Integer> sites = reached;

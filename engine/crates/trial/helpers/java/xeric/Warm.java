@@ -15,28 +15,36 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.stream.Collectors;
 
 /**
- * Answers xeric's requests in a JVM that stays alive. Its arguments are the engine's name, the folder of woven classes, and
- * the project's own class path. A test's name is {@code Class#method}, or {@code Class#} for the whole class. The mutant
- * of a run is {@code SITE VARIANT}, or {@code @FOLDER} for classes that take the place of the woven ones.
- * {@code compile FOLDER PATH FILE...} makes such a folder.
+ * Java's driver: answers xeric's requests in a JVM that stays alive.
+ *
+ * <p>Its arguments are the engine's name, a JSON file with the baseline's tests by class, the folder of woven classes, and the
+ * project's own class path. A test's selector is its class and its method, which is empty for the whole class. The mutant of a
+ * run has a {@code site} and a {@code variant}, or {@code classes}: a folder that takes the place of the woven one. The request
+ * {@code compile} makes such a folder.
  */
 public final class Warm {
+    private static final int LONGEST_MESSAGE = 2000;
+
     private final Engine engine;
+    private final Map<?, ?> baseline;
     private final List<String> path;
     private Compiler compiler;
+    /** The place in the request of the test that is running, or -1. */
     private volatile int current;
+    private volatile String message;
 
-    private Warm(List<String> arguments) throws ReflectiveOperationException {
+    private Warm(List<String> arguments) throws ReflectiveOperationException, IOException {
         engine = (Engine) Class.forName("xeric." + arguments.get(0)).getDeclaredConstructor().newInstance();
-        path = arguments.subList(1, arguments.size());
+        baseline = (Map<?, ?>) Json.read(Files.readString(Paths.get(arguments.get(1))));
+        path = arguments.subList(2, arguments.size());
         System.setProperty("java.class.path", String.join(File.pathSeparator, path) + File.pathSeparator + System.getProperty("java.class.path"));
     }
 
@@ -51,7 +59,9 @@ public final class Warm {
             System.setOut(nowhere);
             System.setErr(nowhere);
             try {
-                answers.print("\n\u0001xeric " + warm.answer(Arrays.asList(line.split("\t", -1))) + "\n");
+                Map<String, Object> answer = new LinkedHashMap<>(Map.of("xeric", 1));
+                warm.answer((Map<?, ?>) Json.read(line), answer);
+                answers.print("\n" + Json.write(answer) + "\n");
                 answers.flush();
             } finally {
                 System.setErr(errors);
@@ -60,59 +70,68 @@ public final class Warm {
         Runtime.getRuntime().halt(0);
     }
 
-    private String answer(List<String> request) throws IOException, InterruptedException {
-        List<String> rest = request.subList(Math.min(3, request.size()), request.size());
-        switch (request.get(0)) {
-            case "survey":
-                Files.write(Paths.get(request.get(2)), survey(request.get(1)));
-                return "done";
-            case "compile":
-                compiler = compiler == null ? new Compiler() : compiler;
-                String error = compiler.compile(request.get(1), request.get(2), rest);
-                return error == null ? "passed" : "unviable " + error;
-            case "run":
-                return run(Double.parseDouble(request.get(1)), request.get(2), rest);
-            default:
-                return "done";
+    private void answer(Map<?, ?> request, Map<String, Object> answer) throws IOException, InterruptedException {
+        if (request.get("do").equals("survey")) {
+            survey((String) request.get("part"), answer);
+        } else if (request.get("do").equals("run")) {
+            run(request, answer);
+        } else if (request.get("do").equals("compile")) {
+            compiler = compiler == null ? new Compiler() : compiler;
+            List<String> sources = ((List<?>) request.get("sources")).stream().map(Object::toString).collect(Collectors.toList());
+            answer.put("errors", compiler.compile((String) request.get("folder"), (String) request.get("path"), sources));
         }
     }
 
-    private List<String> survey(String name) throws IOException, InterruptedException {
+    private void survey(String name, Map<String, Object> answer) throws IOException, InterruptedException {
         Survey survey = new Survey(name);
+        Run run = new Run((List<?>) baseline.get(name), method -> true, survey::begin);
         Switch.chosen = -1;
-        Callable<String> work = () -> engine.run(load(name), method -> true, survey::begin) == null ? "passed" : "failed";
-        return survey.finish(inThread(path, work, Integer.MAX_VALUE).equals("passed"));
+        String outcome = inThread(path, () -> {
+            engine.run(load(name), run);
+            return run.failed == null ? "passed" : "failed";
+        }, Integer.MAX_VALUE);
+        answer.put("tests", survey.finish(outcome.equals("passed")));
+        answer.put("count", run.passed);
+        answer.put("message", run.failed == null ? "" : run.failed + ": " + run.message);
     }
 
-    private String run(double seconds, String mutant, List<String> names) throws IOException, InterruptedException {
+    private void run(Map<?, ?> request, Map<String, Object> answer) throws IOException, InterruptedException {
+        Map<?, ?> mutant = request.get("mutant") == null ? Map.of() : (Map<?, ?>) request.get("mutant");
+        boolean isSwitched = mutant.containsKey("site");
+        Switch.chosen = isSwitched ? ((Double) mutant.get("site")).intValue() : -1;
+        Switch.variant = isSwitched ? ((Double) mutant.get("variant")).intValue() : 0;
+        Switch.hasRunVariant = false;
         List<String> own = new ArrayList<>(path);
-        boolean isSwitched = !mutant.isEmpty() && !mutant.startsWith("@");
-        Switch.chosen = isSwitched ? Integer.parseInt(mutant.split(" ")[0]) : -1;
-        Switch.variant = isSwitched ? Integer.parseInt(mutant.split(" ")[1]) : 0;
-        if (mutant.startsWith("@")) {
-            own.set(0, mutant.substring(1));
+        if (mutant.containsKey("classes")) {
+            own.set(0, (String) mutant.get("classes"));
         }
         Map<String, Map<String, Integer>> classes = new LinkedHashMap<>();
-        for (int at = 0; at < names.size(); at++) {
-            String[] parts = names.get(at).split("#", 2);
-            classes.computeIfAbsent(parts[0], name -> new LinkedHashMap<>()).put(parts[1], at);
+        List<?> tests = (List<?>) request.get("tests");
+        for (int place = 0; place < tests.size(); place++) {
+            List<?> selector = (List<?>) tests.get(place);
+            classes.computeIfAbsent((String) selector.get(0), name -> new LinkedHashMap<>()).put((String) selector.get(1), place);
         }
         current = -1;
-        String outcome = inThread(own, () -> runClasses(classes), seconds);
-        return outcome + " " + (current < 0 ? "" : current);
+        message = "";
+        answer.put("outcome", inThread(own, () -> runClasses(classes), (Double) request.get("seconds")));
+        answer.put("test", current < 0 ? null : current);
+        answer.put("took_effect", !isSwitched || Switch.hasRunVariant);
+        answer.put("message", message.substring(0, Math.min(message.length(), LONGEST_MESSAGE)));
     }
 
+    /** Each class comes with the places of its methods in the request. */
     private String runClasses(Map<String, Map<String, Integer>> classes) throws ClassNotFoundException {
         for (Map.Entry<String, Map<String, Integer>> tests : classes.entrySet()) {
             Map<String, Integer> places = tests.getValue();
-            Set<String> wanted = places.keySet();
             int whole = places.getOrDefault("", -1);
             current = whole;
-            String failed = engine.run(load(tests.getKey()), method -> whole >= 0 || wanted.contains(method), method -> {
+            Run run = new Run((List<?>) baseline.get(tests.getKey()), method -> whole >= 0 || places.containsKey(method), method -> {
                 current = method == null || Switch.isLate ? current : places.getOrDefault(method, whole);
             });
-            if (failed != null || Switch.isLate) {
-                current = Switch.isLate ? current : places.getOrDefault(failed, whole);
+            engine.run(load(tests.getKey()), run);
+            if (run.failed != null || Switch.isLate) {
+                current = Switch.isLate ? current : places.getOrDefault(run.failed, whole);
+                message = run.message;
                 return "failed";
             }
         }

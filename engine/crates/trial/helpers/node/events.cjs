@@ -1,0 +1,83 @@
+// The hook's orders, and the events that it reports to xeric. Both are in the folder that _XERIC_HOOK names.
+'use strict'
+
+const { appendFileSync, readFileSync } = require('fs')
+const path = require('path')
+
+const FOLDER = process.env._XERIC_HOOK ?? ''
+const EVENTS = path.join(FOLDER, 'events.jsonl')
+
+/**
+ * @typedef {object} Orders
+ * @property {'baseline' | 'mutant' | 'capture'} mode
+ * @property {boolean} [coverage]
+ * @property {number} [runners] In capture mode, how many runners the command starts.
+ * @property {string} copy
+ * @property {{container: string, name: string}[]} set_aside
+ * @property {string[]} arguments
+ */
+
+/** @type {Orders} */
+const orders = JSON.parse(readFileSync(path.join(FOLDER, 'hook.json'), 'utf8'))
+
+/** @param {string} event @param {object} [fields] */
+function report(event, fields) {
+  appendFileSync(EVENTS, `${JSON.stringify({ event, ...fields })}\n`)
+}
+
+/** A test file as xeric names it. @param {string} file */
+function containerOf(file) {
+  return path.relative(orders.copy, file)
+}
+
+/**
+ * @param {string} file
+ * @param {string} name Empty for the whole file.
+ * @param {'passed' | 'failed' | 'skipped'} status
+ */
+function reportResult(file, name, status) {
+  report('result', { container: containerOf(file), name, status, invocation: process.env._XERIC_INVOCATION })
+}
+
+/** The names of a file's tests that are set aside. The empty name stands for the whole file. @param {string} file */
+function setAsideIn(file) {
+  return new Set(orders.set_aside.filter((test) => test.container === containerOf(file)).map((test) => test.name))
+}
+
+/** The files that are set aside whole. */
+function filesSetAside() {
+  return orders.set_aside.filter((test) => test.name === '').map((test) => path.join(orders.copy, test.container))
+}
+
+/** The files that have mutants. @returns {string[]} */
+function mutatedFiles() {
+  return JSON.parse(readFileSync(path.join(FOLDER, 'files.json'), 'utf8'))
+}
+
+/**
+ * Says how this process was started. In capture mode it does not return.
+ * @param {string} runner
+ * @param {object} details What the runner's driver needs.
+ */
+function reportRunner(runner, details) {
+  const id = `${process.pid}-${process.uptime()}`
+  report('runner', { id, runner, folder: process.cwd(), command: [process.execPath, ...process.execArgv], environment: process.env, details })
+  process.env._XERIC_INVOCATION = id
+  if (orders.mode !== 'capture') return
+  const started = readFileSync(EVENTS, 'utf8').split('\n').filter((line) => line.startsWith('{"event":"runner"'))
+  if (started.length < (orders.runners ?? 0)) process.exit(0)
+  report('held')
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)
+}
+
+/** For a process that runs no code of the project as it is, so that V8's own coverage would only slow it. */
+function stopV8Coverage() {
+  if (process.env.NODE_V8_COVERAGE) require('v8').stopCoverage()
+}
+
+/** A folder for one runner's coverage report. */
+function coverageFolder() {
+  return path.join(FOLDER, 'reports', String(process.pid))
+}
+
+module.exports = { FOLDER, containerOf, coverageFolder, filesSetAside, mutatedFiles, orders, report, reportResult, reportRunner, setAsideIn, stopV8Coverage }

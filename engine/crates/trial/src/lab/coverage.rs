@@ -1,0 +1,58 @@
+//! The coverage of a suite's files.
+
+use super::state::Lab;
+use crate::error::TrialError;
+use crate::runner::{Coverage, Suite};
+
+impl Lab<'_> {
+    /// The coverage of a suite's files, by its own tests and those of the packages that use it. Where it cannot be had,
+    /// that is said and the files are left out.
+    pub fn measure(&mut self, suite: &Suite) -> Result<Coverage, TrialError> {
+        let mut all: Option<Coverage> = None;
+        for next in suite.with_dependents() {
+            if let Err(error) = self.baseline(next, true) {
+                self.do_without(suite, next, error, all.is_none())?;
+                continue;
+            }
+            let mut found = self.records[&next.id()].baseline.coverage.clone().unwrap_or_else(|why| {
+                self.warn(format!(
+                    "going on without coverage for {next}: {why}. Every line counts as covered; pass a report with --coverage"
+                ));
+                Coverage::new()
+            });
+            for (path, coverage) in all.iter_mut().flatten() {
+                match found.remove(path) {
+                    Some(more) => coverage.merge(&more),
+                    None => coverage.forget_misses(),
+                }
+            }
+            all.get_or_insert(found);
+        }
+        Ok(all.unwrap_or_default())
+    }
+
+    /// Decides whether a run can go on when one of `own`'s suites has failed. A package need have no tests of its own if
+    /// others use it, and a red suite among those does not stop the run.
+    pub(super) fn do_without(
+        &self,
+        own: &Suite,
+        failed: &Suite,
+        error: TrialError,
+        has_none_passed: bool,
+    ) -> Result<(), TrialError> {
+        let TrialError::Baseline(red) = &error else { return Err(error) };
+        let is_last = own.with_dependents().last().is_some_and(|last| last.id() == failed.id());
+        if is_last && has_none_passed || own.id() == failed.id() && !red.ran_no_tests {
+            return Err(error);
+        }
+        if !red.ran_no_tests {
+            self.warn(format!(
+                "`{}` fails without any mutant in {}, which uses {}; mutants that only its tests notice will survive",
+                red.command,
+                failed.folder(),
+                own.folder()
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! Takes mutants through their suite's fast path.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use xeric_base::listing;
+
+use super::clock::Activity;
+use super::limits::Event;
+use super::pool;
+use super::record::{Mutant, UsedFastPath};
+use super::sessions::FastWorker;
+use super::state::{Lab, counted};
+use crate::error::{TrialError, fast_path_failed};
+use crate::platform;
+use crate::runner::{Context, FastPath, Offer, Purpose, Standing, Suite, Test};
+use crate::verdict::{Doubt, Target};
+
+fn names(tests: &[&Test]) -> String {
+    listing(&Vec::from_iter(tests.iter().map(|test| test.name.clone())))
+}
+
+impl Lab<'_> {
+    /// Gives what verdicts it can. The other mutants are left for the whole command, and so are all if the fast path fails.
+    pub(super) fn test_on_fast_path<'t>(
+        &mut self,
+        suite: &'t Suite,
+        mutants: &mut [&mut Mutant<'t>],
+    ) -> Result<Option<UsedFastPath<'t>>, TrialError> {
+        let outcome = self.offer(suite, mutants).and_then(|offer| match offer {
+            Ok(path) => self.judge_all(suite, &*path, mutants).map(|()| Ok(path)),
+            none => Ok(none),
+        });
+        self.clock.count(Activity::Surveying);
+        let offer = match outcome {
+            Err(TrialError::Shortcut(why)) => {
+                self.warn_of_failed_fast_path(suite, &why);
+                mutants.iter_mut().for_each(|mutant| mutant.life.abandon_fast_path());
+                Err(why)
+            }
+            other => other?.inspect_err(|why| tracing::info!("each mutant gets the whole command, since {why}")),
+        };
+        let taken = offer.as_ref().map(drop).map_err(Clone::clone);
+        self.records.entry(suite.id()).and_modify(|record| record.fast_path = Some(taken));
+        Ok(offer.ok().map(|path| UsedFastPath { suite, path, mutants: mutants.iter().map(|one| one.number).collect() }))
+    }
+
+    pub(super) fn warn_of_failed_fast_path(&self, suite: &Suite, why: &str) {
+        self.warn(format!(
+            "mutants get the whole of {suite}, since the fast path failed ({why}); --plain does not try it"
+        ));
+    }
+
+    fn offer<'t>(&mut self, suite: &'t Suite, mutants: &[&mut Mutant<'t>]) -> Result<Offer<'t>, TrialError> {
+        let baseline = Arc::clone(&self.records[&suite.id()].baseline);
+        let why_not = match (suite.runner(), baseline.mode) {
+            _ if self.limits.is_plain => "--plain was given",
+            _ if !platform::HAS_FAST_PATHS => "there are no fast paths on this platform",
+            (None, _) => "xeric knows no test runner for these files",
+            (_, None) => "the tests fail when xeric attaches to their runner",
+            (Some(runner), Some(_)) => {
+                (self.tell)(Event::Surveying(suite));
+                self.prepare(suite, 0..1)?;
+                let trials = mutants.iter().map(|mutant| mutant.trial).collect();
+                let context = Context { commands: &suite.commands, baseline, trials, time_limit: self.limits.time };
+                let offer = runner.fast_path(&mut self.workers[0], context);
+                self.clock.count(Activity::Surveying);
+                return offer;
+            }
+        };
+        Ok(Err(why_not.to_owned()))
+    }
+
+    fn judge_all(
+        &mut self,
+        suite: &Suite,
+        path: &dyn FastPath,
+        mutants: &mut [&mut Mutant<'_>],
+    ) -> Result<(), TrialError> {
+        let jobs = self.workers.len().min(mutants.len().max(path.parts()));
+        self.prepare(suite, 1..jobs)?;
+        let (tell, limits) = (self.tell, self.limits);
+        let Some(record) = self.records.get_mut(&suite.id()) else { return Ok(()) };
+        let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Judging, &self.logs);
+
+        let tests = pool::map(&mut workers, 0..path.parts(), FastWorker::survey)?.concat();
+        let slowest = tests.iter().filter(|test| test.standing != Standing::Broken).map(|test| test.time).max();
+        match (slowest, limits.time) {
+            (None, _) => return Err(fast_path_failed("no test passes there", "")),
+            (Some(needed), Some(limit)) if limit < needed => return Err(TrialError::TimeLimit { limit, needed }),
+            _ => {}
+        }
+        let was_flaky = |test: &Test| record.flaky.iter().any(|flaky| flaky.to_string() == test.name);
+        record.judge.learn_tests(tests, path.shares_state(), was_flaky);
+        self.clock.count(Activity::Surveying);
+
+        tracing::info!("testing {} on the fast path: {}", counted(mutants.len(), "mutant"), path.description());
+        tell(Event::Testing);
+        let judge = &record.judge;
+        let test = |worker: &mut FastWorker<'_, '_, '_>, (place, mutant): (usize, &mut &mut Mutant<'_>)| {
+            let target = Target {
+                reach: path.reach(place),
+                runs_outside_tests: path.runs_outside_tests(place),
+                first_group: path.first_group(place),
+            };
+            worker.log_of = Some(mutant.number);
+            mutant.advance(tell, |life| judge.run_fast_path(life, place, &target, worker))
+        };
+        let is_due =
+            |(_, mutant): &(usize, &mut &mut Mutant<'_>)| mutant.life.is_waiting() && mutant.is_due(limits.deadline);
+        let mut outcome = pool::share(&mut workers, mutants.iter_mut().enumerate().filter(is_due), test);
+        // What a test killed before it was found to be flaky is tried again.
+        mutants.iter_mut().for_each(|mutant| judge.reconsider(&mut mutant.life));
+        outcome = outcome.and_then(|()| pool::share(&mut workers, mutants.iter_mut().enumerate().filter(is_due), test));
+        drop(workers);
+        self.clock.count(Activity::FastPath);
+        outcome.map(|()| self.tell_of_doubts(suite, mutants))
+    }
+
+    /// Says which tests and mutants the fast path could not vouch for, and why.
+    fn tell_of_doubts(&mut self, suite: &Suite, mutants: &[&mut Mutant<'_>]) {
+        let judge = &self.records[&suite.id()].judge;
+        let (flaky, ordered) = (judge.flaky_tests(), judge.order_dependent_tests());
+        if !flaky.is_empty() {
+            self.warn(format!(
+                "{} of {suite} is flaky: it has both passed and failed on the same code. It kills a mutant only if it \
+                 fails every one of several runs",
+                names(&flaky)
+            ));
+        }
+        if !ordered.is_empty() {
+            tracing::info!("these tests do not pass alone, so they run with all the others: {}", names(&ordered));
+        }
+        let mut doubts: BTreeMap<Doubt, usize> = BTreeMap::new();
+        mutants
+            .iter()
+            .filter_map(|mutant| mutant.life.doubt())
+            .for_each(|doubt| *doubts.entry(doubt).or_default() += 1);
+        for (doubt, count) in doubts {
+            let mut message = format!("the whole of {suite} is run for {}, since {doubt}", counted(count, "mutant"));
+            if doubt == Doubt::BrokenTests {
+                message += &format!(": {}", names(&judge.broken_tests()));
+            }
+            if doubt.is_expected() { tracing::info!("{message}") } else { self.warn(message) }
+        }
+        self.is_steady &= flaky.is_empty();
+    }
+}

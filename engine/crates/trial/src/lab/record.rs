@@ -1,0 +1,83 @@
+//! What a lab has learned of one suite, and of one mutant.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use xeric_base::Status;
+
+use super::limits::Event;
+use crate::runner::{Baseline, CommandLimits, FastPath, Mode, Suite, SuiteRunner, TestName, Trial};
+use crate::verdict::{Judge, Life, Route};
+
+/// A suite whose baseline has passed.
+pub struct SuiteRecord {
+    pub baseline: Arc<Baseline>,
+    pub has_tried_coverage: bool,
+    /// The tests that failed in only some of the baseline's runs.
+    pub flaky: Vec<TestName>,
+    pub judge: Judge,
+    /// Known once the whole command has run on several workers at once.
+    pub plain: Option<PlainTerms>,
+    /// Whether its mutants took the fast path, or why not. `None` until one is tested.
+    pub fast_path: Option<Result<(), String>>,
+}
+
+/// How a suite's whole command is run on mutants.
+#[derive(Debug, Clone, Copy)]
+pub struct PlainTerms {
+    pub jobs: usize,
+    pub limits: CommandLimits,
+}
+
+impl SuiteRecord {
+    /// For runs of the whole command with mutants.
+    pub fn runner<'a>(&'a self, suite: &'a Suite, limits: CommandLimits) -> SuiteRunner<'a> {
+        SuiteRunner {
+            suite,
+            mode: self.baseline.mode.map(|_| Mode::Mutant),
+            set_aside: &self.baseline.set_aside,
+            limits,
+        }
+    }
+}
+
+/// A suite's fast path, kept for confirming.
+pub struct UsedFastPath<'t> {
+    pub suite: &'t Suite,
+    pub path: Box<dyn FastPath + 't>,
+    /// The numbers of its trials.
+    pub mutants: Vec<usize>,
+}
+
+pub struct Mutant<'t> {
+    /// Its place among all trials.
+    pub number: usize,
+    pub trial: &'t Trial<'t>,
+    pub life: Life,
+}
+
+impl Mutant<'_> {
+    /// Past the deadline, only what has been begun is finished.
+    pub fn is_due(&self, deadline: Option<Instant>) -> bool {
+        let is_new = self.life.is_waiting() && self.life.route() == Route::Untested;
+        !is_new || deadline.is_none_or(|deadline| Instant::now() < deadline)
+    }
+
+    /// Takes a step of its life, and tells of its verdict if that is its first.
+    pub fn advance<T>(&mut self, tell: &(dyn Fn(Event<'_>) + Sync), step: impl FnOnce(&mut Life) -> T) -> T {
+        let is_new = self.life.route() == Route::Untested && !self.life.verdict().is_provisional;
+        let result = step(&mut self.life);
+        if is_new && self.life.status() != Status::Pending {
+            tell(Event::Judged(self.life.status()));
+        }
+        result
+    }
+}
+
+/// The mutants that a test picks, for a step that takes a list of them.
+pub fn those<'m, 't>(
+    mutants: &'m mut [&mut Mutant<'t>],
+    is_wanted: impl Fn(&Mutant<'t>) -> bool,
+) -> Vec<&'m mut Mutant<'t>> {
+    mutants.iter_mut().map(|mutant| &mut **mutant).filter(|mutant| is_wanted(mutant)).collect()
+}

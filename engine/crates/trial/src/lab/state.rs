@@ -1,0 +1,113 @@
+//! The lab: the workers of one run, and what it has learned of each suite. The other files of this folder are its steps.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use xeric_change::WorkTree;
+
+use super::clock::{Activity, Clock};
+use super::inputs;
+use super::limits::{Effort, Event, Limits};
+use super::logs::Logs;
+use super::record::SuiteRecord;
+use crate::error::{RedBaseline, TrialError};
+use crate::exec::Local;
+use crate::platform::{self, Interrupt};
+use crate::runner::{Results, Suite, SuiteId, Worker};
+use crate::runners::is_project;
+use crate::workspace::{Blueprint, Scratch, Workspace};
+
+/// A suite whose baseline has failed.
+pub(super) struct RedSuite {
+    pub error: RedBaseline,
+    pub results: Results,
+}
+
+/// The copies of one run.
+pub struct Lab<'a> {
+    pub(super) blueprint: &'a Blueprint,
+    pub(super) workers: Vec<Worker<'a>>,
+    pub(super) limits: Limits,
+    pub(super) tell: &'a (dyn Fn(Event<'_>) + Sync),
+    pub(super) records: BTreeMap<SuiteId, SuiteRecord>,
+    pub(super) red: BTreeMap<SuiteId, RedSuite>,
+    pub(super) logs: Logs,
+    pub(super) clock: Clock,
+    /// No test has been found to be flaky.
+    pub is_steady: bool,
+    pub effort: Effort,
+}
+
+impl Lab<'_> {
+    /// Lends `work` a lab, and clears it away afterwards. `leaves_out` says which paths need not be copied.
+    pub fn with<T, E: From<TrialError>>(
+        tree: &WorkTree,
+        leaves_out: &dyn Fn(&Path) -> bool,
+        limits: Limits,
+        interrupt: &Interrupt,
+        tell: &(dyn Fn(Event<'_>) + Sync),
+        work: impl FnOnce(&mut Lab<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let clock = Clock::start();
+        let scratch = Scratch::claim(tree.root())?;
+        let blueprint = &Blueprint::of(tree, leaves_out, is_project, scratch.home())?;
+        let worker = |number| {
+            let executor = Local::new(scratch.mark(number), interrupt.clone());
+            Worker::new(Workspace::new(number, &scratch, blueprint, interrupt), Box::new(executor))
+        };
+        let mut lab = Lab {
+            blueprint,
+            workers: (0..limits.jobs.max(1)).map(worker).collect(),
+            limits,
+            tell,
+            records: BTreeMap::new(),
+            red: BTreeMap::new(),
+            logs: Logs::default(),
+            clock,
+            is_steady: true,
+            effort: Effort::default(),
+        };
+        let result = work(&mut lab);
+        lab.clock.log();
+        result
+    }
+
+    /// A hash of all that a suite's verdicts may depend on. `is_output` tells the files that xeric itself writes.
+    pub fn inputs(&self, suite: &Suite, is_output: &(dyn Fn(&Path) -> bool + Sync)) -> String {
+        let Limits { time, memory, retries, is_plain, .. } = self.limits;
+        inputs::hash(suite, self.blueprint, is_output, &format!("{time:?} {memory:?} {retries} {is_plain}"))
+    }
+
+    /// Has [`Lab::test`] write what the tests print under trial N to `names[N].log` in a folder.
+    pub fn keep_output(&mut self, folder: PathBuf, names: Vec<String>) {
+        self.logs = Logs { folder, names };
+    }
+
+    pub(super) fn takes_fast_paths(&self) -> bool {
+        platform::HAS_FAST_PATHS && !self.limits.is_plain
+    }
+
+    pub(super) fn warn(&self, warning: impl Into<String>) {
+        (self.tell)(Event::Warning(warning.into()));
+    }
+
+    pub(super) fn warn_of_flaky_suite(&mut self, suite: &Suite) {
+        self.is_steady = false;
+        self.warn(format!(
+            "{suite} is flaky: it has both passed and failed on the same code. A mutant counts as killed only if it fails \
+             every one of several runs"
+        ));
+    }
+
+    /// Gives the first so many workers a clean copy. One at a time, since each may start from what the first has.
+    pub(super) fn prepare(&mut self, suite: &Suite, workers: std::ops::Range<usize>) -> Result<(), TrialError> {
+        self.workers[workers].iter_mut().try_for_each(|worker| suite.prepare(worker))?;
+        self.clock.count(Activity::Copying);
+        Ok(())
+    }
+}
+
+/// `1 test`, `2 tests`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

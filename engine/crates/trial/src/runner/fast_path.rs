@@ -1,0 +1,173 @@
+//! The interface of a fast path: it tells which tests reach a mutant, and runs just those without starting over.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use super::worker::Worker;
+use crate::error::TrialError;
+
+/// A place in the code whose running can be noticed. What the number means is a fast path's own business.
+pub type Site = u32;
+
+/// The least that a fast path can run.
+#[derive(Debug, Clone)]
+pub struct Test {
+    /// For people.
+    pub name: String,
+    /// How its fast path asks for it.
+    pub selector: serde_json::Value,
+    /// Tests run together only if they are of one group, such as one program or file.
+    pub group: usize,
+    pub time: Duration,
+    /// About what a run of it costs besides, however many others run with it.
+    pub overhead: Duration,
+    pub standing: Standing,
+    pub sites: Vec<Site>,
+}
+
+/// How a test of the baseline fares on the fast path, without a mutant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    Passes,
+    /// It passes only when all of its group runs, in order.
+    NeedsGroup,
+    /// It fails, or is not found. So it has nothing to say here, though it may under the whole command.
+    Broken,
+}
+
+/// Which tests can notice a mutant.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Reach {
+    /// Those that run any of these.
+    Sites(Range<Site>),
+    All,
+    /// This fast path cannot try the mutant.
+    Unknown,
+}
+
+/// Some tests to run.
+pub struct TestRequest<'a> {
+    /// By their places among the trials that the fast path was made for. With none, the code is unmutated.
+    pub mutants: &'a [usize],
+    /// All of one group. A session keeps to their order if it can, and may stop at the first that fails.
+    pub tests: &'a [&'a Test],
+    pub time_limit: Duration,
+    pub memory_limit: Option<u64>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TestOutcome {
+    /// `took_effect` says that the mutant's code was seen to run.
+    Passed {
+        took_effect: bool,
+    },
+    /// With the test's place in the request, if that is known.
+    Failed(Option<usize>),
+    OutOfTime(Option<usize>),
+    OutOfMemory,
+    /// The compiler's words are in the output.
+    Unviable,
+    /// The fast path could not do as it was asked.
+    Unable,
+}
+
+#[derive(Debug, Clone)]
+pub struct TestRun {
+    pub outcome: TestOutcome,
+    pub output: String,
+    pub time: Duration,
+}
+
+impl TestRun {
+    /// For when no test was started.
+    pub fn not_started(outcome: TestOutcome, output: impl Into<String>) -> Self {
+        Self { outcome, output: output.into(), time: Duration::ZERO }
+    }
+
+    pub fn passed(&self) -> bool {
+        matches!(self.outcome, TestOutcome::Passed { .. })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Judging,
+    /// Each run is of the plain edit, with all the project's code loaded anew.
+    Confirming,
+}
+
+pub trait FastPath: Sync {
+    /// What it does, for the log.
+    fn description(&self) -> String;
+
+    /// Into how many pieces the survey of the tests falls. Any worker may take any.
+    fn parts(&self) -> usize;
+
+    fn reach(&self, mutant: usize) -> Reach;
+
+    /// Whether the mutant's code also runs where the fast path does not switch it, as in a step of the build. Then only
+    /// the whole command can say that it survives.
+    fn runs_outside_tests(&self, _mutant: usize) -> bool {
+        false
+    }
+
+    /// The group whose tests a mutant should meet before all others, where each group costs it a build.
+    fn first_group(&self, _mutant: usize) -> Option<usize> {
+        None
+    }
+
+    /// Whether one run can leave something in memory for the next.
+    fn shares_state(&self) -> bool {
+        false
+    }
+
+    /// Whether it has sessions for [`Purpose::Confirming`], which are worth it only if they save much of a plain run.
+    fn can_confirm(&self) -> bool {
+        false
+    }
+
+    /// Whether those sessions take several mutants at once, which is worth it only if they are far quicker than a plain run.
+    fn can_combine(&self) -> bool {
+        false
+    }
+
+    /// Whether it judges this mutant in the very way that it would confirm it.
+    fn judges_plain_edit(&self, _mutant: usize) -> bool {
+        false
+    }
+
+    /// Gets a worker's copy ready, whatever state that is in. What the workspace adopts stays until the session is over.
+    fn open(&self, worker: &mut Worker<'_>, purpose: Purpose) -> Result<Box<dyn Session + '_>, TrialError>;
+}
+
+/// A fast path on one worker. The copy is reset before each call.
+pub trait Session: Send {
+    /// Says what some tests reach, in the order in which the baseline ran them.
+    fn survey(&mut self, worker: &mut Worker<'_>, part: usize) -> Result<Vec<Test>, TrialError>;
+
+    fn run(&mut self, worker: &mut Worker<'_>, request: &TestRequest<'_>) -> Result<TestRun, TrialError>;
+
+    /// Ends the processes that it keeps alive, in case a mutant has spoilt them.
+    fn restart(&mut self) {}
+}
+
+/// Runs chosen tests. This is all that the verdict layer knows of a fast path.
+pub trait TestRunner {
+    fn run_tests(&mut self, request: &TestRequest<'_>) -> Result<TestRun, TrialError>;
+
+    /// See [`Session::restart`].
+    fn restart(&mut self);
+}
+
+impl std::fmt::Display for TestOutcome {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Passed { .. } => "passed",
+            Self::Failed(_) => "failed",
+            Self::OutOfTime(_) => "out of time",
+            Self::OutOfMemory => "out of memory",
+            Self::Unviable => "does not build",
+            Self::Unable => "could not be run",
+        })
+    }
+}

@@ -1,0 +1,43 @@
+//! A mutant, as the testing step sees it.
+
+use std::collections::BTreeMap;
+
+use xeric_base::{ByteRange, Edit, RepoPath};
+use xeric_parse::{Node, Role};
+
+/// One mutant to test.
+pub struct Trial<'a> {
+    pub path: &'a RepoPath,
+    pub node: Node<'a>,
+    pub edit: &'a Edit,
+    /// The plugin's word for it, such as `removed`.
+    pub change: &'a str,
+    /// Coverage has a record that its own line ran.
+    pub is_known_to_run: bool,
+}
+
+impl<'a> Trial<'a> {
+    pub(crate) fn source(&self) -> &'a [u8] {
+        self.node.tree().source()
+    }
+
+    pub(crate) fn line(&self) -> u32 {
+        self.node.tree().lines().line_of(self.edit.range.start)
+    }
+
+    /// Each file with all its edits, which must not overlap.
+    pub(crate) fn together(trials: impl IntoIterator<Item = &'a Self>) -> BTreeMap<&'a RepoPath, Vec<u8>> {
+        let (mut trials, mut files) = (Vec::from_iter(trials), BTreeMap::new());
+        trials.sort_by_key(|trial| std::cmp::Reverse(trial.edit.range));
+        for trial in trials {
+            let content = files.entry(trial.path).or_insert_with(|| trial.source().to_owned());
+            *content = trial.edit.apply(content);
+        }
+        files
+    }
+
+    /// The outermost function around it, or else the edit.
+    pub(crate) fn scope(&self) -> ByteRange {
+        self.node.ancestors().filter(|node| node.is(Role::Function)).last().map_or(self.edit.range, Node::range)
+    }
+}

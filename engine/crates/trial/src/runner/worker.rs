@@ -1,0 +1,45 @@
+//! A worker: one copy of the tree, and what runs commands in it. It tests one mutant at a time.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::trial::Trial;
+use crate::error::TrialError;
+use crate::exec::{Command, Executor, Outcome};
+use crate::workspace::{Folders, Workspace};
+
+pub struct Worker<'a> {
+    pub workspace: Workspace<'a>,
+    pub executor: Box<dyn Executor>,
+    /// The names of the things that need doing only once for a worker, and have been done.
+    done: BTreeSet<String>,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(workspace: Workspace<'a>, executor: Box<dyn Executor>) -> Self {
+        Self { workspace, executor, done: BTreeSet::new() }
+    }
+
+    pub fn folders(&self) -> &Folders {
+        &self.workspace.folders
+    }
+
+    /// The root of its copy.
+    pub fn root(&self) -> &Path {
+        &self.folders().copy
+    }
+
+    pub fn run(&self, command: &Command) -> Result<Outcome, TrialError> {
+        self.executor.run(command)
+    }
+
+    /// Makes the plain edit, until the next reset.
+    pub fn put(&mut self, trial: &Trial<'_>) -> Result<(), TrialError> {
+        self.workspace.put(trial.path.as_str().as_ref(), &trial.edit.apply(trial.source()))
+    }
+
+    /// True only the first time that it is asked about a task.
+    pub fn is_first_time(&mut self, task: String) -> bool {
+        self.done.insert(task)
+    }
+}

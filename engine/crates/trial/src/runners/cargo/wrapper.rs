@@ -1,0 +1,41 @@
+//! The script that cargo runs rustc through, for the workspace's own crates. Cargo keeps builds apart by its name.
+
+use crate::error::{TrialError, at};
+use crate::exec::Environment;
+use crate::platform;
+use crate::runner::helper_text;
+use crate::workspace::Folders;
+
+#[derive(Debug, Clone, Copy)]
+pub enum Wrapper {
+    /// Warnings are no errors.
+    Plain,
+    /// With counters for coverage.
+    Measured,
+    /// With the crate of the switch.
+    Switched,
+}
+
+impl Wrapper {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Plain => "rustc-plain",
+            Self::Measured => "rustc-measured",
+            Self::Switched => "rustc-switched",
+        }
+    }
+
+    pub fn write_all(folders: &Folders) -> Result<(), TrialError> {
+        let write = |own: Self| platform::write_script(&folders.own.join(own.name()), helper_text("shell/rustc.sh"));
+        [Self::Plain, Self::Measured, Self::Switched].into_iter().try_for_each(write).map_err(at(&folders.own))
+    }
+
+    /// Returns whether there is such a wrapper on this platform.
+    pub fn set(self, folders: &Folders, environment: &mut Environment) -> bool {
+        let script = folders.own.join(self.name());
+        if script.is_file() {
+            environment.set("RUSTC_WORKSPACE_WRAPPER", &script);
+        }
+        script.is_file()
+    }
+}

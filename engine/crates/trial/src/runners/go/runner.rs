@@ -1,0 +1,269 @@
+//! Runs a Go module's tests in a copy, with the hook and with coverage.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use xeric_base::RepoPath;
+use xeric_coverage::{FileCoverage, go_profile_path};
+
+use super::harness::{HARNESS, skip_pattern};
+use super::rebuilt::Rebuilt;
+use super::tags::{tags_among, tags_of_makefile, tags_of_tests};
+use super::weaving::{DIALECT, switch_files};
+use crate::error::TrialError;
+use crate::exec::{Environment, Outcome, Script, query};
+use crate::runner::programs::{Build, Program, Programs, Recorded, capture, hook_script, results_of};
+use crate::runner::schemata::Schema;
+use crate::runner::{
+    Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner, RunnerName, TestName,
+    TestResult, TestStatus, Worker,
+};
+use crate::runners::files::read_report;
+use crate::workspace::{Folders, files_under};
+
+const ALL_PACKAGES: &str = "./...";
+/// Before the import path of a package that is set aside because it does not build.
+const PACKAGE: &str = "package ";
+
+pub struct Go {
+    project: Project,
+    go: PathBuf,
+    /// The user's `GOFLAGS`.
+    flags: String,
+    /// The build tags of the detected command.
+    tags: Option<String>,
+}
+
+impl Go {
+    pub fn open(project: Project) -> Result<Self, String> {
+        let go = which::which("go").map_err(|_| "`go` is not on PATH")?;
+        // From `go env`, because setting the variable would hide what `go env -w` has stored.
+        let flags = query(&go, ["env", "GOFLAGS"], &project.path())?.trim().to_owned();
+        let is_free_to_choose = project.given.is_none() && !flags.contains("-tags");
+        let tags =
+            tags_among(&project.test_args).or_else(|| tags_of_makefile(&project.path()).filter(|_| is_free_to_choose));
+        Ok(Self { project, go, flags, tags })
+    }
+
+    fn tags_flag(&self) -> Option<String> {
+        self.tags.as_ref().map(|tags| format!("-tags={tags}"))
+    }
+
+    /// The import paths of the packages that have mutants.
+    fn packages(&self) -> BTreeSet<String> {
+        let paths = self.project.files.iter().filter_map(|file| go_profile_path(&self.project.root, file));
+        paths.filter_map(|path| Some(path.rsplit_once('/')?.0.to_owned())).collect()
+    }
+
+    fn folders_with_mutants(&self, root: &Path) -> BTreeSet<PathBuf> {
+        self.project.files.iter().filter_map(RepoPath::parent).map(|folder| folder.under(root)).collect()
+    }
+
+    /// The lines that `go list` prints in a copy.
+    fn list(&self, copy: &Path, template: &str, packages: impl IntoIterator<Item = PathBuf>) -> Vec<String> {
+        let flags = ["list", "-e", "-f", template].map(String::from).into_iter().chain(self.tags_flag());
+        let listed = query(&self.go, flags.map(PathBuf::from).chain(packages), &self.project.folder.under(copy));
+        listed.inspect_err(|why| tracing::debug!("{why}")).unwrap_or_default().lines().map(str::to_owned).collect()
+    }
+
+    /// The files that build constraints leave out on this machine.
+    fn excluded_files(&self, copy: &Path) -> Vec<RepoPath> {
+        let files =
+            self.list(copy, "{{range .IgnoredGoFiles}}{{$.Dir}}/{{.}}\n{{end}}", self.folders_with_mutants(copy));
+        files.iter().filter_map(|file| RepoPath::within(copy, file.as_ref()).ok()).collect()
+    }
+
+    /// In a detected command, names the packages one by one, without those that are set aside.
+    fn leave_out_packages(&self, hook: &Hook<'_>, launch: &mut Launch) {
+        let unwanted = Vec::from_iter(hook.set_aside.iter().filter_map(|test| test.container.strip_prefix(PACKAGE)));
+        if unwanted.is_empty() {
+            return;
+        }
+        let mut wanted = self.list(&hook.copy, "{{.ImportPath}}", [ALL_PACKAGES.into()]);
+        wanted.retain(|package| !unwanted.contains(&&**package));
+        for step in launch.build.iter_mut().chain([&mut launch.test]) {
+            if let Script::Program(_, arguments) = &mut step.script
+                && let Some(at) = arguments.iter().position(|word| word == ALL_PACKAGES)
+            {
+                arguments.splice(at..=at, wanted.iter().map(Into::into));
+            }
+        }
+    }
+
+    fn advice_on_tags(&self, files: impl Iterator<Item = PathBuf>) -> Option<String> {
+        let set = format!("{} {}", self.tags.as_deref().unwrap_or_default(), self.flags.replace('=', " "));
+        let tags = Vec::from_iter(tags_of_tests(files, &set));
+        let all = Vec::from_iter(self.tags.iter().chain(&tags).map(String::as_str)).join(",");
+        (!tags.is_empty()).then(|| {
+            format!("some test files are left out for want of the build tag {}; to take them, give --test-args '-tags {all}'", tags.join(" or "))
+        })
+    }
+}
+
+/// The packages that `go test` says do not build.
+fn unbuilt_packages(output: &str) -> impl Iterator<Item = &str> {
+    let failures = output.lines().filter_map(|line| line.strip_prefix("FAIL")).map(str::trim);
+    failures.filter_map(|rest| rest.strip_suffix(" [build failed]").or(rest.strip_suffix(" [setup failed]")))
+}
+
+impl Runner for Go {
+    fn project(&self) -> &Project {
+        &self.project
+    }
+
+    /// Every package, since the test that notices a mutant may be in any.
+    fn detect(&self) -> Result<Detected, String> {
+        let of_makefile = self.tags_flag().filter(|_| tags_among(&self.project.test_args).is_none());
+        let test = Script::program(
+            &self.go,
+            ["test".to_owned()].into_iter().chain(of_makefile.clone()).chain([ALL_PACKAGES.into()]),
+        );
+        // Compiles the packages and their tests into the build cache, and links nothing.
+        let mut build = Script::program(&self.go, ["list", "-test", "-export", "-f", "{{/**/}}"]);
+        build.extend(self.tags_flag().into_iter().chain([ALL_PACKAGES.into()]));
+        let beside = self.folders_with_mutants(&self.project.root).into_iter().flat_map(|folder| folder.read_dir());
+        let guess = self.advice_on_tags(beside.flatten().flatten().map(|entry| entry.path())).or_else(|| {
+            of_makefile.map(|flag| {
+                format!("{flag} is taken from the Makefile; for other tags, give --test-args '-tags NAMES'")
+            })
+        });
+        Ok(Detected { build: Some(build), guess, ..Detected::new(RunnerName::Go, test, &self.project) })
+    }
+
+    fn programs(&self) -> &'static [&'static str] {
+        &["go"]
+    }
+
+    fn installed(&self) -> Vec<PathBuf> {
+        vec![self.go.clone()]
+    }
+
+    /// A cached result would make the baseline instant, and so the time limit too short.
+    fn environment(&self, _: &Folders, environment: &mut Environment) {
+        environment.set("GOFLAGS", format!("{} -count=1", self.flags));
+    }
+
+    fn attach(&self, worker: &Worker<'_>, hook: &Hook<'_>, launch: &mut Launch) -> Result<(), TrialError> {
+        if !crate::platform::HAS_FAST_PATHS {
+            return Ok(());
+        }
+        let script = hook_script(worker, hook, launch, skip_pattern)?;
+        launch.environment.set("_XERIC_GOFLAGS", &self.flags);
+        if !self.flags.contains("-exec") {
+            launch.environment.add_flags("GOFLAGS", &format!("'-exec=\"{}\"'", script.display()));
+        }
+        if hook.mode.wants_coverage() && !self.project.files.is_empty() {
+            let (profile, packages) = (hook.folder.join("profile"), Vec::from_iter(self.packages()).join(","));
+            launch
+                .environment
+                .add_flags("GOFLAGS", &format!("'-coverprofile={}' -coverpkg={packages}", profile.display()));
+        }
+        if let Mode::Capture { .. } = hook.mode {
+            // All the errors at once, and no time spent on symbols.
+            launch.environment.set(
+                "GOFLAGS",
+                format!(
+                    "-gcflags=-e '-ldflags=-s -w' {}",
+                    launch.environment.get("GOFLAGS").unwrap_or_default().display()
+                ),
+            );
+        }
+        // Without a mutant, there is no need to tell a build that fails from a test that does.
+        launch.build.take_if(|build| hook.mode != Mode::Mutant && matches!(build.script, Script::Program(..)));
+        self.leave_out_packages(hook, launch);
+        launch.add_arguments(self.programs(), hook.arguments)
+    }
+
+    fn results(&self, worker: &Worker<'_>, hook: &Hook<'_>, outcome: &Outcome) -> Result<Results, TrialError> {
+        let mut results = Results::default();
+        for recorded in Recorded::read_all(&hook.folder) {
+            results.runner = Some(RunnerName::Go);
+            results.tests.extend(results_of(worker, &recorded, &HARNESS, outcome, || Ok(Vec::new()))?);
+        }
+        if hook.mode.is_baseline() && self.project.given.is_none() && !outcome.passed() {
+            let unbuilt = Vec::from_iter(unbuilt_packages(&outcome.output));
+            if !unbuilt.iter().any(|package| self.packages().contains(*package)) {
+                let name = |package| TestName::new(format!("{PACKAGE}{package}"), "");
+                results
+                    .tests
+                    .extend(unbuilt.into_iter().map(|package| TestResult::new(name(package), TestStatus::Failed)));
+            }
+        }
+        Ok(results)
+    }
+
+    fn read(&self, outcome: &Outcome) -> Reading {
+        let lines = || outcome.output.lines().map(str::trim_end);
+        let has_run = |line: &str| line.starts_with("ok ") && !line.ends_with("[no tests to run]");
+        let has_none = |line: &str| line.ends_with("[no tests to run]") || line.ends_with("[no test files]");
+        if !outcome.passed() && unbuilt_packages(&outcome.output).next().is_some() {
+            Reading::DidNotBuild
+        } else if outcome.passed() && !lines().any(has_run) && (lines().any(has_none) || self.project.given.is_none()) {
+            Reading::RanNoTests
+        } else {
+            Reading::Plain
+        }
+    }
+
+    fn advice_on_no_tests(&self) -> Option<String> {
+        self.advice_on_tags(files_under(&self.project.path()))
+    }
+
+    fn coverage_tool(&self) -> Result<String, String> {
+        Ok("go test's profile".to_owned())
+    }
+
+    fn coverage(&self, _: &Worker<'_>, hook: &Hook<'_>, _: &Results) -> Result<Coverage, String> {
+        // Each program's own profile is kept, since a later `go test` of the same command would write over the joint one.
+        let own = Recorded::read_all(&hook.folder).into_iter().map(|recorded| recorded.record);
+        let reports =
+            Vec::from_iter(own.chain([hook.folder.clone()]).flat_map(|folder| read_report(&folder.join("profile"))));
+        if reports.is_empty() {
+            return Err("the test command does not run `go test` with our GOFLAGS".to_owned());
+        }
+        // A given command may set tags that we do not see.
+        let excluded = if self.project.given.is_none() { self.excluded_files(&hook.copy) } else { Vec::new() };
+        let mut coverage: Coverage = excluded.into_iter().map(|file| (file, FileCoverage::never_run())).collect();
+        coverage.retain(|file, _| self.project.files.contains(file));
+        for file in &self.project.files {
+            let path = go_profile_path(&self.project.root, file).unwrap_or_default();
+            for found in reports.iter().filter_map(|report| report.get(&path)) {
+                coverage.entry(file.clone()).or_default().merge(found);
+            }
+        }
+        Ok(coverage)
+    }
+
+    fn fast_path<'t>(&'t self, worker: &mut Worker<'_>, context: Context<'t>) -> Result<Offer<'t>, TrialError> {
+        if context.baseline.results.runner.is_none() {
+            return Ok(Err(
+                "the command does not run `go test` with our GOFLAGS, or has an -exec of its own".to_owned()
+            ));
+        }
+        let (switches, of_build) = (switch_files(&context.trials, &self.project.files), context.clone());
+        let build: Build<'t> = Box::new(move |worker, schema, reached| {
+            switches.iter().try_for_each(|(path, text)| worker.workspace.add_and_adopt(path, text))?;
+            schema.write_to(worker)?;
+            let (outcome, recorded) =
+                capture(self, worker, &of_build, |environment| environment.set("_XERIC_REACHED", reached))?;
+            let is_built = outcome.passed() || !recorded.is_empty() && self.read(&outcome) != Reading::DidNotBuild;
+            Ok(if is_built {
+                Ok(recorded.iter().map(|one| Program::of(one, Some(&HARNESS))).collect())
+            } else {
+                Err(outcome.output)
+            })
+        });
+        let schema = Schema::new(&DIALECT, &context.trials, &self.project.files);
+        let programs = Programs::new(worker, context.clone(), schema, build)?;
+        // We can build one package by itself only with the flags that we know.
+        let knows_flags = self.project.given.is_none()
+            && self.project.test_args.iter().all(|word| !word.starts_with('-') || word.contains("tags"));
+        if !knows_flags {
+            return Ok(Ok(Box::new(programs)));
+        }
+        let mut link = Script::program(&self.go, ["test", "-c", "-ldflags=-s -w"]);
+        link.extend(self.tags_flag());
+        let excluded = self.excluded_files(worker.root());
+        Ok(Ok(Box::new(Rebuilt::new(self, context, programs, link, &excluded))))
+    }
+}

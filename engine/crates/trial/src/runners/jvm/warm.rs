@@ -1,0 +1,153 @@
+//! Java's fast path: a JVM that stays alive runs the chosen JUnit tests, each time on the project's classes loaded anew.
+//! Mutants are behind a switch where they can be. For the others, that JVM compiles the one file.
+
+use serde_json::{Value, json};
+use xeric_base::RepoPath;
+
+use super::constants;
+use super::machines::Machines;
+use crate::error::TrialError;
+use crate::runner::schemata::{Dialect, Schema, Unit, units};
+use crate::runner::{
+    Context, Driver, FastPath, Purpose, Reach, Runner, Session, Test, TestOutcome, TestRequest, TestRun, Trial, Worker,
+};
+
+const DIALECT: Dialect = Dialect { switch: "xeric.Switch.at", unit, preamble: "" };
+
+fn is_java(path: &RepoPath) -> bool {
+    path.as_str().ends_with(".java")
+}
+
+fn unit(trial: &Trial<'_>) -> Option<Unit> {
+    if !is_java(trial.path) || constants::is_in_one(trial.node) {
+        return None;
+    }
+    let statements =
+        || units::statements(trial).filter(|(statement, _)| statement.kind() != "explicit_constructor_invocation");
+    units::truth(trial).map(|node| (node.range(), &units::TERNARY)).or_else(|| Some(statements()?.1))
+}
+
+pub struct Warm<'t> {
+    machines: Machines<'t>,
+    context: Context<'t>,
+    schema: Schema<'t>,
+    /// Each test class, with its machine and the number of its cases.
+    classes: Vec<(usize, String, usize)>,
+}
+
+impl<'t> Warm<'t> {
+    pub fn new(
+        runner: &'t dyn Runner,
+        worker: &mut Worker<'_>,
+        context: Context<'t>,
+    ) -> Result<Result<Self, String>, TrialError> {
+        if !context.trials.iter().any(|trial| is_java(trial.path)) {
+            return Ok(Err("of the JVM's languages, only Java has a fast path".to_owned()));
+        }
+        let machines = match Machines::new(runner, worker, context.baseline.clone())? {
+            Ok(machines) => machines,
+            Err(why) => return Ok(Err(why)),
+        };
+        let mut classes = Vec::new();
+        for (number, machine) in machines.all.iter().enumerate() {
+            classes.extend(machine.classes.iter().map(|(class, (count, _))| (number, class.clone(), *count)));
+        }
+        machines.install(worker)?;
+        let mut driver = machines.start(worker, 0)?;
+        let schema = Schema::new(&DIALECT, &context.trials, &runner.project().files).built(|schema| {
+            let files = Vec::from_iter(schema.files.iter().map(|file| (file.path, &*file.text)));
+            machines.compile(&mut driver, worker, &files, &machines.woven_classes())
+        })?;
+        Ok(Ok(Self { machines, context, schema, classes }))
+    }
+}
+
+impl FastPath for Warm<'_> {
+    fn description(&self) -> String {
+        "a JVM stays alive, and loads the project's classes anew for each run".to_owned()
+    }
+
+    fn parts(&self) -> usize {
+        self.classes.len()
+    }
+
+    fn reach(&self, mutant: usize) -> Reach {
+        match (self.schema.reach(mutant), self.context.trials[mutant]) {
+            (Reach::Unknown, trial) if is_java(trial.path) && !constants::leaves_its_file(trial.node) => Reach::All,
+            (reach, _) => reach,
+        }
+    }
+
+    fn shares_state(&self) -> bool {
+        true
+    }
+
+    fn can_confirm(&self) -> bool {
+        true
+    }
+
+    fn can_combine(&self) -> bool {
+        true
+    }
+
+    fn open(&self, worker: &mut Worker<'_>, purpose: Purpose) -> Result<Box<dyn Session + '_>, TrialError> {
+        self.machines.install(worker)?;
+        let drivers = self.machines.all.iter().map(|_| None).collect();
+        Ok(Box::new(WarmSession { warm: self, purpose, drivers, compiled: Vec::new() }))
+    }
+}
+
+struct WarmSession<'s> {
+    warm: &'s Warm<'s>,
+    purpose: Purpose,
+    /// For each machine.
+    drivers: Vec<Option<Driver>>,
+    /// The mutants that were last compiled as plain edits.
+    compiled: Vec<usize>,
+}
+
+impl WarmSession<'_> {
+    fn driver(&mut self, worker: &Worker<'_>, machine: usize) -> Result<&mut Driver, TrialError> {
+        let driver = match self.drivers[machine].take().filter(Driver::is_alive) {
+            Some(driver) => driver,
+            None => self.warm.machines.start(worker, machine)?,
+        };
+        Ok(self.drivers[machine].insert(driver))
+    }
+}
+
+impl Session for WarmSession<'_> {
+    fn survey(&mut self, worker: &mut Worker<'_>, part: usize) -> Result<Vec<Test>, TrialError> {
+        let ((machine, class, count), context) = (&self.warm.classes[part], &self.warm.context);
+        self.driver(worker, *machine)?.survey(class, *machine, *count, context.survey_limit(context.baseline.test_time))
+    }
+
+    fn run(&mut self, worker: &mut Worker<'_>, request: &TestRequest<'_>) -> Result<TestRun, TrialError> {
+        let (warm, machine) = (self.warm, request.tests[0].group);
+        let mutant = match request.mutants.first().map(|mutant| warm.schema.switch(*mutant)) {
+            None => Value::Null,
+            Some(Some((site, variant))) if self.purpose == Purpose::Judging => {
+                json!({"site": site, "variant": variant})
+            }
+            Some(_) => {
+                let classes = worker.folders().own.join("mutant");
+                if std::mem::take(&mut self.compiled) != request.mutants {
+                    let files = Trial::together(request.mutants.iter().map(|mutant| warm.context.trials[*mutant]));
+                    let files = Vec::from_iter(files.iter().map(|(path, content)| (*path, &content[..])));
+                    if let Some(errors) =
+                        warm.machines.compile(self.driver(worker, machine)?, worker, &files, &classes)?
+                    {
+                        return Ok(TestRun::not_started(TestOutcome::Unviable, errors));
+                    }
+                }
+                self.compiled = request.mutants.to_owned();
+                json!({"classes": classes})
+            }
+        };
+        self.driver(worker, machine)?.run(mutant, request)
+    }
+
+    fn restart(&mut self) {
+        self.drivers.fill_with(|| None);
+    }
+}

@@ -1,0 +1,141 @@
+//! Runs a package's tests in a copy, with the hook and with coverage.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::coverage::{self, NO_PROVIDER};
+use super::detect::{chosen_script, detect, folders_upwards, is_installed};
+use super::output;
+use super::scripts::{CHECKERS, Package, ScriptStep};
+use super::warm::{Warm, load_switch};
+use crate::error::{TrialError, at};
+use crate::exec::{Environment, Outcome};
+use crate::runner::{
+    Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner, RunnerName, Worker,
+    helper_path, read_events,
+};
+use crate::workspace::Folders;
+
+/// They keep package managers and task runners from installing, from asking the network, and from answering out of a cache.
+const VARIABLES: [(&str, &str); 7] = [
+    ("npm_config_update_notifier", "false"),
+    ("npm_config_verify_deps_before_run", "false"),
+    ("pnpm_config_verify_deps_before_run", "false"),
+    ("TURBO_FORCE", "true"),
+    ("TURBO_ENV_MODE", "loose"),
+    ("NX_SKIP_NX_CACHE", "true"),
+    ("NX_DAEMON", "false"),
+];
+
+pub struct Node {
+    project: Project,
+    package: Package,
+}
+
+impl Node {
+    pub fn open(project: Project) -> Result<Self, String> {
+        which::which("node").map_err(|_| "`node` is not on PATH")?;
+        let package = Package::read(&project.path());
+        Ok(Self { package: package.ok_or_else(|| format!("{} has no valid package.json", project.folder))?, project })
+    }
+
+    /// The commands of the script that is likely to run.
+    fn steps(&self) -> Vec<ScriptStep> {
+        chosen_script(&self.project, &self.package).map(|script| self.package.steps(script)).unwrap_or_default()
+    }
+}
+
+impl Runner for Node {
+    fn project(&self) -> &Project {
+        &self.project
+    }
+
+    fn detect(&self) -> Result<Detected, String> {
+        detect(&self.project, &self.package)
+    }
+
+    fn programs(&self) -> &'static [&'static str] {
+        &["vitest", "jest", "mocha", "ava", "tap", "jasmine", "node"]
+    }
+
+    fn installed(&self) -> Vec<PathBuf> {
+        which::which("node").into_iter().collect()
+    }
+
+    fn environment(&self, folders: &Folders, environment: &mut Environment) {
+        let programs =
+            folders_upwards(&self.project, &folders.copy).into_iter().map(|folder| folder.join("node_modules/.bin"));
+        environment.prepend_folders("PATH", programs);
+        VARIABLES.iter().for_each(|(name, value)| environment.set(name, value));
+        environment.set("npm_config_logs_dir", folders.own.join("npm-logs"));
+        // tap demands full coverage unless it is told otherwise.
+        if is_installed(&self.project, "tap") {
+            environment.set("TAP_ALLOW_INCOMPLETE_COVERAGE", "1");
+            environment.set("TAP_CHECK_COVERAGE", "0");
+        }
+    }
+
+    fn attach(&self, worker: &Worker<'_>, hook: &Hook<'_>, launch: &mut Launch) -> Result<(), TrialError> {
+        let mut preload = format!("--require {}", json!(helper_path(worker.folders(), "node/hook.cjs")));
+        if let Mode::Capture { .. } = hook.mode {
+            // A step of the build may run woven code, and the switch notes what it does.
+            preload = format!("{} {preload}", load_switch(worker, &hook.folder, &mut launch.environment)?);
+        }
+        launch.environment.add_flags("NODE_OPTIONS", &preload);
+        launch.environment.set("_XERIC_NODE", preload);
+        launch.environment.set("_XERIC_NODE_HELPERS", helper_path(worker.folders(), "node"));
+        launch.stand_in_for(&["node"])?;
+
+        launch.environment.set("_XERIC_CHECKERS", CHECKERS.join(" "));
+        if self
+            .project
+            .given
+            .as_ref()
+            .is_none_or(|command| ["npm", "yarn"].iter().any(|manager| command.contains(manager)))
+        {
+            launch.switch_off(self.steps().iter().filter_map(ScriptStep::checker))?;
+        }
+        if hook.mode.wants_coverage() {
+            let (file, files) =
+                (hook.folder.join("files.json"), self.project.files.iter().map(|file| file.under(&hook.copy)));
+            std::fs::write(&file, json!(Vec::from_iter(files)).to_string()).map_err(at(&file))?;
+            launch.environment.set("NODE_V8_COVERAGE", hook.folder.join("v8"));
+        }
+        Ok(())
+    }
+
+    fn results(&self, _: &Worker<'_>, hook: &Hook<'_>, outcome: &Outcome) -> Result<Results, TrialError> {
+        let mut results = read_events(&hook.folder, outcome.passed());
+        // Its hook does not see the tests of every version of Node, so silence there is no sign that none ran.
+        if results.tests.is_empty() && results.runner == Some(RunnerName::Node) {
+            results.runner = None;
+        }
+        Ok(results)
+    }
+
+    fn read(&self, outcome: &Outcome) -> Reading {
+        match output::read(outcome) {
+            Reading::LacksOnlyCoverage if !self.project.checks_coverage_last() => Reading::Plain,
+            reading => reading,
+        }
+    }
+
+    fn coverage_tool(&self) -> Result<String, String> {
+        let has_provider =
+            ["v8", "istanbul"].iter().any(|name| is_installed(&self.project, &format!("@vitest/coverage-{name}")));
+        match self.project.runner.or_else(|| self.steps().iter().find_map(ScriptStep::runner)) {
+            Some(RunnerName::Vitest) if !has_provider => Err(NO_PROVIDER.to_owned()),
+            Some(runner @ (RunnerName::Vitest | RunnerName::Jest)) => Ok(format!("{runner}'s own")),
+            _ => Ok("V8's own".to_owned()),
+        }
+    }
+
+    fn coverage(&self, _: &Worker<'_>, hook: &Hook<'_>, results: &Results) -> Result<Coverage, String> {
+        coverage::read(&self.project, hook, results)
+    }
+
+    fn fast_path<'t>(&'t self, _: &mut Worker<'_>, context: Context<'t>) -> Result<Offer<'t>, TrialError> {
+        Ok(Warm::new(self, context).map(|warm| Box::new(warm) as _))
+    }
+}

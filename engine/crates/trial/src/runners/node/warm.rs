@@ -1,0 +1,208 @@
+//! The fast path of vitest and jest: the runner stays alive, and the mutants are behind a switch. `serve.cjs` is the other end.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::sync::OnceLock;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::weaving::DIALECT;
+use crate::error::{TrialError, at, fast_path_failed};
+use crate::exec::{Command, Environment, Script};
+use crate::runner::schemata::Schema;
+use crate::runner::{
+    CommandLimits, Context, Driver, FastPath, Held, Purpose, Reach, Runner, RunnerName, Session, Site, Test,
+    TestRequest, TestRun, Worker, helper_path,
+};
+use crate::runners::files::text_of;
+
+/// Both runners keep some memory from every run.
+const MOST_RUNS: u32 = 500;
+
+/// Has the switch note every site that runs, in a folder. Returns the option that loads it.
+pub fn load_switch(worker: &Worker<'_>, folder: &Path, environment: &mut Environment) -> Result<String, TrialError> {
+    let order = folder.join("order");
+    std::fs::write(&order, r#"{"isSurvey": true}"#).map_err(at(&order))?;
+    environment.set("_XERIC_ORDER", order);
+    Ok(format!("--require {}", json!(helper_path(worker.folders(), "node/switch.cjs"))))
+}
+
+/// A test file of the baseline.
+struct TestFile {
+    /// Its place among the baseline's.
+    invocation: usize,
+    /// From the root.
+    path: String,
+    passed: usize,
+}
+
+pub struct Warm<'t> {
+    runner: &'t dyn Runner,
+    context: Context<'t>,
+    schema: Schema<'t>,
+    /// Each is a group.
+    files: Vec<TestFile>,
+    /// The sites that the command runs before it gets to its tests.
+    built_with: OnceLock<BTreeSet<Site>>,
+}
+
+impl<'t> Warm<'t> {
+    pub fn new(runner: &'t dyn Runner, context: Context<'t>) -> Result<Self, String> {
+        let results = &context.baseline.results;
+        if let Some(other) =
+            results.invocations.iter().find(|own| !matches!(own.runner, RunnerName::Jest | RunnerName::Vitest))
+        {
+            let name =
+                if other.runner == RunnerName::Node { "node --test".to_owned() } else { other.runner.to_string() };
+            return Err(format!("{name} has no fast path"));
+        }
+        let mut files = Vec::new();
+        for (invocation, own) in results.invocations.iter().enumerate() {
+            let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+            results.passed_in(own).for_each(|result| *counts.entry(&result.test.container).or_default() += 1);
+            files.extend(counts.into_iter().map(|(path, passed)| TestFile {
+                invocation,
+                path: path.to_owned(),
+                passed,
+            }));
+        }
+        if files.is_empty() {
+            return Err("the command starts neither vitest nor jest".to_owned());
+        }
+        let schema = Schema::new(&DIALECT, &context.trials, &runner.project().files);
+        Ok(Self { runner, context, schema, files, built_with: OnceLock::new() })
+    }
+}
+
+impl FastPath for Warm<'_> {
+    fn description(&self) -> String {
+        "the runner stays alive, with the mutants behind a switch".to_owned()
+    }
+
+    fn parts(&self) -> usize {
+        self.files.len()
+    }
+
+    fn reach(&self, mutant: usize) -> Reach {
+        self.schema.reach(mutant)
+    }
+
+    fn runs_outside_tests(&self, mutant: usize) -> bool {
+        self.schema.switch(mutant).zip(self.built_with.get()).is_some_and(|((site, _), sites)| sites.contains(&site))
+    }
+
+    fn shares_state(&self) -> bool {
+        self.context.baseline.results.invocations.iter().any(|own| own.runner == RunnerName::Vitest)
+    }
+
+    fn can_confirm(&self) -> bool {
+        true
+    }
+
+    fn open(&self, worker: &mut Worker<'_>, purpose: Purpose) -> Result<Box<dyn Session + '_>, TrialError> {
+        worker.workspace.start_over()?;
+        if purpose == Purpose::Judging {
+            self.schema.write_to(worker)?;
+        }
+        let held = Held::start(self.runner, worker, &self.context)?;
+        if let Some(order) = held.invocations.first().and_then(|first| first.environment.get("_XERIC_ORDER")) {
+            let entries = text_of(format!("{order}.log").as_ref());
+            let entries = entries.lines().flat_map(serde_json::from_str::<(String, Value, Site)>);
+            self.built_with.get_or_init(|| entries.map(|(.., site)| site).collect());
+        }
+        let drivers = held.invocations.iter().map(|_| None).collect();
+        Ok(Box::new(WarmSession { warm: self, purpose, drivers, held, edited: None }))
+    }
+}
+
+#[derive(Deserialize)]
+struct Forgotten {
+    has_forgotten: bool,
+}
+
+struct WarmSession<'s> {
+    warm: &'s Warm<'s>,
+    purpose: Purpose,
+    /// For each invocation, with the number of its runs so far. Before `held`, so that they end first.
+    drivers: Vec<Option<(Driver, u32)>>,
+    held: Held,
+    /// The mutant that the drivers have seen as a plain edit.
+    edited: Option<usize>,
+}
+
+impl WarmSession<'_> {
+    fn start(&self, worker: &mut Worker<'_>, number: usize) -> Result<Driver, TrialError> {
+        let invocation = &self.held.invocations[number];
+        let folder = worker.workspace.new_folder(format!("node-{number}"))?;
+        let details = folder.join("details.json");
+        std::fs::write(&details, invocation.details.to_string()).map_err(at(&details))?;
+        let [node, flags @ ..] = &invocation.command[..] else { return Err(fast_path_failed("Node has no path", "")) };
+        let mut script = Script::program(node, flags);
+        script.extend([helper_path(worker.folders(), &format!("node/{}-driver.cjs", invocation.runner)), details]);
+        let mut environment = invocation.environment();
+        load_switch(worker, &folder, &mut environment)?;
+        environment.set("_XERIC_INVOCATION", "driver");
+        let command =
+            Command::new(script, &invocation.folder, environment).within(CommandLimits::LEAST_BUILD_TIME, None);
+        let driver = Driver::start(worker, &command)?;
+        // What it has written while starting must stay: our setup file, and whatever a global setup makes.
+        worker.workspace.adopt_new();
+        Ok(driver)
+    }
+
+    fn driver(&mut self, worker: &mut Worker<'_>, group: usize) -> Result<&mut Driver, TrialError> {
+        let number = self.warm.files[group].invocation;
+        let (driver, runs) =
+            match self.drivers[number].take().filter(|(driver, runs)| driver.is_alive() && *runs < MOST_RUNS) {
+                Some(warm) => warm,
+                None => (self.start(worker, number)?, 0),
+            };
+        Ok(&mut self.drivers[number].insert((driver, runs + 1)).0)
+    }
+
+    /// Makes the plain edit, and has the drivers read anew what differs from the last one.
+    fn edit(&mut self, worker: &mut Worker<'_>, mutant: usize) -> Result<(), TrialError> {
+        let trials = &self.warm.context.trials;
+        worker.put(trials[mutant])?;
+        let Some(earlier) = self.edited.replace(mutant).filter(|earlier| *earlier != mutant) else { return Ok(()) };
+        let request =
+            json!({"do": "forget", "files": ([earlier, mutant].map(|own| trials[own].path.under(worker.root())))});
+        for slot in &mut self.drivers {
+            if let Some((driver, _)) = slot.as_mut().filter(|(driver, _)| driver.is_alive())
+                && !driver.ask::<Forgotten>(&request, CommandLimits::LEAST_BUILD_TIME)?.has_forgotten
+            {
+                *slot = None;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Session for WarmSession<'_> {
+    fn survey(&mut self, worker: &mut Worker<'_>, part: usize) -> Result<Vec<Test>, TrialError> {
+        let (TestFile { path, passed, .. }, context) = (&self.warm.files[part], &self.warm.context);
+        self.driver(worker, part)?.survey(path, part, *passed, context.survey_limit(context.baseline.test_time))
+    }
+
+    fn run(&mut self, worker: &mut Worker<'_>, request: &TestRequest<'_>) -> Result<TestRun, TrialError> {
+        let mut switch = Value::Null;
+        match (request.mutants.first(), self.purpose) {
+            (Some(&mutant), Purpose::Confirming) => self.edit(worker, mutant)?,
+            (Some(&mutant), Purpose::Judging) => {
+                switch = self
+                    .warm
+                    .schema
+                    .switch(mutant)
+                    .map(|(site, variant)| json!({"site": site, "variant": variant}))
+                    .into();
+            }
+            (None, _) => {}
+        }
+        self.driver(worker, request.tests[0].group)?.run(switch, request)
+    }
+
+    fn restart(&mut self) {
+        self.drivers.fill_with(|| None);
+    }
+}

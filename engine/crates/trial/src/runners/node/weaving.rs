@@ -1,0 +1,39 @@
+//! How the mutants of JavaScript and TypeScript are put behind a switch.
+
+use xeric_parse::Role;
+
+use crate::runner::Trial;
+use crate::runner::schemata::{Dialect, Unit, units};
+
+pub const DIALECT: Dialect = Dialect { switch: "xericAt", unit, preamble: "// @ts-nocheck\n" };
+
+fn unit(trial: &Trial<'_>) -> Option<Unit> {
+    if trial.node.ancestors().any(|node| node.kind() == "enum_declaration" || node.is(Role::Type)) {
+        return None;
+    }
+    let is_value = |kind: &str| {
+        matches!(
+            kind,
+            "binary_expression"
+                | "unary_expression"
+                | "call_expression"
+                | "member_expression"
+                | "subscript_expression"
+                | "parenthesized_expression"
+                | "await_expression"
+                | "number"
+                | "identifier"
+                | "object"
+        )
+    };
+    let statement =
+        trial.node.lineage().find(|node| node.is(Role::Statement) && node.range().contains(trial.edit.range));
+    // A bracket at the start of a statement would go on with the one before, where that has no semicolon.
+    let value = units::expressions(trial)
+        .find(|node| is_value(node.kind()))
+        .filter(|node| statement.is_none_or(|own| own.range().start < node.range().start));
+    let statement = statement.filter(|own| {
+        !own.is(Role::Declaration) && !own.text().starts_with(b"super(") && own.kind() != "export_statement"
+    });
+    value.map(|node| (node.range(), &units::TERNARY)).or(statement.map(|node| (node.range(), &units::IF_ELSE)))
+}

@@ -1,0 +1,142 @@
+//! Decides which command tests which files.
+
+use std::cell::LazyCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use xeric_base::RepoPath;
+use xeric_change::WorkTree;
+
+use super::ecosystem::Ecosystem;
+use super::registry::{ecosystem_of, is_marker};
+use crate::exec::Script;
+use crate::runner::{
+    Commands, Detected, GivenCommands, Project, Runner, SourceFile, Step, Suite, SuiteId, SuiteOptions, Suites,
+};
+
+#[deprecated(note = "use `plan_suites`, which takes more options")]
+pub fn plan(tree: &WorkTree, files: &[SourceFile], given: &dyn Fn(&RepoPath) -> GivenCommands) -> Suites {
+    plan_suites(tree, files, &|path| SuiteOptions { commands: given(path), ..SuiteOptions::default() })
+}
+
+/// Some files that one suite tests.
+struct Group {
+    options: SuiteOptions,
+    ecosystem: Option<&'static Ecosystem>,
+    /// The folder of their project. Under a given command they may be of several, and this is the first.
+    home: Option<RepoPath>,
+    files: Vec<SourceFile>,
+}
+
+/// Groups files into suites: by their options and ecosystem, and unless their command is given, by their project.
+pub fn plan_suites(tree: &WorkTree, files: &[SourceFile], options: &dyn Fn(&RepoPath) -> SuiteOptions) -> Suites {
+    let (root, mut homes, mut groups) = (tree.root(), BTreeMap::new(), BTreeMap::new());
+    for file in files {
+        let options = options(&file.path);
+        let ecosystem = ecosystem_of(&file.language, options.runner);
+        let name = ecosystem.map(|ecosystem| ecosystem.name);
+        let home = match (&options.folder, &options.commands.test) {
+            (Some(folder), None) => Some(folder.clone()),
+            _ => {
+                let find = || ecosystem.and_then(|ecosystem| (ecosystem.home)(root, &file.path));
+                homes.entry((name, file.path.parent())).or_insert_with(find).clone()
+            }
+        };
+        let project = match options.commands.test {
+            Some(_) => Ok(None),
+            None if home.is_some() => Ok(home.clone()),
+            None => Err(&file.language),
+        };
+        let key = (options.clone(), name, home.is_some(), project);
+        groups.entry(key).or_insert(Group { options, ecosystem, home, files: Vec::new() }).files.push(file.clone());
+    }
+
+    let manifests = LazyCell::new(|| tree.files_named(&is_marker).unwrap_or_default());
+    let mut planned = Suites::default();
+    for group in groups.into_values() {
+        match group.suite(root, None) {
+            Ok(mut suite) => {
+                if group.options.commands.test.is_none() && group.options.folder.is_none() {
+                    suite.dependents = group.dependents(root, &suite, &manifests);
+                }
+                planned.suites.push(suite);
+            }
+            Err(why) => planned.untestable.extend(group.files.into_iter().map(|file| (file.path, why.clone()))),
+        }
+    }
+    planned
+}
+
+impl Group {
+    /// Those that have no tests are left out.
+    fn dependents(&self, root: &Path, own: &Suite, manifests: &[RepoPath]) -> Vec<Suite> {
+        let Some((ecosystem, runner)) = self.ecosystem.zip(own.runner()) else { return Vec::new() };
+        let packages = manifests.iter().filter(|manifest| ecosystem.markers.contains(&manifest.file_name()));
+        let packages = Vec::from_iter(packages.filter_map(RepoPath::parent).collect::<BTreeSet<_>>());
+        let open = |folder| {
+            let options = SuiteOptions { commands: GivenCommands::default(), ..self.options.clone() };
+            Self { options, ecosystem: self.ecosystem, home: Some(folder), files: self.files.clone() }
+                .suite(root, Some(own.id()))
+        };
+        (ecosystem.dependents)(runner.project(), packages).into_iter().flat_map(open).collect()
+    }
+
+    fn open_runner(&self, root: &Path) -> Result<Box<dyn Runner>, String> {
+        let language = &self.files[0].language;
+        let ecosystem = self.ecosystem.ok_or_else(|| format!("xeric knows no usual test command for {language}"))?;
+        let markers = || ecosystem.markers.iter().take(2).copied().collect::<Vec<_>>().join(" or ");
+        let folder = self.home.clone().ok_or_else(|| format!("no folder above it has a {}", markers()))?;
+        let files = self.files.iter().filter(|file| ecosystem.languages.contains(&&*file.language));
+        (ecosystem.open)(Project {
+            root: root.to_owned(),
+            folder,
+            files: files.map(|file| file.path.clone()).collect(),
+            given: self.options.commands.test.as_ref().map(|(_, line)| line.clone()),
+            runner: self.options.runner,
+            test_args: self.options.test_args.clone(),
+        })
+    }
+
+    /// `used` is the suite of the package that the files are in, if this one is of another.
+    fn suite(&self, root: &Path, used: Option<SuiteId>) -> Result<Suite, String> {
+        let SuiteOptions { commands: given, test_args, .. } = &self.options;
+        let shell =
+            |(folder, line): &(RepoPath, String)| Step { folder: folder.clone(), script: Script::Shell(line.clone()) };
+        let (mut build, mut hook_arguments) = (given.build.as_ref().map(shell), test_args.clone());
+        let (mut expected_runner, mut guess) = (self.options.runner, None);
+        let (runner, test) = match given.test.as_ref().map(shell) {
+            Some(mut test) => {
+                let runner =
+                    self.open_runner(root).inspect_err(|why| tracing::debug!("no hook for `{}`: {why}", test.script));
+                if runner.as_ref().map_or(true, |runner| test.script.ends_in_call_of(runner.programs())) {
+                    test.script.extend(hook_arguments.drain(..));
+                }
+                (runner.ok(), test)
+            }
+            None => {
+                let runner = self.open_runner(root)?;
+                let detected: Detected = runner.detect()?;
+                let step = |script| Step { folder: detected.folder.clone(), script };
+                build = build.or(detected.build.map(step));
+                (expected_runner, guess) = (detected.runner, detected.guess);
+                if detected.has_test_args {
+                    hook_arguments.clear();
+                }
+                (Some(runner), step(detected.test))
+            }
+        };
+        let ecosystem = self.ecosystem.map(|ecosystem| ecosystem.name);
+        // Under a given command, the home is that of whichever file comes first.
+        let home = self.home.as_ref().map(|home| if given.test.is_some() { &test.folder } else { home });
+        Ok(Suite {
+            id: SuiteId::of(&(&self.options, ecosystem, home, used)),
+            files: self.files.clone(),
+            commands: Commands { build, test, hook_arguments },
+            runner,
+            expected_runner,
+            guess,
+            skips_failing_tests: self.options.skip_failing_tests,
+            dependents: Vec::new(),
+        })
+    }
+}

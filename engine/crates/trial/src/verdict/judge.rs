@@ -1,0 +1,130 @@
+//! Drives lives through a suite: does what each waits for, and tells it the result. The workers share one judge.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::index::{TestId, TestIndex};
+use super::knowledge::{Facts, Knowledge, Policy};
+use super::life::Life;
+use super::search::Target;
+use super::stage::Action;
+use crate::error::TrialError;
+use crate::runner::{CommandRunner, Reach, Test, TestRequest, TestRunner};
+
+pub struct Judge {
+    pub policy: Policy,
+    tests: TestIndex,
+    shares_state: bool,
+    knowledge: Mutex<Knowledge>,
+}
+
+impl Judge {
+    /// It knows no tests yet, which is enough for the whole command.
+    pub fn new(policy: Policy) -> Self {
+        Self { policy, tests: TestIndex::default(), shares_state: false, knowledge: Mutex::default() }
+    }
+
+    /// Gives it the tests of a fast path. `is_flaky` tells those that were flaky in the baseline.
+    pub fn learn_tests(&mut self, tests: Vec<Test>, shares_state: bool, is_flaky: impl Fn(&Test) -> bool) {
+        let (index, is_suite_flaky) = (TestIndex::new(tests), self.is_suite_flaky());
+        let mut knowledge = Knowledge::default();
+        knowledge.is_suite_flaky = is_suite_flaky;
+        knowledge.flaky_tests = index.usable().filter(|id| is_flaky(&index[*id])).collect();
+        *self = Self { policy: self.policy, tests: index, shares_state, knowledge: Mutex::new(knowledge) };
+    }
+
+    fn with_facts<T>(&self, step: impl FnOnce(&mut Facts<'_>) -> T) -> T {
+        let knowledge = &mut self.knowledge.lock().unwrap_or_else(PoisonError::into_inner);
+        step(&mut Facts { tests: &self.tests, policy: &self.policy, shares_state: self.shares_state, knowledge })
+    }
+
+    pub fn is_suite_flaky(&self) -> bool {
+        self.with_facts(|facts| facts.knowledge.is_suite_flaky)
+    }
+
+    pub fn note_suite_flaky(&self) {
+        self.with_facts(|facts| facts.knowledge.is_suite_flaky = true);
+    }
+
+    pub fn flaky_tests(&self) -> Vec<&Test> {
+        let flaky = self.with_facts(|facts| facts.knowledge.flaky_tests.clone());
+        flaky.into_iter().map(|id| &self.tests[id]).collect()
+    }
+
+    /// Those that pass only when their whole group runs.
+    pub fn order_dependent_tests(&self) -> Vec<&Test> {
+        let ids = self.with_facts(|facts| Vec::from_iter(self.tests.usable().filter(|id| facts.needs_group(*id))));
+        ids.into_iter().map(|id| &self.tests[id]).collect()
+    }
+
+    pub fn broken_tests(&self) -> Vec<&Test> {
+        self.tests.broken().collect()
+    }
+
+    /// See [`Life::reconsider`].
+    pub fn reconsider(&self, life: &mut Life) {
+        self.with_facts(|facts| life.reconsider(facts));
+    }
+
+    fn resolve(&self, tests: &[TestId]) -> Vec<&Test> {
+        tests.iter().map(|test| &self.tests[*test]).collect()
+    }
+
+    /// Takes a waiting mutant as far as the fast path can: to its verdict, or to a doubt.
+    pub fn run_fast_path(
+        &self,
+        life: &mut Life,
+        mutant: usize,
+        target: &Target,
+        runner: &mut dyn TestRunner,
+    ) -> Result<(), TrialError> {
+        self.with_facts(|facts| life.begin_fast_path(target, facts));
+        while let Some(Action::RunTests { tests, with_mutant, time_limit, restarts }) =
+            self.with_facts(|facts| life.next_action(facts))
+        {
+            if restarts {
+                runner.restart();
+            }
+            let mutants: &[usize] = if with_mutant { &[mutant] } else { &[] };
+            let request =
+                TestRequest { mutants, tests: &self.resolve(&tests), time_limit, memory_limit: self.policy.memory };
+            let run = runner.run_tests(&request)?;
+            self.with_facts(|facts| life.observe_tests(&run, facts));
+        }
+        Ok(())
+    }
+
+    /// Takes a mutant that needs the whole command to its verdict.
+    pub fn run_commands(&self, life: &mut Life, runner: &mut dyn CommandRunner) -> Result<(), TrialError> {
+        while let Some(Action::RunCommand(start)) = self.with_facts(|facts| life.next_action(facts)) {
+            let outcome = runner.run_command(start)?;
+            self.with_facts(|facts| life.observe_command(&outcome, facts));
+        }
+        Ok(())
+    }
+
+    /// Whether all the tests that reach some mutants pass with them all at once.
+    pub fn passes_together(&self, mutants: &[(usize, Reach)], runner: &mut dyn TestRunner) -> Result<bool, TrialError> {
+        let reaching = Vec::from_iter(mutants.iter().map(|(_, reach)| self.tests.reaching(reach)));
+        if reaching.iter().any(Vec::is_empty) {
+            return Ok(false);
+        }
+        let mut queue = reaching.concat();
+        let needs_group = |test: &&TestId| self.with_facts(|facts| facts.needs_group(**test));
+        queue.extend(Vec::from_iter(queue.iter().filter(needs_group).flat_map(|test| self.tests.group_of(*test))));
+        queue.sort_unstable();
+        queue.dedup();
+        let mutants = Vec::from_iter(mutants.iter().map(|(mutant, _)| *mutant));
+        while !queue.is_empty() {
+            let batch = self.tests.take_batch(&mut queue, std::time::Duration::MAX, |_| true);
+            let time_limit = self.policy.limit_against_hang(self.tests.time_of(&batch));
+            let tests = &self.resolve(&batch);
+            if !runner
+                .run_tests(&TestRequest { mutants: &mutants, tests, time_limit, memory_limit: self.policy.memory })?
+                .passed()
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,277 @@
+//! A mutant's life under a fake runner, whose tests are flaky, hang, crash or depend on their order.
+
+use std::time::Duration;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use xeric_base::{RepoPath, Status};
+
+use super::*;
+use crate::error::TrialError;
+use crate::runner::{
+    CommandOutcome, CommandRunner, Reach, Standing, Start, Test, TestOutcome, TestRequest, TestRun, TestRunner,
+};
+
+/// How a fake test behaves. Each reaches the mutant.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Fake {
+    Passes,
+    Kills,
+    /// With the mutant, it never ends.
+    Hangs,
+    /// With the mutant, it takes its process down, so that nobody knows which test it was.
+    Crashes,
+    /// With the mutant, it passes the first time limit only.
+    IsSlow,
+    /// It fails on each of its first so many runs with the mutant.
+    FailsAtFirst(usize),
+    /// It fails unless the first test has run before it; then it kills or not.
+    NeedsFirst {
+        kills: bool,
+    },
+    /// It kills only if the first test has run before it.
+    KillsAfterFirst,
+    AlwaysFails,
+}
+
+struct FakeRunner {
+    tests: Vec<Fake>,
+    takes_effect: bool,
+    /// The tests of each request, and whether it had the mutant.
+    requests: Vec<(Vec<usize>, bool)>,
+    /// How often each test has run with the mutant.
+    runs: Vec<usize>,
+    restarts: usize,
+}
+
+impl TestRunner for FakeRunner {
+    fn run_tests(&mut self, request: &TestRequest<'_>) -> Result<TestRun, TrialError> {
+        let numbers = Vec::from_iter(request.tests.iter().map(|test| test.name.parse::<usize>().unwrap()));
+        let is_mutated = !request.mutants.is_empty();
+        self.requests.push((numbers.clone(), is_mutated));
+        assert!(self.requests.len() < 500, "the life goes round in circles: {:?}", self.tests);
+        let outcome = numbers.iter().enumerate().find_map(|(place, &number)| {
+            self.runs[number] += usize::from(is_mutated);
+            let (is_after_first, failed) = (numbers[..place].contains(&0), TestOutcome::Failed(Some(place)));
+            match self.tests[number] {
+                Fake::AlwaysFails => Some(failed),
+                Fake::NeedsFirst { .. } if !is_after_first => Some(failed),
+                _ if !is_mutated => None,
+                Fake::Kills | Fake::NeedsFirst { kills: true } => Some(failed),
+                Fake::KillsAfterFirst if is_after_first => Some(failed),
+                Fake::FailsAtFirst(count) if self.runs[number] <= count => Some(failed),
+                Fake::Hangs => Some(TestOutcome::OutOfTime(Some(place))),
+                Fake::IsSlow if self.runs[number] == 1 => Some(TestOutcome::OutOfTime(Some(place))),
+                Fake::Crashes => Some(TestOutcome::Failed(None)),
+                _ => None,
+            }
+        });
+        Ok(TestRun::not_started(outcome.unwrap_or(TestOutcome::Passed { took_effect: self.takes_effect }), ""))
+    }
+
+    fn restart(&mut self) {
+        self.restarts += 1;
+    }
+}
+
+const POLICY: Policy = Policy { retries: 1, time: None, memory: None };
+const TARGET: Target = Target { reach: Reach::Sites(0..1), runs_outside_tests: false, first_group: None };
+
+fn test(number: usize, milliseconds: u64) -> Test {
+    Test {
+        name: number.to_string(),
+        selector: number.into(),
+        group: 0,
+        time: Duration::from_millis(milliseconds),
+        overhead: Duration::from_millis(10),
+        standing: Standing::Passes,
+        sites: vec![0],
+    }
+}
+
+fn suite_of(fakes: &[Fake], tests: Vec<Test>) -> (Judge, FakeRunner) {
+    let mut judge = Judge::new(POLICY);
+    judge.learn_tests(tests, false, |_| false);
+    let runs = vec![0; fakes.len()];
+    (judge, FakeRunner { tests: fakes.to_owned(), takes_effect: true, requests: Vec::new(), runs, restarts: 0 })
+}
+
+/// Its tests are so quick that they all fit in the first batch.
+fn suite(fakes: &[Fake]) -> (Judge, FakeRunner) {
+    suite_of(fakes, (0..fakes.len()).map(|number| test(number, 1)).collect())
+}
+
+fn new_life() -> Life {
+    Life::new(&RepoPath::ROOT, 1, &Verdict::plain(Status::Pending))
+}
+
+fn live(judge: &Judge, runner: &mut FakeRunner) -> Life {
+    let mut life = new_life();
+    judge.run_fast_path(&mut life, 0, &TARGET, runner).unwrap();
+    life
+}
+
+fn status_under(fakes: &[Fake]) -> Status {
+    let (judge, mut runner) = suite(fakes);
+    live(&judge, &mut runner).status()
+}
+
+#[test]
+fn a_kill_is_a_failure_that_the_control_lacks_and_that_comes_again() {
+    let (judge, mut runner) = suite(&[Fake::Passes, Fake::Kills]);
+    assert_eq!(live(&judge, &mut runner).status(), Status::Killed);
+    assert_eq!(runner.requests, [(vec![0, 1], true), (vec![1], false), (vec![1], true)]);
+
+    // The next mutant meets the killer first, and needs no new control.
+    runner.requests.clear();
+    live(&judge, &mut runner);
+    assert_eq!(runner.requests, [(vec![1, 0], true), (vec![1], true)]);
+}
+
+#[test]
+fn the_quickest_tests_come_first_and_the_rest_are_spared() {
+    let (judge, mut runner) = suite_of(&[Fake::Kills; 2], vec![test(0, 900), test(1, 1)]);
+    live(&judge, &mut runner);
+    assert_eq!(runner.runs[0], 0);
+}
+
+#[test]
+fn a_survivor_is_provisional_until_every_suite_has_confirmed_it() {
+    let (judge, mut runner) = suite(&[Fake::Passes]);
+    let mut life = live(&judge, &mut runner);
+    assert!(life.verdict().is_provisional && life.is_reached());
+    life.begin_confirmation();
+    life.observe_confirmation(true);
+    life.end_confirmation();
+    assert_eq!(life.verdict(), Verdict::plain(Status::Survived));
+}
+
+#[test]
+fn a_test_that_hangs_is_a_timeout_but_one_that_is_slow_once_is_not() {
+    assert_eq!(status_under(&[Fake::Passes, Fake::Hangs]), Status::Timeout);
+    assert_eq!(status_under(&[Fake::IsSlow, Fake::Passes]), Status::Survived);
+    assert_eq!(status_under(&[Fake::IsSlow, Fake::Kills]), Status::Killed);
+}
+
+#[test]
+fn a_test_that_crashes_kills() {
+    assert_eq!(status_under(&[Fake::Passes, Fake::Crashes]), Status::Killed);
+}
+
+#[test]
+fn a_flaky_test_kills_nothing_and_hides_no_killer() {
+    let (judge, mut runner) = suite(&[Fake::FailsAtFirst(1), Fake::Passes]);
+    assert_eq!(live(&judge, &mut runner).status(), Status::Survived);
+    assert_eq!(judge.flaky_tests()[0].name, "0");
+    assert_eq!(status_under(&[Fake::FailsAtFirst(1), Fake::Kills]), Status::Killed);
+}
+
+#[test]
+fn a_kill_is_taken_back_when_its_test_turns_out_to_be_flaky() {
+    let (judge, mut runner) = suite(&[Fake::FailsAtFirst(3)]);
+    let mut first = live(&judge, &mut runner);
+    assert_eq!([first.status(), live(&judge, &mut runner).status()], [Status::Killed, Status::Survived]);
+
+    // Known to be flaky, it must now fail seven times in a row.
+    (runner.tests[0], runner.runs[0]) = (Fake::FailsAtFirst(6), 0);
+    judge.reconsider(&mut first);
+    judge.run_fast_path(&mut first, 0, &TARGET, &mut runner).unwrap();
+    assert_eq!(first.status(), Status::Survived);
+}
+
+#[test]
+fn a_test_that_needs_another_runs_after_it_and_stays_on_the_fast_path() {
+    for (kills, status) in [(false, Status::Survived), (true, Status::Killed)] {
+        let (judge, mut runner) = suite_of(&[Fake::Passes, Fake::NeedsFirst { kills }], vec![test(0, 900), test(1, 1)]);
+        let life = live(&judge, &mut runner);
+        assert_eq!((life.status(), life.route(), runner.restarts), (status, Route::Fast, 1));
+        assert_eq!(judge.order_dependent_tests()[0].name, "1");
+    }
+}
+
+#[test]
+fn what_a_fast_path_cannot_settle_is_left_to_the_whole_command_with_the_reason() {
+    let doubt = |(judge, mut runner): (Judge, FakeRunner)| live(&judge, &mut runner).doubt();
+    assert_eq!(doubt(suite(&[Fake::Passes, Fake::KillsAfterFirst])), Some(Doubt::DependsOnOrder));
+    assert_eq!(doubt(suite(&[Fake::AlwaysFails])), Some(Doubt::FailsWithoutMutant));
+
+    let (judge, runner) = suite(&[Fake::Passes]);
+    assert_eq!(doubt((judge, FakeRunner { takes_effect: false, ..runner })), Some(Doubt::NoEffect));
+
+    let with_broken = || vec![test(0, 1), Test { standing: Standing::Broken, ..test(1, 1) }];
+    assert_eq!(doubt(suite_of(&[Fake::Passes; 2], with_broken())), Some(Doubt::BrokenTests));
+    assert_eq!(doubt(suite_of(&[Fake::Kills; 2], with_broken())), None);
+}
+
+/// A command that gives these outcomes in turn.
+struct FakeCommand(Vec<CommandOutcome>, Vec<Start>);
+
+impl CommandRunner for FakeCommand {
+    fn run_command(&mut self, start: Start) -> Result<CommandOutcome, TrialError> {
+        self.1.push(start);
+        Ok(self.0.remove(0))
+    }
+}
+
+fn under_command(judge: &Judge, life: &mut Life, outcomes: &[CommandOutcome]) -> Vec<Start> {
+    let mut command = FakeCommand(outcomes.to_owned(), Vec::new());
+    judge.run_commands(life, &mut command).unwrap();
+    assert_eq!(command.0, []);
+    command.1
+}
+
+#[test]
+fn a_command_that_passes_only_on_what_it_left_behind_still_kills() {
+    use CommandOutcome::{Failed, Passed};
+    let (judge, mut life) = (Judge::new(POLICY), new_life());
+    let starts = under_command(&judge, &mut life, &[vec![Failed, Passed], vec![Failed; 6]].concat());
+    assert_eq!(starts[..3], [Start::Clean, Start::AsLeft, Start::Clean]);
+    assert_eq!((life.status(), judge.is_suite_flaky()), (Status::Killed, false));
+}
+
+#[test]
+fn a_flaky_command_has_its_earlier_kills_tried_again() {
+    use CommandOutcome::{Failed, Passed};
+    let (judge, mut first, mut second) = (Judge::new(POLICY), new_life(), new_life());
+    under_command(&judge, &mut first, &[Failed, Failed]);
+    under_command(&judge, &mut second, &[Failed, Passed, Passed]);
+    assert_eq!([first.status(), second.status()], [Status::Killed, Status::Survived]);
+    judge.reconsider(&mut first);
+    under_command(&judge, &mut first, &[Failed, Passed]);
+    assert_eq!(first.status(), Status::Survived);
+}
+
+#[test]
+fn a_survivor_that_fails_its_confirmation_is_judged_by_the_command() {
+    let (judge, mut runner) = suite(&[Fake::Passes]);
+    let mut life = live(&judge, &mut runner);
+    life.begin_confirmation();
+    life.observe_confirmation(false);
+    under_command(&judge, &mut life, &[CommandOutcome::Failed, CommandOutcome::Failed]);
+    assert_eq!(life.verdict(), Verdict::plain(Status::Killed));
+}
+
+fn fake() -> impl Strategy<Value = Fake> {
+    use Fake::*;
+    let (quiet, noticing) = (NeedsFirst { kills: false }, NeedsFirst { kills: true });
+    prop::sample::select(vec![Passes, Passes, Kills, Hangs, Crashes, IsSlow, FailsAtFirst(1), quiet, noticing])
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_fast_path_gives_the_verdict_of_the_whole_suite_or_none(rest in prop::collection::vec((fake(), 0..200u64), 0..6)) {
+        let (fakes, times): (Vec<Fake>, Vec<u64>) = std::iter::once((Fake::Passes, 50)).chain(rest).unzip();
+        let (judge, mut runner) = suite_of(&fakes, times.into_iter().enumerate().map(|(at, time)| test(at, time)).collect());
+        let life = live(&judge, &mut runner);
+        let notices = |fake: &Fake| matches!(fake, Fake::Kills | Fake::Hangs | Fake::Crashes | Fake::NeedsFirst { kills: true });
+        // Two tests that each fail once can fail one batch twice, which one retry cannot tell from a kill.
+        let unsteady = fakes.iter().filter(|fake| matches!(fake, Fake::FailsAtFirst(_) | Fake::IsSlow)).count();
+        match life.status() {
+            Status::Survived => prop_assert!(!fakes.iter().any(notices)),
+            Status::Killed | Status::Timeout => prop_assert!(fakes.iter().any(notices) || unsteady > 1),
+            _ => prop_assert!(life.doubt().is_some()),
+        }
+    }
+}
