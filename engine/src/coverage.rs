@@ -38,7 +38,7 @@ pub fn read(
     if !missing.is_empty() {
         let sample = reports.iter().flat_map(Report::paths).next();
         let sample = sample.map_or("the report is empty".to_owned(), |path| format!("its paths look like `{path}`"));
-        let files = crate::report::listing(&missing);
+        let files = xeric_base::listing(&missing);
         warn(format!("the coverage report matches nothing for {files} ({sample}); every line there counts as covered"));
     }
     Ok(coverage)

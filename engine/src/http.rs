@@ -84,6 +84,6 @@ impl Response {
 
     /// The status, and the start of what the server said.
     pub fn complaint(&self) -> String {
-        format!("{} {}", self.status, crate::report::text::one_line(&String::from_utf8_lossy(&self.body), 300))
+        format!("{} {}", self.status, crate::wording::one_line(&String::from_utf8_lossy(&self.body), 300))
     }
 }

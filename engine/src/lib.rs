@@ -4,6 +4,7 @@
 //! dependency: [`propose`], [`select`] and [`surface`]. Start at [`Project::open`], then [`run::run`].
 
 pub mod conformance;
+mod context;
 mod coverage;
 pub mod curate;
 pub mod doctor;
@@ -11,6 +12,7 @@ mod error;
 pub mod feedback;
 pub mod files;
 mod http;
+mod mutant;
 pub mod project;
 pub mod propose;
 pub mod report;
@@ -21,8 +23,11 @@ pub mod serve;
 pub mod settings;
 pub mod snapshot;
 pub mod stats;
+mod submission;
 pub mod surface;
 pub mod team;
+mod version;
+mod wording;
 mod yaml;
 
 pub use error::{Error, Problems};

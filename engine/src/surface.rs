@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use xeric_base::Status;
 
-use crate::report::Mutant;
+use crate::mutant::Mutant;
 
 /// A reviewer gives up on a change with many more comments than this for each file.
 pub const FINDINGS_PER_FILE: usize = 7;

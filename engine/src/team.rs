@@ -6,8 +6,8 @@ use std::time::Duration;
 use crate::Error;
 use crate::feedback::exchange::{self, Batch};
 use crate::http::{Client, Response};
-use crate::run::record::Submission;
 use crate::select::history::{History, Question, Recalled};
+use crate::submission::Submission;
 
 pub const TOKEN_VARIABLE: &str = "XERIC_TOKEN";
 const PATIENCE: Duration = Duration::from_secs(20);

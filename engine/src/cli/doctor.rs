@@ -24,7 +24,7 @@ pub struct Arguments {
 }
 
 pub fn doctor(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
-    let (interrupt, progress) = (crate::run::interrupt_on_signal(), Progress::new());
+    let (interrupt, progress) = (crate::signals::interrupt_on_signal(), Progress::new());
     let observer = Observer { interrupt: &interrupt, tell: &|event| progress.show(event) };
     let (checks, palette) = (examine(project, arguments.test.then_some(&observer)), output::palette());
     drop(progress);

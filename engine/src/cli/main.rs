@@ -16,6 +16,7 @@ mod rules;
 mod run;
 mod scheduler;
 mod serve;
+mod signals;
 mod stats;
 mod table;
 mod variables;
@@ -23,7 +24,7 @@ mod variables;
 use std::process::ExitCode;
 
 use clap::builder::BoolishValueParser;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use xeric::{Error, Project};
 
 use crate::exit::Exit;
@@ -86,8 +87,8 @@ fn main() -> ExitCode {
 fn dispatch(Arguments { command, no_prior }: Arguments) -> Result<Exit, Error> {
     variables::check::<Arguments>()?;
     let project = &mut match &command {
-        Command::Completions(arguments) => return manuals::completions(arguments),
-        Command::Man(arguments) => return manuals::man(arguments),
+        Command::Completions(arguments) => return manuals::completions(arguments, Arguments::command()),
+        Command::Man(arguments) => return manuals::man(arguments, Arguments::command()),
         _ => Project::open(".".as_ref())?,
     };
     project.settings.no_prior |= no_prior;

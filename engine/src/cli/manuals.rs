@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use xeric::Error;
 
 use crate::exit::Exit;
@@ -19,14 +19,13 @@ pub struct Man {
     folder: PathBuf,
 }
 
-pub fn completions(arguments: &Completions) -> Result<Exit, Error> {
+pub fn completions(arguments: &Completions, mut command: Command) -> Result<Exit, Error> {
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut crate::Arguments::command(), "xeric", &mut script);
+    clap_complete::generate(arguments.shell, &mut command, "xeric", &mut script);
     output::print(&String::from_utf8_lossy(&script)).map(|()| Exit::Done)
 }
 
-pub fn man(Man { folder }: &Man) -> Result<Exit, Error> {
-    let written =
-        std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(crate::Arguments::command(), folder));
+pub fn man(Man { folder }: &Man, command: Command) -> Result<Exit, Error> {
+    let written = std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(command, folder));
     written.map(|()| Exit::Done).map_err(|cause| Error::cannot_write(folder, &cause))
 }

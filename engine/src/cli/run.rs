@@ -7,7 +7,7 @@ use std::time::Instant;
 use clap::Args;
 use clap::builder::{BoolishValueParser, NonEmptyStringValueParser};
 use xeric::report::text;
-use xeric::run::{Choice, Interrupt, Observer, Outcome, Scope, Testing, mebibytes};
+use xeric::run::{Choice, Observer, Outcome, Scope, Testing, mebibytes};
 use xeric::select::Strategy;
 use xeric::settings::Seconds;
 use xeric::{Error, Project, Snapshot};
@@ -17,6 +17,7 @@ use crate::exit::Exit;
 use crate::progress::Progress;
 use crate::report::{Destination, Gate};
 use crate::serve::Shared;
+use crate::signals::interrupt_on_signal;
 use crate::{output, scheduler, variables};
 
 const MAX_DIFF_BYTES: u64 = 256 << 20;
@@ -114,14 +115,6 @@ pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
     arguments.list.destination.write(&report, is_worth_reading.then_some(text::findings))?;
     page.iter().for_each(|page| output::say(&format!("To review it: {page}")));
     failure.map_or(Ok(arguments.gate.exit(project, &report)), |failure| Err(failure.into()))
-}
-
-pub fn interrupt_on_signal() -> Interrupt {
-    let interrupt = Interrupt::default();
-    let handler = interrupt.clone();
-    // Without a handler a signal still ends the run and its tests; only the partial report is lost.
-    let _ = ctrlc::set_handler(move || handler.raise());
-    interrupt
 }
 
 impl ListArguments {

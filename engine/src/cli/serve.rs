@@ -11,7 +11,7 @@ use xeric::{Error, Project};
 
 use crate::exit::Exit;
 use crate::output;
-use crate::run::interrupt_on_signal;
+use crate::signals::interrupt_on_signal;
 
 #[derive(Args)]
 pub struct Arguments {

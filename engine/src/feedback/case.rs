@@ -10,9 +10,9 @@ use xeric_coverage::FileCoverage;
 use xeric_parse::{Node, Tree};
 use xeric_store::Content;
 
+use crate::context::Context;
 use crate::propose::{Candidate, LineKey, MutantId};
-use crate::report::text::one_line;
-use crate::select::context::Context;
+use crate::wording::one_line;
 
 /// Its JSON is a part of the store and of the export.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -1,5 +1,6 @@
 //! The fifth step: one file's wanted lines become mutants, less those that rules suppress.
 
+pub(crate) mod account;
 mod identity;
 mod unreadable;
 
@@ -15,8 +16,8 @@ use xeric_coverage::FileCoverage;
 use xeric_host::{Fault, Proposal, Request};
 use xeric_parse::{NodeId, ParseError, Tree};
 
+use self::account::{Funnel, Skipped, Spans, Suppressed};
 use self::identity::Identities;
-use crate::report::{Funnel, Skipped, Spans, Suppressed};
 use crate::snapshot::LoadedLanguage;
 use crate::{Error, Snapshot, coverage};
 

@@ -1,9 +1,9 @@
 //! The parts of a file that do not parse. The tree there is a guess, so they get no mutants; the rest of the file does.
 
-use xeric_base::{ByteRange, LineSet, RepoPath};
+use xeric_base::{ByteRange, LineSet, RepoPath, listing};
 use xeric_parse::{Node, Role, RoleSet, Tree};
 
-use crate::report::{Skipped, listing};
+use super::account::Skipped;
 
 /// Each statement or declaration with an error in it, in order and without overlap. A body after the error has been
 /// read by itself, and is left out.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use xeric_base::{LineIndex, RepoPath, text};
 
 use crate::feedback::content;
+use crate::propose::account::Spans;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct File {
@@ -33,23 +34,6 @@ impl File {
             lines: LineIndex::new(&self.source),
             is_utf8: std::str::from_utf8(&self.source).is_ok(),
         }
-    }
-}
-
-/// Lines, as the first and last of each stretch, in order.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Spans(pub Vec<(u32, u32)>);
-
-impl Spans {
-    pub fn contains(&self, line: u32) -> bool {
-        self.0.get(self.0.partition_point(|(_, last)| *last < line)).is_some_and(|(first, _)| *first <= line)
-    }
-}
-
-impl FromIterator<u32> for Spans {
-    fn from_iter<I: IntoIterator<Item = u32>>(lines: I) -> Self {
-        let lines = Vec::from_iter(lines);
-        Self(lines.chunk_by(|a, b| a + 1 == *b).map(|stretch| (stretch[0], stretch[stretch.len() - 1])).collect())
     }
 }
 

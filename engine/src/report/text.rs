@@ -6,6 +6,7 @@ use console::Style;
 use xeric_base::Status;
 
 use super::{Funnel, Mutant, Report, counted};
+pub use crate::wording::{one_line, printable};
 
 /// The most lines of one side of a diff that are shown.
 const TALLEST: usize = 8;
@@ -33,16 +34,6 @@ impl Palette {
             yellow: base().yellow(),
         }
     }
-}
-
-/// Source code and file names may hold escape sequences, which must not reach a terminal.
-pub fn printable(text: &str) -> String {
-    text.replace('\t', "    ").replace('\r', "").replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
-}
-
-/// Code on one line, cut to a width.
-pub fn one_line(code: &str, width: usize) -> String {
-    console::truncate_str(&printable(&code.split_whitespace().collect::<Vec<_>>().join(" ")), width, "…").into_owned()
 }
 
 /// The output of `xeric run`.

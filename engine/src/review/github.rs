@@ -9,8 +9,9 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use xeric_base::RepoPath;
 
-use super::api::encode;
-use super::{Api, Draft, Failure, Forge, Head, Patch, Said, Target, Thread};
+use super::Target;
+use super::api::{Api, Failure, encode};
+use super::forge::{Draft, Forge, Head, Patch, Said, Thread};
 use crate::Error;
 use crate::feedback::Label;
 use crate::report::counted;

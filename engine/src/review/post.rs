@@ -5,9 +5,11 @@ use std::time::Duration;
 
 use xeric_base::{Status, text};
 
-use super::api::ATTEMPTS;
+use super::Target;
+use super::api::{ATTEMPTS, Failure};
 use super::comment::{self, Marker};
-use super::{Draft, Failure, Forge, Head, Patch, Target};
+use super::connect::connect;
+use super::forge::{Draft, Forge, Head, Patch};
 use crate::Error;
 use crate::report::{Mutant, Report};
 
@@ -40,7 +42,7 @@ pub fn post(
     is_dry: bool,
     tell: &mut dyn FnMut(&Mutant, Action),
 ) -> Result<(), Error> {
-    let (forge, mut told, mut attempt) = (target.forge()?, HashSet::new(), 0);
+    let (forge, mut told, mut attempt) = (connect(target)?, HashSet::new(), 0);
     let tell = &mut |mutant: &Mutant, action| {
         if told.insert(mutant.id) {
             tell(mutant, action);

@@ -5,8 +5,11 @@ use std::collections::BTreeMap;
 use jiff::Timestamp;
 use xeric_store::Content;
 
+use super::Target;
+use super::api::Failure;
 use super::comment::{self, Marker};
-use super::{Failure, Forge, Said, Target};
+use super::connect::connect;
+use super::forge::{Forge, Said};
 use crate::feedback::exchange::Batch;
 use crate::feedback::{self, Case, Feedback, Label, Vote};
 use crate::{Error, Snapshot};
@@ -39,7 +42,7 @@ pub fn pull(
     snapshot: &Snapshot,
     known: &Feedback,
 ) -> Result<Pulled, Error> {
-    let (forge, mut pulled) = (target.forge()?, Pulled::default());
+    let (forge, mut pulled) = (connect(target)?, Pulled::default());
     for mut thread in request.map_or_else(|| forge.threads_since(since), |request| forge.threads(request))? {
         let Some(marker) = Marker::of(&thread.body) else { continue };
         let mut said = std::mem::take(&mut thread.replies);

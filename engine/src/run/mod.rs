@@ -7,8 +7,7 @@ mod point;
 pub mod record;
 mod saved;
 mod verdicts;
-
-use std::sync::{Mutex, PoisonError};
+mod warnings;
 
 pub use files::{ChangedFile, changed_files};
 pub use options::{Choice, Scope, Testing, mebibytes};
@@ -20,6 +19,7 @@ use xeric_trial::{Lab, Suites, TrialError};
 use self::plan::Plan;
 use self::record::Submission;
 use self::verdicts::Session;
+use self::warnings::Warnings;
 use crate::report::{Report, counted};
 use crate::{Error, Project, Snapshot, surface};
 
@@ -92,7 +92,7 @@ pub fn run(
     surface::surface(&mut report.mutants, testing.findings_per_file.saturating_mul(report.funnel.files));
     report.commit = project.tree.git().and_then(|git| git.commit("HEAD"));
     report.count_verdicts();
-    let submission = Submission::of(choice, &report);
+    let submission = Submission::of(&report, choice.strategy, choice.seed, choice.suppress);
     let page = choice.team.as_ref().zip(submission.as_ref()).and_then(|(team, run)| team.submit(run));
     // The report is worth more than the record of it.
     if let Some(Err(error)) = submission.map(|run| run.keep(project)) {
@@ -111,21 +111,4 @@ pub(crate) fn in_lab<T>(
     let leaves_out =
         |path: &std::path::Path| path.strip_prefix(project.home.as_str()).is_ok_and(|path| uncopied.is_match(path));
     Lab::with(&project.tree, &leaves_out, testing.limits, observer.interrupt, observer.tell, work)
-}
-
-/// What the user should know of the results, each thing once.
-#[derive(Default)]
-struct Warnings(Mutex<Vec<String>>);
-
-impl Warnings {
-    fn add(&self, warning: String) {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if !all.contains(&warning) {
-            all.push(warning);
-        }
-    }
-
-    fn all(&self) -> Vec<String> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
 }

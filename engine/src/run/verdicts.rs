@@ -5,9 +5,10 @@ use std::path::Path;
 use xeric_base::Status;
 use xeric_trial::{Coverage, Event, Lab, Suite, Trial, TrialError, Verdict};
 
+use super::Testing;
 use super::plan::Plan;
 use super::saved::Saved;
-use super::{Testing, Warnings};
+use super::warnings::Warnings;
 use crate::report::{Report, listing};
 use crate::{Error, Project, surface};
 

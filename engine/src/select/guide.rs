@@ -7,9 +7,9 @@ use serde::Serialize;
 use xeric_parse::Tree;
 use xeric_store::{Store, Tally};
 
-use super::context::{BANDS, Context, Keys};
 use super::history::{self, History, Key, Question, Recalled};
 use super::prior::Prior;
+use crate::context::{BANDS, Context, Keys};
 use crate::feedback::{Feedback, Label};
 use crate::propose::{Candidate, LineKey, MutantId, stable_hash};
 use crate::{Error, Project};

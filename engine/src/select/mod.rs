@@ -8,28 +8,17 @@ mod shard;
 
 pub use guide::{Estimate, Guide, pick_key};
 pub use prior::Prior;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 pub use shard::Shard;
 use xeric_parse::Tree;
 
 use crate::Error;
 use crate::feedback::Label;
 use crate::propose::{Candidate, stable_hash};
+pub use crate::settings::strategy::Strategy;
 
 /// One line in so many is chosen for at random, so that what looks poor now can still be found to be good.
 const EXPLORATION: u64 = 10;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "snake_case")]
-pub enum Strategy {
-    /// One a line, by how similar mutants fared
-    #[default]
-    Targeted,
-    /// One a line, of a random operator
-    Random,
-    /// Every mutant of each line
-    All,
-}
 
 /// Why a mutant is its line's choice.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]

@@ -4,19 +4,19 @@ mod call;
 mod guard;
 mod metrics;
 mod routes;
+mod service;
 mod transport;
 
 use std::net::{SocketAddr, TcpListener};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use xeric_store::Store;
 
 use self::guard::Guard;
-use self::metrics::Metrics;
-use crate::feedback::{self, Feedback};
-use crate::project::{FEEDBACK_FILE, STATE_FOLDER};
+use self::service::Service;
+use crate::feedback;
+use crate::project::STATE_FOLDER;
 use crate::run::Interrupt;
-use crate::select::Guide;
 use crate::snapshot::{Live, Reload, Watcher};
 use crate::team::TOKEN_VARIABLE;
 use crate::{Error, Project};
@@ -33,67 +33,6 @@ pub struct Server {
     listener: TcpListener,
     watcher: Watcher,
     service: Arc<Service>,
-}
-
-/// What all requests share.
-struct Service {
-    /// Without git, so that no request runs a command.
-    project: Project,
-    live: Live,
-    store: Store,
-    guard: Guard,
-    metrics: Metrics,
-    /// Who answers, where a request does not say.
-    voter: String,
-    feedback: Cached<Feedback>,
-    guide: Cached<Guide>,
-    scores: Cached<serde_json::Value>,
-    suggestions: Cached<serde_json::Value>,
-}
-
-/// A value that is made again only when its key changes.
-struct Cached<T>(Mutex<Option<(String, Arc<T>)>>);
-
-impl<T> Default for Cached<T> {
-    fn default() -> Self {
-        Self(Mutex::new(None))
-    }
-}
-
-impl<T> Cached<T> {
-    fn get(&self, key: String, make: impl FnOnce() -> Result<T, Error>) -> Result<Arc<T>, Error> {
-        let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        match slot.as_ref().filter(|(known, _)| *known == key) {
-            Some((_, value)) => Ok(Arc::clone(value)),
-            None => Ok(Arc::clone(&slot.insert((key, Arc::new(make()?))).1)),
-        }
-    }
-}
-
-impl Service {
-    /// Changes with any run or feedback, whichever process added it.
-    fn revision(&self) -> Result<String, Error> {
-        let file = self.project.path(FEEDBACK_FILE).metadata().ok().map(|file| (file.len(), file.modified().ok()));
-        Ok(blake3::hash(format!("{:?}", (self.store.revision()?, file)).as_bytes()).to_hex()[..16].to_owned())
-    }
-
-    fn feedback(&self) -> Result<Arc<Feedback>, Error> {
-        self.feedback.get(self.revision()?, || Feedback::load(&self.project))
-    }
-
-    fn guide(&self) -> Result<Arc<Guide>, Error> {
-        self.guide.get(self.revision()?, || {
-            Feedback::without_sources(&self.project).map(|feedback| Guide::of(&self.project, feedback))
-        })
-    }
-
-    /// With its settings as they are now, or as they were at the start if they are broken.
-    fn current(&self) -> Project {
-        let mut project = self.project.reread().unwrap_or_else(|_| self.project.clone());
-        // They may name a report anywhere, and no route reads outside the project.
-        project.settings.coverage.retain(|report| self.project.tree.locate(&self.project.path(report)).is_ok());
-        project
-    }
 }
 
 impl Server {

@@ -10,10 +10,10 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodFilter, on};
 
-use super::Service;
 use super::call::{Call, Outcome, Reply};
 use super::guard::Visitor;
 use super::routes::{Method, ROUTES, Route};
+use super::service::Service;
 use crate::run::Interrupt;
 
 /// For a body to arrive, and for the requests under way at a shutdown.

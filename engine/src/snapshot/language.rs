@@ -4,12 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use once_cell::sync::OnceCell;
-use xeric_arid::{Labeller, Origin};
+use xeric_arid::{Catalogue, Labeller, Origin};
 use xeric_base::{Operator, RepoPath, SourceFile, suggestion};
 use xeric_host::{Fault, Plugin, PluginError};
 use xeric_parse::{Language, Manifest, NativeParser, Parser};
 
-use super::{PluginFile, Snapshot};
+use super::PluginFile;
 use crate::yaml;
 
 pub struct LoadedLanguage {
@@ -139,9 +139,9 @@ impl LoadedLanguage {
         })
     }
 
-    /// The rules of the snapshot that this language belongs to.
-    pub fn labeller(&self, snapshot: &Snapshot, path: &RepoPath) -> Result<&Labeller, PluginError> {
+    /// The rules, compiled for a file at this path. They are compiled once, so `catalogue` must always be the same.
+    pub(super) fn compiled_rules(&self, catalogue: &Arc<Catalogue>, path: &RepoPath) -> Result<&Labeller, PluginError> {
         let dialect = self.dialect_of(path);
-        dialect.labeller.get_or_try_init(|| Ok(Labeller::new(snapshot.catalogue(), self.ready(dialect)?)))
+        dialect.labeller.get_or_try_init(|| Ok(Labeller::new(catalogue, self.ready(dialect)?)))
     }
 }

@@ -1,6 +1,5 @@
 //! The files that a snapshot is built from: those in the binary, and the project's.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
@@ -9,6 +8,7 @@ use xeric_arid::syntax::MAX_RULE_FILE_BYTES;
 use xeric_arid::{Origin, RuleFile};
 use xeric_base::{SourceFile, text};
 
+use super::PluginFile;
 use super::lock::Lock;
 use crate::project::{PLUGINS_FOLDER, RULES_FOLDER};
 use crate::settings::Settings;
@@ -16,22 +16,6 @@ use crate::{Error, Project};
 
 static RULES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/../rules");
 static PLUGINS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/../plugins/built");
-
-const MAX_PLUGIN_BYTES: u64 = 64 << 20;
-
-#[derive(Debug, Clone)]
-pub struct PluginFile {
-    pub name: String,
-    pub wasm: Cow<'static, [u8]>,
-    pub origin: Origin,
-}
-
-impl PluginFile {
-    pub fn read(project: &Project, path: &Path) -> Result<Self, Error> {
-        let name = project.show(path);
-        Ok(Self { wasm: text::read(path, &name, MAX_PLUGIN_BYTES)?.into(), name, origin: Origin::Project })
-    }
-}
 
 #[derive(Debug, Clone)]
 pub struct Sources {

@@ -2,7 +2,7 @@
 
 use xeric_base::Problem;
 
-use super::{message, placed};
+use super::finding::{message, placed};
 use crate::report::{Report, counted};
 
 /// Of each severity, in one step.

@@ -10,8 +10,8 @@ use crate::curate::{playground, suggest};
 use crate::feedback::Feedback;
 use crate::report::VERSION;
 use crate::report::view::Shown;
-use crate::serve::Service;
 use crate::serve::call::{Call, Outcome, Reply};
+use crate::serve::service::Service;
 
 const LARGEST_SAMPLE: usize = 200;
 

@@ -7,8 +7,8 @@ use crate::curate::worktree;
 use crate::feedback::exchange::{self, Batch};
 use crate::feedback::{Feedback, Label, Labelled, Vote};
 use crate::report::VERSION;
-use crate::serve::Service;
 use crate::serve::call::{Call, Outcome, Reply};
+use crate::serve::service::Service;
 use crate::stats::Stats;
 
 #[derive(Deserialize)]

@@ -6,8 +6,8 @@ mod mutants;
 mod pages;
 mod runs;
 
-use super::Service;
 use super::call::{Call, Outcome};
+use super::service::Service;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {

@@ -6,8 +6,8 @@ use xeric_change::ChangedLines;
 
 use crate::run::{Choice, Source, list_source};
 use crate::select::{Strategy, history};
-use crate::serve::Service;
 use crate::serve::call::{Call, Outcome, Reply};
+use crate::serve::service::Service;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use xeric_base::SourceFile;
 
 use crate::report::VERSION;
-use crate::serve::Service;
 use crate::serve::call::{Call, Outcome, Reply};
+use crate::serve::service::Service;
 use crate::snapshot::LoadedLanguage;
 use crate::{Error, yaml};
 

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use crate::report::view::{Shown, View};
 use crate::report::{Report, VERSION};
 use crate::run::record::Submission;
-use crate::serve::Service;
 use crate::serve::call::{Call, Outcome, Reply};
+use crate::serve::service::Service;
 
 pub fn list(service: &Service, _: &Call<'_>) -> Outcome {
     let entry = |(id, time, summary): (u64, i64, String)| {

@@ -1,5 +1,7 @@
 //! `xeric.yaml`.
 
+pub(crate) mod strategy;
+
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -9,12 +11,12 @@ use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use serde::{Deserialize, Deserializer};
 use xeric_base::{ByteRange, Problem, SourceFile, text};
 
-use crate::select::Strategy;
+use self::strategy::Strategy;
 use crate::{Error, yaml};
 
 pub const FILE_NAME: &str = "xeric.yaml";
 /// What `xeric init` writes: every setting, commented out.
-pub const TEMPLATE: &str = include_str!("../templates/xeric.yaml");
+pub const TEMPLATE: &str = include_str!("../../templates/xeric.yaml");
 const MAX_BYTES: u64 = 1 << 20;
 
 /// The settings of a project. Paths and commands start from the folder of the file.

@@ -1,4 +1,4 @@
-//! One mutant, as reports give it.
+//! A mutant that was chosen, with its status.
 
 use std::sync::Arc;
 

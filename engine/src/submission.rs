@@ -1,0 +1,122 @@
+//! Keeps a run in a store: the project's own, or a server's.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use xeric_base::Status;
+use xeric_store::{Kept, Run, Store, Verdict};
+
+use crate::feedback::exchange::Written;
+use crate::feedback::{Case, content};
+use crate::project::STATE_FOLDER;
+use crate::report::{Report, VERSION};
+use crate::select::history::Key;
+use crate::select::{Strategy, pick_key};
+use crate::{Error, Project};
+
+/// What history keeps of a mutant. Nothing, unless the tests or the build have judged it.
+pub fn verdict(case: &Case, status: Status) -> Option<Verdict> {
+    let status = match status {
+        Status::Survived => "survived",
+        Status::Killed => "killed",
+        Status::Timeout => "timeout",
+        Status::Unviable => "unviable",
+        Status::Pending | Status::NotCovered | Status::Error => return None,
+    };
+    Some(Verdict {
+        mutant: case.id.0,
+        status,
+        language: case.language.clone(),
+        operator: case.operator.to_string(),
+        context: case.context.to_bytes(),
+        keys: case.context.keys(&case.operator, &case.change).all().collect(),
+    })
+}
+
+/// All that is kept of a run. Its JSON is the request of `POST /v1/runs`.
+#[derive(Serialize, Deserialize)]
+pub struct Submission {
+    version: u32,
+    strategy: String,
+    seed: u64,
+    report: Report,
+    /// Each mutant that was judged, and the key of its line if it is to stay that line's choice.
+    cases: Vec<(Case, Option<Key>)>,
+    contents: Vec<Written>,
+}
+
+impl Submission {
+    /// `None` if nothing was judged. `suppress` says whether the rules were in force.
+    pub(crate) fn of(report: &Report, strategy: Strategy, seed: u64, suppress: bool) -> Option<Self> {
+        let (mut cases, mut contents) = (Vec::new(), BTreeMap::new());
+        let judged = report
+            .mutants
+            .iter()
+            .filter(|mutant| !matches!(mutant.status, Status::Pending | Status::NotCovered | Status::Error));
+        for (status, evidence) in judged.filter_map(|mutant| Some((mutant.status, report.evidence.get(&mutant.id)?))) {
+            // A line whose mutant did not build may get another.
+            let stays = strategy == Strategy::Targeted && suppress && status != Status::Unviable;
+            cases.push((evidence.case.clone(), stays.then(|| Key(pick_key(evidence.line_key, seed)))));
+            contents.extend(
+                evidence.contents.iter().filter(|_| status == Status::Survived).map(|own| (&own.hash, &own.bytes)),
+            );
+        }
+        contents.extend(report.files.iter().map(|file| (&file.hash, &file.source)));
+        (!cases.is_empty()).then(|| Self {
+            version: VERSION,
+            strategy: format!("{strategy:?}").to_lowercase(),
+            seed,
+            report: report.clone(),
+            cases,
+            contents: contents.into_values().map(|bytes| Written::of(&content(Arc::clone(bytes)))).collect(),
+        })
+    }
+
+    /// Returns the run's number.
+    pub fn keep(self, project: &Project) -> Result<u64, Error> {
+        let bad = |cause: &str| {
+            Error::usage(
+                format!("this run cannot be kept: {cause}"),
+                "send it with `xeric run --server`, of this version or an earlier one",
+            )
+        };
+        if self.version > VERSION {
+            return Err(bad("it is of a later xeric"));
+        }
+        let contents: Option<Vec<_>> = self.contents.into_iter().map(Written::read).collect();
+        let mut run = Run {
+            time: jiff::Timestamp::now().as_millisecond(),
+            snapshot: self.report.snapshot.clone(),
+            strategy: self.strategy,
+            seed: self.seed,
+            contents: contents.ok_or_else(|| bad("a content does not have its hash"))?,
+            kept: Some(Kept {
+                summary: summary(&self.report).to_string(),
+                report: serde_json::to_string(&self.report).unwrap_or_default(),
+            }),
+            ..Run::default()
+        };
+        let statuses: HashMap<_, _> = self.report.mutants.iter().map(|mutant| (mutant.id, mutant.status)).collect();
+        let hashes: std::collections::HashSet<&String> = run.contents.iter().map(|content| &content.hash).collect();
+        for (case, pick) in &self.cases {
+            let status = statuses.get(&case.id).copied().unwrap_or(Status::Pending);
+            run.verdicts.extend(verdict(case, status));
+            run.picks.extend(pick.map(|line| (line.0, case.id.0)));
+            if status == Status::Survived {
+                case.hashes()
+                    .all(|hash| hashes.contains(hash))
+                    .then_some(())
+                    .ok_or_else(|| bad("a survivor lacks its source"))?;
+                run.cases.push(case.stored());
+            }
+        }
+        Ok(Store::create(&project.path(STATE_FOLDER))?.add_run(&run)?)
+    }
+}
+
+/// What a list of runs shows.
+fn summary(report: &Report) -> serde_json::Value {
+    let paths = Vec::from_iter(report.files.iter().map(|file| file.path.to_string()));
+    serde_json::json!({"commit": report.commit, "files": crate::report::listing(&paths), "funnel": report.funnel, "partial": report.partial})
+}
