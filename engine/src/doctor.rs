@@ -1,7 +1,6 @@
 //! What xeric detects in a project, and what it lacks.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use miette::Diagnostic;
 use serde::Serialize;
@@ -9,7 +8,7 @@ use xeric_trial::{SourceFile, Suites};
 
 use crate::feedback::Feedback;
 use crate::report::{counted, listing};
-use crate::run::{Choice, Observer, Scope, Testing, changed_files, in_lab};
+use crate::run::{ChangedFile, Choice, Observer, Scope, Testing, changed_files, in_lab};
 use crate::{Error, Project, Snapshot, settings};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -84,12 +83,7 @@ pub fn examine(project: &Project, observer: Option<&Observer<'_>>) -> Vec<Check>
 /// For all the project's source, since any of it may be in the next change.
 fn testing(project: &Project, snapshot: &Snapshot, observer: Option<&Observer<'_>>) -> Result<Vec<Check>, Error> {
     let sources = changed_files(project, snapshot, &Scope::All, &[])?.sources;
-    let files = sources.iter().map(|file| SourceFile {
-        path: file.path.clone(),
-        language: file.language.name().to_owned(),
-        source: Arc::clone(&file.source),
-    });
-    let files: Vec<SourceFile> = files.collect();
+    let files: Vec<SourceFile> = sources.iter().map(ChangedFile::for_testing).collect();
     if files.is_empty() {
         return Ok(vec![Check::lacking(
             "languages",

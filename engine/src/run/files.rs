@@ -7,6 +7,7 @@ use xeric_base::RepoPath;
 use xeric_base::text::{self, TextError};
 use xeric_change::{Change, ChangedLines};
 use xeric_parse::{MAX_SOURCE_BYTES, ParseError};
+use xeric_trial::SourceFile;
 
 use super::Scope;
 use crate::report::Skipped;
@@ -19,6 +20,17 @@ pub struct ChangedFile<'s> {
     pub lines: ChangedLines,
     pub language: &'s LoadedLanguage,
     pub source: Arc<[u8]>,
+}
+
+impl ChangedFile<'_> {
+    /// The file as the testing step takes it.
+    pub(crate) fn for_testing(&self) -> SourceFile {
+        SourceFile {
+            path: self.path.clone(),
+            language: self.language.name().to_owned(),
+            source: Arc::clone(&self.source),
+        }
+    }
 }
 
 #[derive(Default)]

@@ -1,42 +1,62 @@
-//! From changed files to a report of pending mutants.
+//! What a run starts from, and the steps that take each changed file to its chosen mutants.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use xeric_base::RepoPath;
+use xeric_coverage::FileCoverage;
 use xeric_parse::Tree;
-use xeric_trial::{Coverage, Effort, SourceFile};
+use xeric_trial::Coverage;
 
+use super::Choice;
 use super::files::{ChangedFile, ChangedFiles, changed_files};
-use super::{Choice, Scope};
 use crate::feedback::{Evidence, Exhibit, Feedback};
-use crate::propose::{self, Candidate, Input, Proposed, Suppression};
-use crate::report::{File, Funnel, Mutant, Narrowed, Part, Report, Skipped, VERSION, counted};
-use crate::select::{Guide, Selection, Shard, select};
+use crate::propose::{self, Candidate, Draft, Input, Proposed, Suppression};
+use crate::report::{File, Funnel, Mutant, Narrowed, Skipped, Suppressed};
+use crate::select::{Guide, Selection, has_mutant_to_test, select};
 use crate::{Error, Project, Snapshot, coverage};
 
 pub struct Plan<'a> {
-    snapshot: &'a Snapshot,
-    choice: &'a Choice,
-    files: ChangedFiles<'a>,
-    guide: Arc<Guide>,
+    pub snapshot: &'a Snapshot,
+    pub choice: &'a Choice,
+    pub files: ChangedFiles<'a>,
     pub given_coverage: Coverage,
-    warnings: Vec<String>,
-    /// Only a run has one.
-    pub findings_per_file: Option<usize>,
+    /// About the given coverage.
+    pub warnings: Vec<String>,
+    guide: Arc<Guide>,
 }
 
-/// One file's share of a report.
+/// A file that is parsed and has its candidates. None is chosen yet, since that depends on coverage.
+pub struct ParsedFile<'p> {
+    pub file: &'p ChangedFile<'p>,
+    tree: Arc<Tree>,
+    draft: Draft,
+}
+
+/// The mutants that were chosen, and all else that the report says of their files.
 #[derive(Default)]
-struct Share {
-    mutants: Vec<Mutant>,
-    dismissed: Vec<Mutant>,
-    evidence: Vec<Evidence>,
-    narrowed: Vec<Narrowed>,
-    rest: Proposed,
-    file: Option<File>,
-    tree: Option<(RepoPath, Arc<Tree>)>,
+pub struct Chosen {
+    pub files: Vec<File>,
+    /// Each is pending or not covered.
+    pub mutants: Vec<Mutant>,
+    pub dismissed: Vec<Mutant>,
+    pub narrowed: Vec<Narrowed>,
+    pub suppressed: Vec<Suppressed>,
+    pub skipped: Vec<Skipped>,
+    pub warnings: Vec<String>,
+    /// Only the counts of files and lines are filled in.
+    pub funnel: Funnel,
+    /// What the store keeps of each mutant. Only a run has it.
+    pub evidence: Vec<Evidence>,
+    /// The files that have mutants to test, in this shard or another. Only a run has them.
+    pub trees: HashMap<RepoPath, Arc<Tree>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Listing,
+    Testing,
 }
 
 impl<'a> Plan<'a> {
@@ -55,208 +75,145 @@ impl<'a> Plan<'a> {
     }
 
     pub fn of(snapshot: &'a Snapshot, choice: &'a Choice, files: ChangedFiles<'a>, guide: Arc<Guide>) -> Self {
-        Self {
-            snapshot,
-            choice,
-            files,
-            guide,
-            given_coverage: Coverage::new(),
-            warnings: Vec::new(),
-            findings_per_file: None,
-        }
+        Self { snapshot, choice, files, guide, given_coverage: Coverage::new(), warnings: Vec::new() }
     }
 
     pub fn has_given_coverage(&self) -> bool {
         !self.choice.coverage.is_empty()
     }
 
-    fn part(&self, shard: Shard) -> Part {
-        let Choice { strategy, seed, suppress, .. } = self.choice;
-        let mut hasher = blake3::Hasher::new();
-        hasher.update(format!("{strategy:?} {seed} {suppress}").as_bytes());
-        for ChangedFile { path, lines, source, .. } in &self.files.sources {
-            hasher.update(format!("{path} {lines:?} {}", blake3::hash(source)).as_bytes());
-        }
-        Part { shard, change: hasher.finalize().to_hex()[..16].to_owned(), findings_per_file: self.findings_per_file }
-    }
-
-    /// Skips files that cannot be tested, each for its reason.
-    pub fn leave_out(&mut self, files: Vec<(RepoPath, String)>) {
-        for (path, why) in files {
-            self.files.sources.retain(|file| file.path != path);
-            self.files
-                .skipped
-                .push(Skipped::trouble(&path, format!("{why}; give it a test command under `suites` in xeric.yaml")));
-        }
-    }
-
-    /// The mutants that this coverage leads to.
-    pub fn report(&self, coverage: &Coverage) -> Result<Report, Error> {
-        let shares: Result<Vec<Share>, Error> =
-            self.files.sources.par_iter().map(|file| self.share(file, coverage)).collect();
-        let mut report = Report {
-            version: VERSION,
-            snapshot: self.snapshot.id().to_owned(),
-            partial: false,
-            shard: self.choice.shard.map(|shard| self.part(shard)),
-            commit: None,
-            files: Vec::new(),
-            mutants: Vec::new(),
-            suppressed: Vec::new(),
-            narrowed: Vec::new(),
-            dismissed: Vec::new(),
-            evidence: HashMap::new(),
-            skipped: self.files.skipped.clone(),
-            funnel: Funnel::default(),
-            effort: Effort::default(),
-            trees: HashMap::new(),
-            note: None,
-            warnings: self.warnings.clone(),
+    /// Chooses mutants that will not be tested. Each file's tree is dropped as soon as that file is done.
+    pub fn list(&self) -> Result<Chosen, Error> {
+        let of_file = |file| match self.parse(file)? {
+            Ok(parsed) => self.choose_in(&parsed, None, Purpose::Listing),
+            Err(skipped) => Ok(Chosen { skipped: vec![skipped], ..Chosen::default() }),
         };
-        for Share { mutants, dismissed, evidence, narrowed, rest, file, tree } in shares? {
-            report.files.extend(file);
-            report.trees.extend(tree);
-            report.dismissed.extend(dismissed);
-            report.evidence.extend(evidence.into_iter().map(|evidence| (evidence.case.id, evidence)));
-            report.mutants.extend(mutants);
-            report.narrowed.extend(narrowed);
-            report.suppressed.extend(rest.suppressed);
-            report.skipped.extend(rest.skipped);
-            report.warnings.extend(rest.warnings);
-            report.funnel.files += rest.funnel.files;
-            report.funnel.changed_lines += rest.funnel.changed_lines;
-            report.funnel.covered_lines += rest.funnel.covered_lines;
-            report.funnel.non_arid_lines += rest.funnel.non_arid_lines;
-        }
-        report.skipped.sort_by(|a, b| a.path.cmp(&b.path));
-        let troubles = report.skipped.iter().filter(|skipped| skipped.is_trouble);
-        report.warnings.extend(troubles.map(|skipped| format!("skipped {}: {}", skipped.path, skipped.reason)));
-        Ok(report)
+        self.files.sources.par_iter().map(of_file).collect::<Result<_, _>>().map(Chosen::join)
     }
 
-    fn share(&self, file: &ChangedFile<'_>, coverage: &Coverage) -> Result<Share, Error> {
-        let ChangedFile { path, lines, language, source } = file;
-        let skip = |skipped| {
-            Ok(Share { rest: Proposed { skipped: vec![skipped], ..Proposed::default() }, ..Share::default() })
-        };
-        let tree = &match propose::parse(language, path, Arc::clone(source))? {
+    /// Parses each file and calls its plugin. Also returns the files that turn out to be skipped.
+    pub fn parse_all(&self) -> Result<(Vec<ParsedFile<'_>>, Vec<Skipped>), Error> {
+        let outcomes: Vec<_> = self.files.sources.par_iter().map(|file| self.parse(file)).collect::<Result<_, _>>()?;
+        let (mut parsed, mut skipped) = (Vec::new(), Vec::new());
+        for outcome in outcomes {
+            match outcome {
+                Ok(file) => parsed.push(file),
+                Err(file) => skipped.push(file),
+            }
+        }
+        Ok((parsed, skipped))
+    }
+
+    /// Whether a file is worth a run of its tests. It is asked before coverage is measured, so that a change whose
+    /// mutants are all arid, dismissed or known to be uncovered starts no test command.
+    ///
+    /// The shard plays no part: every shard measures the same files, so that all see the same coverage.
+    pub fn needs_tests(&self, file: &ParsedFile<'_>) -> bool {
+        has_mutant_to_test(&file.draft.candidates, self.choice.strategy, &self.guide)
+    }
+
+    /// Chooses the mutants to test. `measured` is empty if coverage was given, or could not be measured.
+    pub fn choose(&self, files: &[ParsedFile<'_>], measured: &Coverage) -> Result<Chosen, Error> {
+        let of_file =
+            |parsed: &ParsedFile<'_>| self.choose_in(parsed, measured.get(&parsed.file.path), Purpose::Testing);
+        files.par_iter().map(of_file).collect::<Result<_, _>>().map(Chosen::join)
+    }
+
+    fn input<'i>(&'i self, file: &'i ChangedFile<'_>, tree: &'i Tree) -> Input<'i> {
+        Input {
+            path: &file.path,
+            tree,
+            lines: &file.lines,
+            coverage: self.given_coverage.get(&file.path),
+            suppression: if self.choice.suppress { Suppression::On } else { Suppression::Off },
+        }
+    }
+
+    /// The inner error says why the file is skipped.
+    fn parse<'p>(&self, file: &'p ChangedFile<'p>) -> Result<Result<ParsedFile<'p>, Skipped>, Error> {
+        let ChangedFile { path, language, source, .. } = file;
+        let tree = match propose::parse(language, path, Arc::clone(source))? {
             Ok(tree) => Arc::new(tree),
-            Err(error) => return skip(Skipped::trouble(path, error)),
+            Err(error) => return Ok(Err(Skipped::trouble(path, error))),
         };
-        if let Some(reason) = language.language(path)?.skips_content(tree) {
-            return skip(Skipped::by_design(path, reason));
+        if let Some(reason) = language.language(path)?.skips_content(&tree) {
+            return Ok(Err(Skipped::by_design(path, reason)));
         }
-        let suppression = if self.choice.suppress { Suppression::On } else { Suppression::Off };
-        let mut rest = propose::propose(
-            self.snapshot,
-            language,
-            &Input { path, tree, lines, coverage: coverage.get(path), suppression },
-        )?;
-        rest.funnel.files = 1;
+        let draft = Draft::new(self.snapshot, language, &self.input(file, &tree))?;
+        Ok(Ok(ParsedFile { file, tree, draft }))
+    }
 
-        let candidates = std::mem::take(&mut rest.candidates);
-        let Selection { mut chosen, mut dismissed, estimates } =
+    fn choose_in(
+        &self,
+        ParsedFile { file, tree, draft }: &ParsedFile<'_>,
+        measured: Option<&FileCoverage>,
+        purpose: Purpose,
+    ) -> Result<Chosen, Error> {
+        let ChangedFile { path, language, source, .. } = file;
+        let mut input = self.input(file, tree);
+        let Proposed { candidates, suppressed, skipped, funnel, changed, uncovered, warnings } = if measured.is_some() {
+            input.coverage = measured;
+            draft.finish_with_coverage(self.snapshot, language, &input)?
+        } else {
+            draft.finish(&input)
+        };
+        let Selection { chosen, dismissed, estimates } =
             select(tree, &candidates, self.choice.strategy, self.choice.seed, &self.guide)?;
-        let is_run = self.findings_per_file.is_some();
-        // Every shard measures the same files, so that all see the same coverage.
-        let is_tested = is_run && chosen.iter().any(|(candidate, _)| candidate.is_covered);
-        let worths: HashMap<_, _> = candidates
-            .iter()
-            .zip(estimates.iter().flatten())
-            .map(|(one, estimate)| (one.id, estimate.worth()))
-            .collect();
-        let is_ours = |candidate: &Candidate| self.choice.shard.is_none_or(|shard| shard.has(candidate.line_key));
-        chosen.retain(|(candidate, _)| is_ours(candidate));
-        dismissed.retain(|candidate| is_ours(candidate));
-        let exhibit = Exhibit::new(path, language.name(), tree, coverage.get(path));
-        let evidence = chosen.iter().filter(|_| is_run).map(|(candidate, _)| exhibit.evidence(candidate)).collect();
-        let mutants = chosen
-            .iter()
-            .map(|(one, _)| Mutant {
-                worth: worths.get(&one.id).copied().unwrap_or(0.0),
-                ..Mutant::new(path, source, one)
-            })
-            .collect();
-        let dismissed = dismissed.iter().map(|candidate| Mutant::new(path, source, candidate)).collect();
+
+        let is_in_shard = |candidate: &&Candidate| self.choice.shard.is_none_or(|shard| shard.has(candidate.line_key));
+        let own = || chosen.iter().map(|(candidate, _)| *candidate).filter(is_in_shard);
+        let estimated = candidates.iter().zip(estimates.iter().flatten());
+        let worths: HashMap<_, _> = estimated.map(|(candidate, estimate)| (candidate.id, estimate.worth())).collect();
+        let mutant = |candidate: &Candidate| Mutant::new(path, source, candidate);
+        let worth = |candidate: &Candidate| worths.get(&candidate.id).copied().unwrap_or(0.0);
         let narrowed =
-            candidates.into_iter().filter(|candidate| !candidate.suppressors.is_empty()).map(|candidate| Narrowed {
+            candidates.iter().filter(|candidate| !candidate.suppressors.is_empty()).map(|candidate| Narrowed {
                 path: path.clone(),
                 line: candidate.line,
-                operator: candidate.operator,
-                change: candidate.change,
-                rules: candidate.suppressors,
+                operator: candidate.operator.clone(),
+                change: candidate.change.clone(),
+                rules: candidate.suppressors.clone(),
             });
-        Ok(Share {
-            mutants,
-            dismissed,
-            evidence,
+        let mut result = Chosen {
+            files: vec![File::new(path, language.name(), source, changed, uncovered)],
+            mutants: own().map(|candidate| Mutant { worth: worth(candidate), ..mutant(candidate) }).collect(),
+            dismissed: dismissed.into_iter().filter(is_in_shard).map(mutant).collect(),
             narrowed: narrowed.collect(),
-            file: Some(File::new(
-                path,
-                language.name(),
-                source,
-                std::mem::take(&mut rest.changed),
-                std::mem::take(&mut rest.uncovered),
-            )),
-            rest,
-            tree: is_tested.then(|| (path.clone(), Arc::clone(tree))),
-        })
-    }
-
-    /// The files that have a mutant to test.
-    pub fn files_to_test(&self, report: &Report) -> Vec<SourceFile> {
-        let files = self.files.sources.iter().filter(|file| report.trees.contains_key(&file.path));
-        files
-            .map(|file| SourceFile {
-                path: file.path.clone(),
-                language: file.language.name().to_owned(),
-                source: Arc::clone(&file.source),
-            })
-            .collect()
-    }
-
-    /// Fills in what follows from the verdicts.
-    pub fn finish(&self, mut report: Report) -> Report {
-        report.count_verdicts();
-        let trouble = self.choice.team.as_ref().and_then(|team| team.trouble());
-        report.warnings.extend(trouble.map(|trouble| format!("{trouble}; going on with this project's own history")));
-        report.note = (report.funnel.mutants == 0).then(|| format!("No mutants: {}.", self.why_none(&report)));
-        report
-    }
-
-    fn why_none(&self, report: &Report) -> String {
-        let Funnel { files, changed_lines, covered_lines, non_arid_lines, .. } = report.funnel;
-        if files == 0 && !report.skipped.is_empty() {
-            let reasons: BTreeSet<&str> = report.skipped.iter().map(|skipped| skipped.reason.as_str()).collect();
-            format!("every changed source file was skipped ({})", Vec::from_iter(reasons).join("; "))
-        } else if files == 0 && self.files.others > 0 {
-            format!(
-                "of {}, none is in a language with a plugin ({})",
-                counted(self.files.others, "changed file"),
-                self.snapshot.language_names()
-            )
-        } else if files == 0 {
-            match (&self.choice.scope, &self.files.base) {
-                (Scope::All, _) => {
-                    format!("no file here is in a language with a plugin ({})", self.snapshot.language_names())
-                }
-                (_, Some(base)) => {
-                    format!("no line is new against {base}; choose other lines with --base REV or --all")
-                }
-                _ => "the diff adds no line".to_owned(),
+            suppressed,
+            skipped,
+            warnings,
+            funnel: Funnel { files: 1, ..funnel },
+            ..Chosen::default()
+        };
+        if purpose == Purpose::Testing {
+            let exhibit = Exhibit::new(path, language.name(), tree, input.coverage);
+            result.evidence = own().map(|candidate| exhibit.evidence(candidate)).collect();
+            if chosen.iter().any(|(candidate, _)| candidate.is_covered) {
+                result.trees.insert(path.clone(), Arc::clone(tree));
             }
-        } else if changed_lines == 0 {
-            "the changed lines hold no code".to_owned()
-        } else if covered_lines == 0 || !report.mutants.is_empty() {
-            "no test runs the changed lines that could be mutated".to_owned()
-        } else if !report.dismissed.is_empty() {
-            "those of the changed lines have been answered as not useful".to_owned()
-        } else if non_arid_lines == 0 {
-            "all the changed code is arid; `xeric explain FILE` says why".to_owned()
-        } else if let Some(shard) = self.choice.shard {
-            format!("none falls to shard {shard}")
-        } else {
-            "no operator applies to the changed lines".to_owned()
         }
+        Ok(result)
+    }
+}
+
+impl Chosen {
+    fn join(parts: Vec<Self>) -> Self {
+        let mut all = Self::default();
+        for part in parts {
+            all.files.extend(part.files);
+            all.mutants.extend(part.mutants);
+            all.dismissed.extend(part.dismissed);
+            all.narrowed.extend(part.narrowed);
+            all.suppressed.extend(part.suppressed);
+            all.skipped.extend(part.skipped);
+            all.warnings.extend(part.warnings);
+            all.evidence.extend(part.evidence);
+            all.trees.extend(part.trees);
+            all.funnel.files += part.funnel.files;
+            all.funnel.changed_lines += part.funnel.changed_lines;
+            all.funnel.covered_lines += part.funnel.covered_lines;
+            all.funnel.non_arid_lines += part.funnel.non_arid_lines;
+        }
+        all
     }
 }

@@ -7,6 +7,7 @@ use xeric_change::ChangedLines;
 
 use super::Choice;
 use super::files::{ChangedFile, ChangedFiles};
+use super::pipeline::listing;
 use super::plan::Plan;
 use crate::report::{Report, Skipped};
 use crate::select::Guide;
@@ -30,5 +31,5 @@ pub fn list_source(snapshot: &Snapshot, choice: &Choice, guide: &Arc<Guide>, sou
         },
     }
     let plan = Plan::of(snapshot, choice, files, Arc::clone(guide));
-    Ok(plan.finish(plan.report(&plan.given_coverage)?))
+    listing(&plan)
 }

@@ -98,3 +98,17 @@ pub fn select<'c>(
     }
     Ok(Selection { estimates, ..selection })
 }
+
+/// Whether [`select`] would choose a covered candidate. This needs no history, which decides only *which* one.
+pub(crate) fn has_mutant_to_test(candidates: &[Candidate], strategy: Strategy, guide: &Guide) -> bool {
+    let open: Vec<&Candidate> = candidates.iter().filter(|candidate| candidate.suppressors.is_empty()).collect();
+    let is_labelled = |candidate: &Candidate, label| guide.label(candidate.id) == Some(label);
+    open.chunk_by(|a, b| a.line == b.line).any(|line| {
+        let is_silenced = line.iter().any(|candidate| is_labelled(candidate, Label::NotUseful));
+        line.iter().filter(|candidate| candidate.is_covered).any(|candidate| match strategy {
+            Strategy::All => !is_labelled(candidate, Label::NotUseful),
+            Strategy::Random => !is_silenced,
+            Strategy::Targeted => !is_silenced || is_labelled(candidate, Label::PleaseFix),
+        })
+    })
+}

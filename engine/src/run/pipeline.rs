@@ -1,0 +1,111 @@
+//! The steps in their order: parse and propose, measure coverage, choose, test, report. Each is done once.
+
+use xeric_trial::{Coverage, Event, SourceFile, Suite, Suites, TrialError};
+
+use super::lab::{Observer, in_lab};
+use super::plan::{Chosen, ParsedFile, Plan};
+use super::reporting::{self, Tested};
+use super::session::Session;
+use super::warnings::Warnings;
+use super::{Choice, Testing};
+use crate::report::{Report, Skipped};
+use crate::submission::Submission;
+use crate::{Error, Project, Snapshot};
+
+/// A run that got as far as having mutants.
+pub struct Outcome {
+    pub report: Report,
+    /// Why it could not be measured to the end.
+    pub failure: Option<TrialError>,
+    /// The address of its page on the team's server.
+    pub page: Option<String>,
+}
+
+/// Chooses the mutants, and tests none.
+pub fn list(project: &Project, snapshot: &Snapshot, choice: &Choice) -> Result<Report, Error> {
+    listing(&Plan::new(project, snapshot, choice)?)
+}
+
+pub(super) fn listing(plan: &Plan<'_>) -> Result<Report, Error> {
+    let mut report = reporting::of_listing(plan, plan.list()?);
+    report.warnings.extend(reporting::server_warning(plan));
+    Ok(report)
+}
+
+pub fn run(
+    project: &Project,
+    snapshot: &Snapshot,
+    choice: &Choice,
+    testing: &Testing,
+    observer: &Observer<'_>,
+) -> Result<Outcome, Error> {
+    let plan = &Plan::new(project, snapshot, choice)?;
+    let (mut files, mut skipped) = plan.parse_all()?;
+
+    let to_test: Vec<SourceFile> =
+        files.iter().filter(|parsed| plan.needs_tests(parsed)).map(|parsed| parsed.file.for_testing()).collect();
+    let Suites { suites, untestable } =
+        xeric_trial::plan(&project.tree, &to_test, &|path| testing.commands_for(project, path));
+    for (file, why) in untestable {
+        if suites.is_empty() {
+            return Err(TrialError::NoCommand { file, why }.into());
+        }
+        files.retain(|parsed| parsed.file.path != file);
+        skipped.push(Skipped::trouble(&file, format!("{why}; give it a test command under `suites` in xeric.yaml")));
+    }
+
+    let (mut chosen, tested) = if suites.is_empty() {
+        (plan.choose(&files, &Coverage::new())?, Tested::default())
+    } else {
+        choose_and_test(project, plan, &files, &suites, testing, observer)?
+    };
+    chosen.skipped.extend(skipped);
+
+    let mut report = reporting::of_run(plan, chosen, &tested, testing.findings_per_file);
+    let page = record(project, choice, &mut report);
+    report.warnings.extend(reporting::server_warning(plan));
+    Ok(Outcome { report, failure: tested.failure, page })
+}
+
+/// If the tests cannot be run, the mutants are still chosen, so that the report can list them as pending.
+fn choose_and_test(
+    project: &Project,
+    plan: &Plan<'_>,
+    files: &[ParsedFile<'_>],
+    suites: &[Suite],
+    testing: &Testing,
+    observer: &Observer<'_>,
+) -> Result<(Chosen, Tested), Error> {
+    let warnings = &Warnings::default();
+    let tell = &|event: Event<'_>| match event {
+        Event::Warning(warning) => warnings.add(warning),
+        event => (observer.tell)(event),
+    };
+    let outcome = in_lab(project, testing, &Observer { tell, ..*observer }, |lab| {
+        let mut session = Session::open(lab, project, testing, suites, tell, warnings);
+        let measured = if plan.has_given_coverage() { Coverage::new() } else { session.measure(lab)? };
+        let chosen = plan.choose(files, &measured)?;
+        let coverage = if plan.has_given_coverage() { &plan.given_coverage } else { &measured };
+        let tested = session.test(lab, &chosen, coverage, plan.choice.shard.is_some());
+        Ok((chosen, tested))
+    });
+    let (chosen, tested) = match outcome {
+        Err(Error::Trial(failure)) => {
+            (plan.choose(files, &Coverage::new())?, Tested { failure: Some(failure), ..Tested::default() })
+        }
+        other => other?,
+    };
+    let commit = project.tree.git().and_then(|git| git.commit("HEAD"));
+    Ok((chosen, Tested { commit, warnings: warnings.all(), ..tested }))
+}
+
+/// Keeps a run in the project's store, and sends it to the team's server. Returns the address of its page there.
+fn record(project: &Project, choice: &Choice, report: &mut Report) -> Option<String> {
+    let submission = Submission::of(report, choice.strategy, choice.seed, choice.suppress)?;
+    let page = choice.team.as_ref().and_then(|team| team.submit(&submission));
+    // The report is worth more than the record of it.
+    if let Err(error) = submission.keep(project) {
+        report.warnings.push(format!("this run is not recorded: {error}"));
+    }
+    page
+}

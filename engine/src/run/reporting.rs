@@ -1,0 +1,134 @@
+//! The last step: makes the report from the chosen mutants and their verdicts.
+
+use std::collections::{BTreeSet, HashMap};
+
+use xeric_base::Status;
+use xeric_trial::{Effort, TrialError, Verdict};
+
+use super::Scope;
+use super::files::ChangedFile;
+use super::plan::{Chosen, Plan};
+use crate::propose::MutantId;
+use crate::report::{Funnel, Part, Report, VERSION, counted};
+use crate::select::Shard;
+use crate::surface;
+
+/// What testing found. It is the default if nothing was tested.
+#[derive(Default)]
+pub struct Tested {
+    pub verdicts: HashMap<MutantId, Verdict>,
+    pub effort: Effort,
+    pub warnings: Vec<String>,
+    /// Why it did not reach the end.
+    pub failure: Option<TrialError>,
+    /// What git's HEAD was.
+    pub commit: Option<String>,
+}
+
+/// The report of mutants that were only listed.
+pub fn of_listing(plan: &Plan<'_>, chosen: Chosen) -> Report {
+    assemble(plan, chosen, None)
+}
+
+pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per_file: usize) -> Report {
+    for mutant in &mut chosen.mutants {
+        if let Some(verdict) = tested.verdicts.get(&mutant.id) {
+            (mutant.status, mutant.reason) = (verdict.status, verdict.reason.clone());
+        }
+    }
+    surface::surface(&mut chosen.mutants, findings_per_file.saturating_mul(chosen.funnel.files));
+
+    let mut report = assemble(plan, chosen, Some(findings_per_file));
+    report.warnings.extend_from_slice(&tested.warnings);
+    let pending = report.count(Status::Pending);
+    if pending > 0 && tested.failure.is_none() {
+        let left = counted(pending, "mutant");
+        report
+            .warnings
+            .push(format!("the budget ran out with {left} left; another run goes on from there if nothing changes"));
+    }
+    Report { partial: pending > 0, effort: tested.effort, commit: tested.commit.clone(), ..report }
+}
+
+/// The warning that the team's server failed. Ask for it last, after the last request to that server.
+pub fn server_warning(plan: &Plan<'_>) -> Option<String> {
+    let trouble = plan.choice.team.as_ref()?.trouble()?;
+    Some(format!("{trouble}; going on with this project's own history"))
+}
+
+fn assemble(plan: &Plan<'_>, chosen: Chosen, findings_per_file: Option<usize>) -> Report {
+    let mut skipped = [plan.files.skipped.clone(), chosen.skipped].concat();
+    skipped.sort_by(|a, b| a.path.cmp(&b.path));
+    let troubles = skipped.iter().filter(|skipped| skipped.is_trouble);
+    let troubles = troubles.map(|skipped| format!("skipped {}: {}", skipped.path, skipped.reason)).collect();
+    let mut report = Report {
+        version: VERSION,
+        snapshot: plan.snapshot.id().to_owned(),
+        partial: false,
+        shard: plan.choice.shard.map(|shard| part(plan, shard, findings_per_file)),
+        commit: None,
+        files: chosen.files,
+        mutants: chosen.mutants,
+        suppressed: chosen.suppressed,
+        narrowed: chosen.narrowed,
+        dismissed: chosen.dismissed,
+        skipped,
+        funnel: chosen.funnel,
+        effort: Effort::default(),
+        note: None,
+        warnings: [plan.warnings.clone(), chosen.warnings, troubles].concat(),
+        evidence: chosen.evidence.into_iter().map(|evidence| (evidence.case.id, evidence)).collect(),
+        trees: chosen.trees,
+    };
+    report.count_verdicts();
+    if report.funnel.mutants == 0 {
+        report.note = Some(format!("No mutants: {}.", why_none(plan, &report)));
+    }
+    report
+}
+
+fn part(plan: &Plan<'_>, shard: Shard, findings_per_file: Option<usize>) -> Part {
+    let choice = plan.choice;
+    let mut hasher = blake3::Hasher::new();
+    hasher.update(format!("{:?} {} {}", choice.strategy, choice.seed, choice.suppress).as_bytes());
+    for ChangedFile { path, lines, source, .. } in &plan.files.sources {
+        hasher.update(format!("{path} {lines:?} {}", blake3::hash(source)).as_bytes());
+    }
+    Part { shard, change: hasher.finalize().to_hex()[..16].to_owned(), findings_per_file }
+}
+
+fn why_none(plan: &Plan<'_>, report: &Report) -> String {
+    let Funnel { files, changed_lines, covered_lines, non_arid_lines, .. } = report.funnel;
+    if files == 0 && !report.skipped.is_empty() {
+        let reasons: BTreeSet<&str> = report.skipped.iter().map(|skipped| skipped.reason.as_str()).collect();
+        format!("every changed source file was skipped ({})", Vec::from_iter(reasons).join("; "))
+    } else if files == 0 && plan.files.others > 0 {
+        format!(
+            "of {}, none is in a language with a plugin ({})",
+            counted(plan.files.others, "changed file"),
+            plan.snapshot.language_names()
+        )
+    } else if files == 0 {
+        match (&plan.choice.scope, &plan.files.base) {
+            (Scope::All, _) => {
+                format!("no file here is in a language with a plugin ({})", plan.snapshot.language_names())
+            }
+            (_, Some(base)) => {
+                format!("no line is new against {base}; choose other lines with --base REV or --all")
+            }
+            _ => "the diff adds no line".to_owned(),
+        }
+    } else if changed_lines == 0 {
+        "the changed lines hold no code".to_owned()
+    } else if covered_lines == 0 || !report.mutants.is_empty() {
+        "no test runs the changed lines that could be mutated".to_owned()
+    } else if !report.dismissed.is_empty() {
+        "those of the changed lines have been answered as not useful".to_owned()
+    } else if non_arid_lines == 0 {
+        "all the changed code is arid; `xeric explain FILE` says why".to_owned()
+    } else if let Some(shard) = plan.choice.shard {
+        format!("none falls to shard {shard}")
+    } else {
+        "no operator applies to the changed lines".to_owned()
+    }
+}
