@@ -8,7 +8,7 @@ use xeric_trial::{SourceFile, Suites};
 
 use crate::feedback::Feedback;
 use crate::report::{counted, listing};
-use crate::run::{ChangedFile, Choice, Observer, Scope, Testing, changed_files, in_lab};
+use crate::run::{ChangedFile, Choice, Observer, Scope, Testing, changed_files, in_lab, plan_suites};
 use crate::{Error, Project, Snapshot, settings};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -93,8 +93,7 @@ fn testing(project: &Project, snapshot: &Snapshot, observer: Option<&Observer<'_
     }
     let mut checks = vec![Check::fine("languages", languages(&files))];
     let (testing, reports) = (Testing::of(project)?, Choice::of(project).coverage);
-    let Suites { suites, untestable } =
-        xeric_trial::plan(&project.tree, &files, &|path| testing.commands_for(project, path));
+    let Suites { suites, untestable } = plan_suites(project, &testing, &files)?;
     for suite in &suites {
         let build = suite.build_command().map(|build| format!("`{build}`, then ")).unwrap_or_default();
         checks.push(Check::fine(

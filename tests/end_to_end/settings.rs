@@ -77,3 +77,53 @@ fn excluded_files_are_listed_as_skipped() {
         (vec!["y.py:1".to_owned()], vec!["a/legacy/x.py: excluded".to_owned()])
     );
 }
+
+#[test]
+fn exclude_means_what_the_same_lines_mean_in_gitignore() {
+    let files = ["a.py", "keep.py", "old/b.py", "old/keep.py", "src/a.py", "src/old/c.py"];
+    let project = Project::in_git(&files.map(|path| (path, "a = b + 1\n")));
+    let mutated = |patterns: &[&str]| {
+        project.write("xeric.yaml", format!("exclude: {patterns:?}\n"));
+        project.report("mutants --all", &[]).each("path")
+    };
+    assert_eq!(mutated(&["*.py", "!keep.py"]), ["keep.py", "old/keep.py"]);
+    for patterns in [
+        &["!keep.py", "*.py"][..],
+        &["old/", "!keep.py"],
+        &["old/*", "!old/keep.py"],
+        &["/old", "a.py", "!src/a.py"],
+        &["a.py/"],
+        &["**/old/*.py"],
+        &["/*", "!/src"],
+    ] {
+        project.write("../patterns", patterns.join("\n"));
+        let ignored = project.git("ls-files --cached --ignored --exclude-from=../patterns");
+        let kept = Vec::from_iter(files.into_iter().filter(|path| !ignored.lines().any(|line| line == *path)));
+        assert_eq!(mutated(patterns), kept, "{patterns:?}");
+    }
+    assert_eq!(mutated(&["./old/", "./*.py", "!./keep.py"]), ["keep.py", "src/a.py", "src/old/c.py"]);
+}
+
+#[test]
+fn copy_exclude_can_take_a_file_back() {
+    let project = Project::new(&SHIPPING);
+    for path in ["data/large", "data/needed", "cache/large"] {
+        project.write(path, "");
+    }
+    project.write("xeric.yaml", "copy_exclude: [cache/, 'data/*', '!data/needed']\n");
+    let command = "--test-cmd=test -e data/needed && test ! -e data/large && test ! -e cache && python3 check.py";
+    project.xeric_with("run --all shop.py", &[command]).exits(0).prints("1 mutant");
+}
+
+#[test]
+fn a_file_that_a_suite_takes_back_goes_to_the_next_that_fits() {
+    let project = Project::new(&[SHIPPING[0], ("other.py", SHIPPING[0].1)]);
+    project.write(
+        "xeric.yaml",
+        "suites:
+  - {files: ['*.py', '!shop.py'], test_cmd: echo first entry; false}
+  - {files: '*.py', test_cmd: echo second entry; false}\n",
+    );
+    project.xeric("run --all other.py").exits(3).says("first entry");
+    project.xeric("run --all shop.py").exits(3).says("second entry");
+}

@@ -49,7 +49,7 @@ pub fn changed_files<'s>(
     paths: &[RepoPath],
 ) -> Result<ChangedFiles<'s>, Error> {
     let change = change(project, snapshot, scope, paths)?;
-    let excluded = project.settings.globs(&project.settings.exclude)?;
+    let excluded = project.settings.patterns(&project.settings.exclude)?;
     let mut files = ChangedFiles { base: change.base, ..ChangedFiles::default() };
     let projects: Vec<&RepoPath> =
         paths.iter().filter(|path| xeric_trial::is_project(&path.under(project.tree.root()))).collect();
@@ -60,7 +60,7 @@ pub fn changed_files<'s>(
         };
         // A project that the user names is not test code for lying in a folder of tests or samples.
         let own_path = projects.iter().find_map(|folder| path.relative_to(folder)).unwrap_or(path.as_str());
-        if path.relative_to(&project.home).is_some_and(|path| excluded.is_match(path)) {
+        if path.relative_to(&project.home).is_some_and(|path| excluded.matches_file(path)) {
             files.skipped.push(Skipped::by_design(&path, "excluded"));
         } else if let Some(reason) = language.language(&path)?.skips_path(own_path) {
             files.skipped.push(Skipped::by_design(&path, reason));

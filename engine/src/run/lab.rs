@@ -1,5 +1,7 @@
 //! Opens the lab, where copies of the project are tested.
 
+use std::path::Path;
+
 use xeric_trial::{Event, Interrupt, Lab};
 
 use super::Testing;
@@ -17,8 +19,10 @@ pub(crate) fn in_lab<T>(
     observer: &Observer<'_>,
     work: impl FnOnce(&mut Lab<'_>) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    let uncopied = project.settings.globs(&project.settings.copy_exclude)?;
-    let leaves_out =
-        |path: &std::path::Path| path.strip_prefix(project.home.as_str()).is_ok_and(|path| uncopied.is_match(path));
+    let uncopied = project.settings.patterns(&project.settings.copy_exclude)?;
+    let leaves_out = |path: &Path| match path.strip_prefix(project.home.as_str()) {
+        Ok(inner) if !uncopied.is_empty() => uncopied.matches(inner, project.tree.root().join(path).is_dir()),
+        _ => false,
+    };
     Lab::with(&project.tree, &leaves_out, testing.limits, observer.interrupt, observer.tell, work)
 }

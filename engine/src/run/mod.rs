@@ -10,6 +10,7 @@ pub mod record;
 mod reporting;
 mod saved;
 mod session;
+mod suites;
 mod warnings;
 
 pub use files::{ChangedFile, changed_files};
@@ -18,4 +19,5 @@ pub(crate) use lab::in_lab;
 pub use options::{Choice, Scope, Testing, mebibytes};
 pub use pipeline::{Outcome, list, run};
 pub use point::{Source, list_source};
+pub(crate) use suites::plan_suites;
 pub use xeric_trial::{Event, Interrupt};

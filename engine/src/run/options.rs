@@ -63,6 +63,7 @@ impl Choice {
 pub struct Testing {
     pub commands: GivenCommands,
     /// The commands of some files, by globs from the project's folder. The first that fits beats `commands`.
+    /// An entry that is left as [`Testing::of`] made it fits the files that its `files` setting does, `!` included.
     pub suites: Vec<(GlobSet, GivenCommands)>,
     pub limits: Limits,
     pub findings_per_file: usize,
@@ -94,7 +95,7 @@ impl Testing {
         })
     }
 
-    fn suites_of(project: &Project) -> Result<Vec<(GlobSet, GivenCommands)>, Error> {
+    pub(super) fn suites_of(project: &Project) -> Result<Vec<(GlobSet, GivenCommands)>, Error> {
         let settings = &project.settings;
         let suite = |suite: &SuiteSettings| {
             let name = suite.folder.as_deref().unwrap_or(".");
@@ -113,11 +114,6 @@ impl Testing {
             ))
         };
         settings.suites.iter().map(suite).collect()
-    }
-
-    pub(crate) fn commands_for(&self, project: &Project, file: &RepoPath) -> GivenCommands {
-        let fits = |globs: &GlobSet| file.relative_to(&project.home).is_some_and(|path| globs.is_match(path));
-        self.suites.iter().find(|(globs, _)| fits(globs)).map_or(&self.commands, |(_, commands)| commands).clone()
     }
 }
 

@@ -6,6 +6,7 @@ use super::lab::{Observer, in_lab};
 use super::plan::{Chosen, ParsedFile, Plan};
 use super::reporting::{self, Tested};
 use super::session::Session;
+use super::suites::plan_suites;
 use super::warnings::Warnings;
 use super::{Choice, Testing};
 use crate::report::{Report, Skipped};
@@ -44,8 +45,7 @@ pub fn run(
 
     let to_test: Vec<SourceFile> =
         files.iter().filter(|parsed| plan.needs_tests(parsed)).map(|parsed| parsed.file.for_testing()).collect();
-    let Suites { suites, untestable } =
-        xeric_trial::plan(&project.tree, &to_test, &|path| testing.commands_for(project, path));
+    let Suites { suites, untestable } = plan_suites(project, testing, &to_test)?;
     for (file, why) in untestable {
         if suites.is_empty() {
             return Err(TrialError::NoCommand { file, why }.into());

@@ -1,5 +1,6 @@
 //! `xeric.yaml`.
 
+mod patterns;
 pub(crate) mod strategy;
 
 use std::num::{NonZeroU64, NonZeroUsize};
@@ -11,6 +12,7 @@ use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use serde::{Deserialize, Deserializer};
 use xeric_base::{ByteRange, Problem, SourceFile, text};
 
+pub(crate) use self::patterns::PathPatterns;
 use self::strategy::Strategy;
 use crate::{Error, yaml};
 
@@ -154,8 +156,8 @@ impl Settings {
             let message = "`min_precision` is not from 0 to 1".to_owned();
             return Err(settings.problem("min_precision", message, "write 80% as 0.8").into());
         }
-        settings.globs(&settings.exclude)?;
-        settings.globs(&settings.copy_exclude)?;
+        settings.patterns(&settings.exclude)?;
+        settings.patterns(&settings.copy_exclude)?;
         Ok(settings)
     }
 
@@ -171,15 +173,19 @@ impl Settings {
         )
     }
 
-    /// As in `.gitignore`: a glob without a slash fits at any depth, and one that fits a folder takes all in it.
+    /// One of the lists of patterns, such as `exclude`, ready to match paths.
+    pub(crate) fn patterns(&self, patterns: &[String]) -> Result<PathPatterns, Problem> {
+        PathPatterns::new(patterns).map_err(|bad| self.bad_glob(&bad.pattern, &bad.cause))
+    }
+
+    fn bad_glob(&self, glob: &str, cause: &dyn std::fmt::Display) -> Problem {
+        self.problem(glob, format!("bad glob: {cause}"), "write globs as in .gitignore, such as `legacy/**`")
+    }
+
+    /// A glob without a slash fits at any depth, and one that fits a folder takes all in it. A `GlobSet` cannot express
+    /// the `!` of `.gitignore`, so xeric does not match paths against its settings by this.
     pub fn globs(&self, globs: &[String]) -> Result<GlobSet, Problem> {
-        let bad = |glob: &str, error: globset::Error| {
-            self.problem(
-                glob,
-                format!("bad glob: {}", error.kind()),
-                "write globs as in .gitignore, such as `legacy/**`",
-            )
-        };
+        let bad = |glob: &str, error: globset::Error| self.bad_glob(glob, error.kind());
         let mut set = GlobSetBuilder::new();
         for glob in globs {
             let stem = glob.trim_end_matches('/');

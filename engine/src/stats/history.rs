@@ -103,9 +103,9 @@ type Replayed = (Change, BTreeMap<String, (usize, usize)>);
 
 fn replay(project: &Project, snapshot: &Snapshot, git: &Git, commit: &str) -> Result<Replayed, Error> {
     let (mut change, mut work): Replayed = (Change { commit: commit.to_owned(), ..Change::default() }, BTreeMap::new());
-    let excluded = project.settings.globs(&project.settings.exclude)?;
+    let excluded = project.settings.patterns(&project.settings.exclude)?;
     for (path, lines) in git.change_in(commit)?.files {
-        if path.relative_to(&project.home).is_some_and(|path| excluded.is_match(path)) {
+        if path.relative_to(&project.home).is_some_and(|path| excluded.matches_file(path)) {
             continue;
         }
         for line in candidates(snapshot, git, commit, &path, &lines)?.chunk_by(|a, b| a.line == b.line) {
