@@ -8,7 +8,7 @@ use xeric_trial::{SourceFile, Suites};
 
 use crate::feedback::Feedback;
 use crate::report::{counted, listing};
-use crate::run::{ChangedFile, Choice, Observer, Scope, Testing, changed_files, in_lab, plan_suites};
+use crate::run::{ChangedFile, Choice, Observer, RunOptions, Scope, Testing, changed_files, in_lab, plan_suites};
 use crate::{Error, Project, Snapshot, settings};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -93,7 +93,8 @@ fn testing(project: &Project, snapshot: &Snapshot, observer: Option<&Observer<'_
     }
     let mut checks = vec![Check::fine("languages", languages(&files))];
     let (testing, reports) = (Testing::of(project)?, Choice::of(project).coverage);
-    let Suites { suites, untestable } = plan_suites(project, &testing, &files)?;
+    let Suites { suites, untestable } =
+        plan_suites(project, &RunOptions::new(Choice::of(project), testing.clone()), &files)?;
     for suite in &suites {
         let build = suite.build_command().map(|build| format!("`{build}`, then ")).unwrap_or_default();
         checks.push(Check::fine(

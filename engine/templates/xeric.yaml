@@ -22,7 +22,18 @@
 # build_cmd: make
 # test_cmd: make test
 
+# More arguments for the test runner: a string that is split as a shell would, or a list.
+# test_args: -m "not slow"
+
+# The test runner, where xeric would guess another. One of pytest, unittest, django, tox, vitest, jest, mocha, node, go,
+# cargo, nextest, maven, gradle, ctest and make.
+# runner: pytest
+
+# Tests that fail without any mutant are set aside and named. If this is false or left out, they stop the run.
+skip_failing_tests: true
+
 # Other commands for some files. The first entry that fits wins, and a command that it leaves out is detected.
+# An entry can also have its own `test_args` and `runner`.
 # suites: [{files: "*.sql", folder: ., test_cmd: ./check-queries}]
 
 # Limits for one mutant's tests: seconds, and MiB of memory. By default they follow the unmutated run.

@@ -10,6 +10,7 @@ fn init_writes_a_file_in_which_every_setting_works_and_overwrites_nothing() {
     assert_eq!(project.report("mutants --all", &[]), before);
 
     let template = project.read("xeric.yaml");
+    assert!(template.lines().any(|line| line == "skip_failing_tests: true"));
     let is_setting = |line: &&str| {
         line.trim_start()
             .split_once(':')
@@ -53,6 +54,10 @@ fn a_mistake_names_its_place_and_a_remedy() {
         ("select: randm\n", "xeric.yaml:1:9", "did you mean `random`?"),
         ("timeout: -1\n", "xeric.yaml:1", "above zero"),
         ("exclude: ['a[']\n", "xeric.yaml:1:12", "bad glob"),
+        ("test_arg: -x\n", "xeric.yaml:1:1", "did you mean `test_args`?"),
+        ("test_args: -k 'slow\n", "xeric.yaml:1:12", "a quote is not closed"),
+        ("runner: pytset\n", "xeric.yaml:1:9", "did you mean `pytest`?"),
+        ("suites:\n- files: a\n  runer: go\n", "xeric.yaml:3:3", "did you mean `runner`?"),
         ("rules:\n  off: [loging.call]\n", "xeric.yaml:2:9", "did you mean `logging.call`?"),
     ] {
         project.write("xeric.yaml", text);
@@ -126,4 +131,16 @@ fn a_file_that_a_suite_takes_back_goes_to_the_next_that_fits() {
     );
     project.xeric("run --all other.py").exits(3).says("first entry");
     project.xeric("run --all shop.py").exits(3).says("second entry");
+}
+
+#[test]
+fn test_args_may_start_with_a_hyphen_and_must_close_their_quotes() {
+    let project = Project::new(&[]);
+    project.xeric_with("run --all --no-fast-path --skip-failing-tests --test-args", &["-k 'a b'"]).exits(0);
+    project
+        .xeric_with("run --all --test-args", &["-k 'a b"])
+        .exits(2)
+        .says("--test-args")
+        .says("a quote is not closed");
+    Answer::of(project.prepare("run --all", &[]).env("XERIC_TEST_ARGS", "\"")).exits(2).says("a quote is not closed");
 }

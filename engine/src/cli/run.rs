@@ -4,12 +4,12 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use clap::Args;
 use clap::builder::{BoolishValueParser, NonEmptyStringValueParser};
+use clap::{ArgAction, Args};
 use xeric::report::text;
-use xeric::run::{Choice, Observer, Outcome, Scope, Testing, mebibytes};
+use xeric::run::{Choice, Observer, RunOptions, RunOutcome, Scope, Testing, mebibytes};
 use xeric::select::Strategy;
-use xeric::settings::Seconds;
+use xeric::settings::{Seconds, ShellWords};
 use xeric::{Error, Project, Snapshot};
 use xeric_trial::{GivenCommands, Limits, TrialError};
 
@@ -64,6 +64,13 @@ pub struct RunArguments {
     /// The shell command that runs the tests, in a copy of the current folder [default: detected]
     #[arg(long, value_name = "CMD", env = "XERIC_TEST_CMD", value_parser = NonEmptyStringValueParser::new())]
     test_cmd: Option<String>,
+    /// More arguments for the test runner, split as a shell would, such as '-m "not slow"'
+    #[arg(long, value_name = "ARGS", env = "XERIC_TEST_ARGS", allow_hyphen_values = true)]
+    test_args: Option<ShellWords>,
+    /// Set aside the tests that fail without any mutant, name them, and go on with the rest
+    #[arg(long, env = "XERIC_SKIP_FAILING_TESTS", value_name = "BOOL", value_parser = BoolishValueParser::new())]
+    #[arg(action = ArgAction::Set, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    skip_failing_tests: Option<bool>,
     /// A shell command to run before the tests; a mutant that fails it is unviable
     #[arg(long, value_name = "CMD", env = "XERIC_BUILD_CMD", value_parser = NonEmptyStringValueParser::new())]
     build_cmd: Option<String>,
@@ -83,7 +90,7 @@ pub struct RunArguments {
     #[arg(long, value_name = "TIME", env = "XERIC_BUDGET")]
     budget: Option<Seconds>,
     /// Give every mutant the whole test command, and take no fast path
-    #[arg(long, env = "XERIC_PLAIN", value_parser = BoolishValueParser::new())]
+    #[arg(long, visible_alias = "no-fast-path", env = "XERIC_PLAIN", value_parser = BoolishValueParser::new())]
     plain: bool,
     /// Neither use saved verdicts nor save any
     #[arg(long, env = "XERIC_NO_CACHE", value_parser = BoolishValueParser::new())]
@@ -100,14 +107,16 @@ pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> 
 
 pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
     let (choice, snapshot) = (arguments.list.choice(project)?, Snapshot::load(project)?);
-    let testing = arguments.testing(project)?;
+    let mut options = RunOptions::new(choice, arguments.testing(project)?);
+    options.test_args = arguments.test_args.clone().map(|arguments| arguments.words);
+    options.skip_failing_tests = arguments.skip_failing_tests;
     let interrupt = interrupt_on_signal();
 
     let progress = Progress::new();
     let observer = Observer { interrupt: &interrupt, tell: &|event| progress.show(event) };
-    let outcome = xeric::run::run(project, &snapshot, &choice, &testing, &observer);
+    let outcome = xeric::run::run_with(project, &snapshot, &options, &observer);
     drop(progress);
-    let Outcome { report, failure, page } = outcome?;
+    let RunOutcome { report, failure, page, .. } = outcome?;
 
     let failure = failure.or(interrupt.check().err());
     let has_verdicts = report.funnel.killed + report.funnel.survived > 0;

@@ -98,15 +98,7 @@ impl Testing {
     pub(super) fn suites_of(project: &Project) -> Result<Vec<(GlobSet, GivenCommands)>, Error> {
         let settings = &project.settings;
         let suite = |suite: &SuiteSettings| {
-            let name = suite.folder.as_deref().unwrap_or(".");
-            let folder = project.home.join(name).ok().filter(|folder| folder.under(project.tree.root()).is_dir());
-            let folder = folder.ok_or_else(|| {
-                settings.problem(
-                    name,
-                    format!("`{name}` is not a folder of the project"),
-                    "give it from the folder of this file",
-                )
-            })?;
+            let folder = suite_folder(project, suite)?.unwrap_or_else(|| project.home.clone());
             let given = |line: &Option<String>| Some((folder.clone(), line.clone()?));
             Ok((
                 settings.globs(&suite.files)?,
@@ -114,6 +106,37 @@ impl Testing {
             ))
         };
         settings.suites.iter().map(suite).collect()
+    }
+}
+
+/// All that [`run_with`](super::run_with) is asked to do. Later releases add their options here.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct RunOptions {
+    pub choice: Choice,
+    pub testing: Testing,
+    /// Added to the test runner's own arguments, in place of every `test_args` of the settings.
+    pub test_args: Option<Vec<String>>,
+    /// Whether tests that fail without a mutant are set aside. `None` leaves it to the settings.
+    pub skip_failing_tests: Option<bool>,
+}
+
+impl RunOptions {
+    /// Everything else is left to the project's settings.
+    pub fn new(choice: Choice, testing: Testing) -> Self {
+        Self { choice, testing, test_args: None, skip_failing_tests: None }
+    }
+}
+
+/// The folder that an entry of `suites` names, if it names one.
+pub(super) fn suite_folder(project: &Project, suite: &SuiteSettings) -> Result<Option<RepoPath>, Error> {
+    let Some(name) = &suite.folder else { return Ok(None) };
+    match project.home.join(name) {
+        Ok(folder) if folder.under(project.tree.root()).is_dir() => Ok(Some(folder)),
+        _ => {
+            let message = format!("`{name}` is not a folder of the project");
+            Err(project.settings.problem(name, message, "give it from the folder of this file").into())
+        }
     }
 }
 

@@ -8,13 +8,23 @@ use super::reporting::{self, Tested};
 use super::session::Session;
 use super::suites::plan_suites;
 use super::warnings::Warnings;
-use super::{Choice, Testing};
+use super::{Choice, RunOptions, Testing};
 use crate::report::{Report, Skipped};
 use crate::submission::Submission;
 use crate::{Error, Project, Snapshot};
 
 /// A run that got as far as having mutants.
 pub struct Outcome {
+    pub report: Report,
+    /// Why it could not be measured to the end.
+    pub failure: Option<TrialError>,
+    /// The address of its page on the team's server.
+    pub page: Option<String>,
+}
+
+/// What [`run_with`] gives for a run that got as far as having mutants. Later releases add to it.
+#[non_exhaustive]
+pub struct RunOutcome {
     pub report: Report,
     /// Why it could not be measured to the end.
     pub failure: Option<TrialError>,
@@ -33,6 +43,7 @@ pub(super) fn listing(plan: &Plan<'_>) -> Result<Report, Error> {
     Ok(report)
 }
 
+/// As [`run_with`], with every further option as the project's settings have it.
 pub fn run(
     project: &Project,
     snapshot: &Snapshot,
@@ -40,12 +51,25 @@ pub fn run(
     testing: &Testing,
     observer: &Observer<'_>,
 ) -> Result<Outcome, Error> {
+    let RunOutcome { report, failure, page } =
+        run_with(project, snapshot, &RunOptions::new(choice.clone(), testing.clone()), observer)?;
+    Ok(Outcome { report, failure, page })
+}
+
+/// Chooses the mutants, tests them, and records the run.
+pub fn run_with(
+    project: &Project,
+    snapshot: &Snapshot,
+    options: &RunOptions,
+    observer: &Observer<'_>,
+) -> Result<RunOutcome, Error> {
+    let RunOptions { choice, testing, .. } = options;
     let plan = &Plan::new(project, snapshot, choice)?;
     let (mut files, mut skipped) = plan.parse_all()?;
 
     let to_test: Vec<SourceFile> =
         files.iter().filter(|parsed| plan.needs_tests(parsed)).map(|parsed| parsed.file.for_testing()).collect();
-    let Suites { suites, untestable } = plan_suites(project, testing, &to_test)?;
+    let Suites { suites, untestable } = plan_suites(project, options, &to_test)?;
     for (file, why) in untestable {
         if suites.is_empty() {
             return Err(TrialError::NoCommand { file, why }.into());
@@ -64,7 +88,7 @@ pub fn run(
     let mut report = reporting::of_run(plan, chosen, &tested, testing.findings_per_file);
     let page = record(project, choice, &mut report);
     report.warnings.extend(reporting::server_warning(plan));
-    Ok(Outcome { report, failure: tested.failure, page })
+    Ok(RunOutcome { report, failure: tested.failure, page })
 }
 
 /// If the tests cannot be run, the mutants are still chosen, so that the report can list them as pending.

@@ -1,37 +1,39 @@
 //! `xeric.yaml`.
 
+mod document;
+mod extended;
 mod patterns;
 pub(crate) mod strategy;
+mod values;
 
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
-use std::time::Duration;
 
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 use xeric_base::{ByteRange, Problem, SourceFile, text};
 
+use self::document::{Document, SuiteEntry};
+pub use self::extended::{ExtendedSettings, ExtendedSuiteSettings};
 pub(crate) use self::patterns::PathPatterns;
 use self::strategy::Strategy;
+pub use self::values::{RuleSettings, Seconds, ShellWords};
 use crate::{Error, yaml};
 
 pub const FILE_NAME: &str = "xeric.yaml";
-/// What `xeric init` writes: every setting, commented out.
+/// What `xeric init` writes: every setting, and all but `skip_failing_tests` commented out.
 pub const TEMPLATE: &str = include_str!("../../templates/xeric.yaml");
 const MAX_BYTES: u64 = 1 << 20;
 
-/// The settings of a project. Paths and commands start from the folder of the file.
+/// The settings of a project. Paths and commands start from the folder of the file. [`Settings::extended`] has more.
 #[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields, expecting = "settings, as `key: value` lines")]
+#[serde(from = "Document")]
 pub struct Settings {
     pub base: Option<String>,
-    #[serde(deserialize_with = "one_or_many")]
     pub exclude: Vec<String>,
     pub select: Option<Strategy>,
     pub seed: Option<u64>,
     pub no_prior: bool,
-    #[serde(deserialize_with = "one_or_many")]
     pub coverage: Vec<PathBuf>,
     pub test_cmd: Option<String>,
     pub build_cmd: Option<String>,
@@ -44,7 +46,6 @@ pub struct Settings {
     pub plain: bool,
     pub no_cache: bool,
     pub jobs: Option<NonZeroUsize>,
-    #[serde(deserialize_with = "one_or_many")]
     pub copy_exclude: Vec<String>,
     pub findings_per_file: Option<NonZeroUsize>,
     pub fail_on_findings: bool,
@@ -52,15 +53,13 @@ pub struct Settings {
     pub min_precision: Option<f64>,
     pub min_labels: Option<NonZeroUsize>,
     /// The text that these came from, for errors that show only later.
-    #[serde(skip)]
     pub file: Option<SourceFile>,
 }
 
 /// The commands for some of a project's files. One that is left out is detected.
 #[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "`files`, with any of `folder`, `test_cmd` and `build_cmd`")]
+#[serde(from = "SuiteEntry")]
 pub struct SuiteSettings {
-    #[serde(deserialize_with = "one_or_many")]
     pub files: Vec<String>,
     /// Where the commands run.
     pub folder: Option<String>,
@@ -68,62 +67,39 @@ pub struct SuiteSettings {
     pub build_cmd: Option<String>,
 }
 
-/// Globs of rule ids. Where several fit a rule, the longest wins.
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields, expecting = "any of `off`, `shadow` and `active`, each with a list of rule ids")]
-pub struct RuleSettings {
-    #[serde(deserialize_with = "one_or_many")]
-    pub off: Vec<String>,
-    #[serde(deserialize_with = "one_or_many")]
-    pub shadow: Vec<String>,
-    #[serde(deserialize_with = "one_or_many")]
-    pub active: Vec<String>,
-}
-
-fn one_or_many<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Vec<T>, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(untagged, expecting = "expected a string, or a list of strings")]
-    enum Either<T> {
-        Many(Vec<T>),
-        One(Option<T>),
-    }
-    Ok(match Either::deserialize(input)? {
-        Either::Many(many) => many,
-        Either::One(one) => one.into_iter().collect(),
-    })
-}
-
-/// A time limit: a number of seconds, or one with a unit, as in `5m`.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Seconds(pub Duration);
-
-impl FromStr for Seconds {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let with_unit = || text.parse::<jiff::SignedDuration>().ok()?.try_into().ok();
-        let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).or_else(with_unit);
-        time.filter(|time| !time.is_zero())
-            .map(Self)
-            .ok_or("a time is a number of seconds above zero, or has a unit, as in 5m")
-    }
-}
-
-impl<'de> Deserialize<'de> for Seconds {
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        struct Visitor;
-        impl serde::de::Visitor<'_> for Visitor {
-            type Value = Seconds;
-
-            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.write_str("a time")
-            }
-
-            fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<Seconds, E> {
-                text.parse().map_err(E::custom)
-            }
+impl From<Document> for Settings {
+    fn from(document: Document) -> Self {
+        Self {
+            base: document.base,
+            exclude: document.exclude,
+            select: document.select,
+            seed: document.seed,
+            no_prior: document.no_prior,
+            coverage: document.coverage,
+            test_cmd: document.test_cmd,
+            build_cmd: document.build_cmd,
+            suites: document.suites.into_iter().map(SuiteSettings::from).collect(),
+            timeout: document.timeout,
+            memory_limit: document.memory_limit,
+            retries: document.retries,
+            budget: document.budget,
+            plain: document.plain,
+            no_cache: document.no_cache,
+            jobs: document.jobs,
+            copy_exclude: document.copy_exclude,
+            findings_per_file: document.findings_per_file,
+            fail_on_findings: document.fail_on_findings,
+            rules: document.rules,
+            min_precision: document.min_precision,
+            min_labels: document.min_labels,
+            file: None,
         }
-        input.deserialize_str(Visitor)
+    }
+}
+
+impl From<SuiteEntry> for SuiteSettings {
+    fn from(SuiteEntry { files, folder, test_cmd, build_cmd, .. }: SuiteEntry) -> Self {
+        Self { files, folder, test_cmd, build_cmd }
     }
 }
 
@@ -159,6 +135,12 @@ impl Settings {
         settings.patterns(&settings.exclude)?;
         settings.patterns(&settings.copy_exclude)?;
         Ok(settings)
+    }
+
+    /// The settings that have no field here, read from the text in `file`. Without one, all are at their defaults.
+    pub fn extended(&self) -> Result<ExtendedSettings, Error> {
+        let Some(file) = &self.file else { return Ok(ExtendedSettings::default()) };
+        Ok(ExtendedSettings::of(yaml::parse(file)?))
     }
 
     /// A mistake at the place where the file says `value`.

@@ -1,0 +1,42 @@
+//! The settings that `Settings` has no field for. Programs build that struct by its fields, so it cannot get more.
+
+use xeric_trial::RunnerName;
+
+use super::document::{Document, SuiteEntry};
+
+/// What [`Settings::extended`](super::Settings::extended) gives. Later releases add their keys here.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ExtendedSettings {
+    /// Added to the test runner's own arguments.
+    pub test_args: Vec<String>,
+    /// The test runner to use. By default it is detected.
+    pub runner: Option<RunnerName>,
+    /// Tests that fail without a mutant are set aside, and do not stop the run.
+    pub skip_failing_tests: bool,
+    /// One for each entry of `suites`, in the same order.
+    pub suites: Vec<ExtendedSuiteSettings>,
+}
+
+/// The further keys of one entry of `suites`. One that is left out has its top-level value.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ExtendedSuiteSettings {
+    pub test_args: Option<Vec<String>>,
+    pub runner: Option<RunnerName>,
+}
+
+impl ExtendedSettings {
+    pub(super) fn of(document: Document) -> Self {
+        let suite = |entry: SuiteEntry| ExtendedSuiteSettings {
+            test_args: entry.test_args.map(|arguments| arguments.words),
+            runner: entry.runner,
+        };
+        Self {
+            test_args: document.test_args.unwrap_or_default().words,
+            runner: document.runner,
+            skip_failing_tests: document.skip_failing_tests,
+            suites: document.suites.into_iter().map(suite).collect(),
+        }
+    }
+}
