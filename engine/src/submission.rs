@@ -10,7 +10,7 @@ use xeric_store::{Kept, Run, Store, Verdict};
 use crate::feedback::exchange::Written;
 use crate::feedback::{Case, content};
 use crate::project::STATE_FOLDER;
-use crate::report::{Report, VERSION};
+use crate::report::{FullReport, Report, VERSION};
 use crate::select::history::Key;
 use crate::select::{Strategy, pick_key};
 use crate::{Error, Project};
@@ -40,7 +40,7 @@ pub struct Submission {
     version: u32,
     strategy: String,
     seed: u64,
-    report: Report,
+    report: FullReport,
     /// Each mutant that was judged, and the key of its line if it is to stay that line's choice.
     cases: Vec<(Case, Option<Key>)>,
     contents: Vec<Written>,
@@ -48,7 +48,8 @@ pub struct Submission {
 
 impl Submission {
     /// `None` if nothing was judged. `suppress` says whether the rules were in force.
-    pub(crate) fn of(report: &Report, strategy: Strategy, seed: u64, suppress: bool) -> Option<Self> {
+    pub(crate) fn of(full: &FullReport, strategy: Strategy, seed: u64, suppress: bool) -> Option<Self> {
+        let report = &full.report;
         let (mut cases, mut contents) = (Vec::new(), BTreeMap::new());
         let judged = report
             .mutants
@@ -67,7 +68,7 @@ impl Submission {
             version: VERSION,
             strategy: format!("{strategy:?}").to_lowercase(),
             seed,
-            report: report.clone(),
+            report: full.clone(),
             cases,
             contents: contents.into_values().map(|bytes| Written::of(&content(Arc::clone(bytes)))).collect(),
         })
@@ -85,19 +86,20 @@ impl Submission {
             return Err(bad("it is of a later xeric"));
         }
         let contents: Option<Vec<_>> = self.contents.into_iter().map(Written::read).collect();
+        let report = &self.report.report;
         let mut run = Run {
             time: jiff::Timestamp::now().as_millisecond(),
-            snapshot: self.report.snapshot.clone(),
+            snapshot: report.snapshot.clone(),
             strategy: self.strategy,
             seed: self.seed,
             contents: contents.ok_or_else(|| bad("a content does not have its hash"))?,
             kept: Some(Kept {
-                summary: summary(&self.report).to_string(),
+                summary: summary(report).to_string(),
                 report: serde_json::to_string(&self.report).unwrap_or_default(),
             }),
             ..Run::default()
         };
-        let statuses: HashMap<_, _> = self.report.mutants.iter().map(|mutant| (mutant.id, mutant.status)).collect();
+        let statuses: HashMap<_, _> = report.mutants.iter().map(|mutant| (mutant.id, mutant.status)).collect();
         let hashes: std::collections::HashSet<&String> = run.contents.iter().map(|content| &content.hash).collect();
         for (case, pick) in &self.cases {
             let status = statuses.get(&case.id).copied().unwrap_or(Status::Pending);

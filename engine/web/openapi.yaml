@@ -264,3 +264,17 @@ components:
         skipped:
           type: array
           items: {type: object, required: [path, reason], properties: {path: {type: string}, reason: {type: string}}}
+        suites:
+          type: array
+          description: The test commands that the verdicts come from. Every answer has it; a request may leave it out
+          items:
+            type: object
+            required: [command, folder, runner, tests, skipped_tests, fast_path]
+            properties:
+              command: {type: string}
+              folder: {type: string, description: From the repository's root}
+              runner: {type: string}
+              tests: {type: integer, description: How many tests it has}
+              skipped_tests: {type: array, items: {type: string}, description: Set aside because they fail without a mutant}
+              fast_path: {type: boolean}
+              why: {type: string, description: Why the fast path was not taken}

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use xeric::report::{Report, merge, text};
+use xeric::report::{FullReport, merge, text};
 use xeric::{Error, Project};
 
 use crate::exit::Exit;
@@ -22,9 +22,9 @@ pub struct Arguments {
 
 pub fn merge(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     arguments.destination.check()?;
-    let reports = arguments.files.iter().map(|path| Ok((path.display().to_string(), Report::read(project, path)?)));
-    let report =
-        merge::merge(reports.collect::<Result<_, Error>>()?, arguments.gate.findings_per_file.map(usize::from))?;
-    arguments.destination.write(&report, Some(text::findings))?;
-    Ok(arguments.gate.exit(project, &report))
+    let reports = arguments.files.iter().map(|path| Ok((path.display().to_string(), FullReport::read(project, path)?)));
+    let merged =
+        merge::merge_full(reports.collect::<Result<_, Error>>()?, arguments.gate.findings_per_file.map(usize::from))?;
+    arguments.destination.write(&merged, Some(text::findings))?;
+    Ok(arguments.gate.exit(project, &merged.report))
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::BoolishValueParser;
 use clap::{ArgAction, Args, ValueEnum};
 use xeric::report::text::Palette;
-use xeric::report::{Report, formats, listing};
+use xeric::report::{FullReport, Report, formats, listing};
 use xeric::{Error, Project};
 
 use crate::exit::Exit;
@@ -97,7 +97,8 @@ impl Destination {
     }
 
     /// Without `as_text`, only what programs read is written. One file that cannot be written does not stop the others.
-    pub fn write(&self, report: &Report, as_text: Option<AsText>) -> Result<(), Error> {
+    pub fn write(&self, full: &FullReport, as_text: Option<AsText>) -> Result<(), Error> {
+        let report = &full.report;
         report.warnings.iter().for_each(|warning| output::warn(warning));
         let each = self.each();
         if !each.contains(&(Format::Text, None)) {
@@ -116,7 +117,7 @@ impl Destination {
             let text = match (format, as_text) {
                 (Format::Text, None) => return Ok(()),
                 (Format::Text, Some(as_text)) => output::render(|text| as_text(report, &palette, text)),
-                (Format::Json, _) => output::json(report),
+                (Format::Json, _) => output::json(full),
                 (Format::Sarif, _) => output::json(&formats::sarif(report)),
                 (Format::Stryker, _) => output::json(&formats::stryker(report)),
                 (Format::Github, _) => formats::github::findings(report),

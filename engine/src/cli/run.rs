@@ -101,7 +101,7 @@ pub struct RunArguments {
 
 pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> {
     let report = xeric::run::list(project, &Snapshot::load(project)?, &arguments.choice(project)?)?;
-    arguments.destination.write(&report, Some(text::mutants))?;
+    arguments.destination.write(&report.into(), Some(text::mutants))?;
     Ok(Exit::Done)
 }
 
@@ -116,14 +116,15 @@ pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
     let observer = Observer { interrupt: &interrupt, tell: &|event| progress.show(event) };
     let outcome = xeric::run::run_with(project, &snapshot, &options, &observer);
     drop(progress);
-    let RunOutcome { report, failure, page, .. } = outcome?;
+    let RunOutcome { report: full, failure, page, .. } = outcome?;
+    let report = &full.report;
 
     let failure = failure.or(interrupt.check().err());
     let has_verdicts = report.funnel.killed + report.funnel.survived > 0;
     let is_worth_reading = has_verdicts || matches!(failure, None | Some(TrialError::Interrupted));
-    arguments.list.destination.write(&report, is_worth_reading.then_some(text::findings))?;
+    arguments.list.destination.write(&full, is_worth_reading.then_some(text::findings))?;
     page.iter().for_each(|page| output::say(&format!("To review it: {page}")));
-    failure.map_or(Ok(arguments.gate.exit(project, &report)), |failure| Err(failure.into()))
+    failure.map_or(Ok(arguments.gate.exit(project, report)), |failure| Err(failure.into()))
 }
 
 impl ListArguments {

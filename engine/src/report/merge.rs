@@ -2,10 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use super::{Report, listing};
+use super::{FullReport, Report, join_suites, listing};
 use crate::{Error, surface};
 
 const AGAIN: &str = "run every shard on the same commit, with the same xeric, rules and flags";
+
+/// As [`merge`], and joins the added fields too.
+pub fn merge_full(reports: Vec<(String, FullReport)>, findings_per_file: Option<usize>) -> Result<FullReport, Error> {
+    let mut in_order: Vec<&FullReport> = reports.iter().map(|(_, full)| full).collect();
+    in_order.sort_by_key(|full| full.report.shard.as_ref().map(|part| part.shard.index));
+    let suites = join_suites(in_order.into_iter().flat_map(|full| full.suites.clone()));
+    let reports = reports.into_iter().map(|(name, full)| (name, full.report)).collect();
+    Ok(FullReport { report: merge(reports, findings_per_file)?, suites })
+}
 
 /// Each report with its name. `findings_per_file` may lower the cap that the shards ran with.
 pub fn merge(reports: Vec<(String, Report)>, findings_per_file: Option<usize>) -> Result<Report, Error> {

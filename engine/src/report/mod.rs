@@ -2,6 +2,7 @@
 
 mod file;
 pub mod formats;
+mod full;
 pub mod merge;
 mod model;
 mod read;
@@ -9,8 +10,11 @@ pub mod text;
 pub mod view;
 
 pub use file::File;
+pub use full::FullReport;
+pub(crate) use full::{is_same_suite, join_suites};
 pub use model::{Narrowed, Part, Report};
 pub use xeric_base::listing;
+pub use xeric_trial::SuiteSummary;
 
 pub use crate::mutant::Mutant;
 pub use crate::propose::account::{Funnel, Skipped, Spans, Suppressed};

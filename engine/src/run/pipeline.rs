@@ -7,9 +7,9 @@ use super::plan::{Chosen, ParsedFile, Plan};
 use super::reporting::{self, Tested};
 use super::session::Session;
 use super::suites::plan_suites;
-use super::warnings::Warnings;
+use super::warnings::Inbox;
 use super::{Choice, RunOptions, Testing};
-use crate::report::{Report, Skipped};
+use crate::report::{FullReport, Report, Skipped};
 use crate::submission::Submission;
 use crate::{Error, Project, Snapshot};
 
@@ -25,7 +25,7 @@ pub struct Outcome {
 /// What [`run_with`] gives for a run that got as far as having mutants. Later releases add to it.
 #[non_exhaustive]
 pub struct RunOutcome {
-    pub report: Report,
+    pub report: FullReport,
     /// Why it could not be measured to the end.
     pub failure: Option<TrialError>,
     /// The address of its page on the team's server.
@@ -53,7 +53,7 @@ pub fn run(
 ) -> Result<Outcome, Error> {
     let RunOutcome { report, failure, page } =
         run_with(project, snapshot, &RunOptions::new(choice.clone(), testing.clone()), observer)?;
-    Ok(Outcome { report, failure, page })
+    Ok(Outcome { report: report.report, failure, page })
 }
 
 /// Chooses the mutants, tests them, and records the run.
@@ -85,10 +85,10 @@ pub fn run_with(
     };
     chosen.skipped.extend(skipped);
 
-    let mut report = reporting::of_run(plan, chosen, &tested, testing.findings_per_file);
-    let page = record(project, choice, &mut report);
-    report.warnings.extend(reporting::server_warning(plan));
-    Ok(RunOutcome { report, failure: tested.failure, page })
+    let mut full = reporting::of_run(plan, chosen, &tested, testing.findings_per_file);
+    let page = record(project, choice, &mut full);
+    full.report.warnings.extend(reporting::server_warning(plan));
+    Ok(RunOutcome { report: full, failure: tested.failure, page })
 }
 
 /// If the tests cannot be run, the mutants are still chosen, so that the report can list them as pending.
@@ -100,36 +100,38 @@ fn choose_and_test(
     testing: &Testing,
     observer: &Observer<'_>,
 ) -> Result<(Chosen, Tested), Error> {
-    let warnings = &Warnings::default();
+    let inbox = &Inbox::default();
     let tell = &|event: Event<'_>| match event {
-        Event::Warning(warning) => warnings.add(warning),
+        Event::Warning(warning) => inbox.add(warning),
         event => (observer.tell)(event),
     };
     let outcome = in_lab(project, testing, &Observer { tell, ..*observer }, |lab| {
-        let mut session = Session::open(lab, project, testing, suites, tell, warnings);
-        let measured = if plan.has_given_coverage() { Coverage::new() } else { session.measure(lab)? };
-        let chosen = plan.choose(files, &measured)?;
-        let coverage = if plan.has_given_coverage() { &plan.given_coverage } else { &measured };
-        let tested = session.test(lab, &chosen, coverage, plan.choice.shard.is_some());
-        Ok((chosen, tested))
+        let mut session = Session::open(lab, project, testing, suites, tell, inbox);
+        let measured = if plan.has_given_coverage() { Ok(Coverage::new()) } else { session.measure(lab) };
+        let chosen = plan.choose(files, measured.as_ref().unwrap_or(&Coverage::new()))?;
+        let outcome = measured.and_then(|measured| {
+            let coverage = if plan.has_given_coverage() { &plan.given_coverage } else { &measured };
+            session.test(lab, &chosen, coverage, plan.choice.shard.is_some())
+        });
+        Ok((chosen, session.finish(lab, outcome.err())))
     });
     let (chosen, tested) = match outcome {
+        // The project could not even be copied.
         Err(Error::Trial(failure)) => {
             (plan.choose(files, &Coverage::new())?, Tested { failure: Some(failure), ..Tested::default() })
         }
         other => other?,
     };
-    let commit = project.tree.git().and_then(|git| git.commit("HEAD"));
-    Ok((chosen, Tested { commit, warnings: warnings.all(), ..tested }))
+    Ok((chosen, Tested { commit: project.tree.git().and_then(|git| git.commit("HEAD")), ..tested }))
 }
 
 /// Keeps a run in the project's store, and sends it to the team's server. Returns the address of its page there.
-fn record(project: &Project, choice: &Choice, report: &mut Report) -> Option<String> {
-    let submission = Submission::of(report, choice.strategy, choice.seed, choice.suppress)?;
+fn record(project: &Project, choice: &Choice, full: &mut FullReport) -> Option<String> {
+    let submission = Submission::of(full, choice.strategy, choice.seed, choice.suppress)?;
     let page = choice.team.as_ref().and_then(|team| team.submit(&submission));
     // The report is worth more than the record of it.
     if let Err(error) = submission.keep(project) {
-        report.warnings.push(format!("this run is not recorded: {error}"));
+        full.report.warnings.push(format!("this run is not recorded: {error}"));
     }
     page
 }

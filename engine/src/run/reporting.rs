@@ -3,13 +3,13 @@
 use std::collections::{BTreeSet, HashMap};
 
 use xeric_base::Status;
-use xeric_trial::{Effort, TrialError, Verdict};
+use xeric_trial::{Effort, SuiteSummary, TrialError, Verdict};
 
 use super::Scope;
 use super::files::ChangedFile;
 use super::plan::{Chosen, Plan};
 use crate::propose::MutantId;
-use crate::report::{Funnel, Part, Report, VERSION, counted};
+use crate::report::{FullReport, Funnel, Part, Report, VERSION, counted};
 use crate::select::Shard;
 use crate::surface;
 
@@ -18,6 +18,7 @@ use crate::surface;
 pub struct Tested {
     pub verdicts: HashMap<MutantId, Verdict>,
     pub effort: Effort,
+    pub suites: Vec<SuiteSummary>,
     pub warnings: Vec<String>,
     /// Why it did not reach the end.
     pub failure: Option<TrialError>,
@@ -30,7 +31,7 @@ pub fn of_listing(plan: &Plan<'_>, chosen: Chosen) -> Report {
     assemble(plan, chosen, None)
 }
 
-pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per_file: usize) -> Report {
+pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per_file: usize) -> FullReport {
     for mutant in &mut chosen.mutants {
         if let Some(verdict) = tested.verdicts.get(&mutant.id) {
             (mutant.status, mutant.reason) = (verdict.status, verdict.reason.clone());
@@ -47,7 +48,8 @@ pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per
             .warnings
             .push(format!("the budget ran out with {left} left; another run goes on from there if nothing changes"));
     }
-    Report { partial: pending > 0, effort: tested.effort, commit: tested.commit.clone(), ..report }
+    let report = Report { partial: pending > 0, effort: tested.effort, commit: tested.commit.clone(), ..report };
+    FullReport { report, suites: tested.suites.clone() }
 }
 
 /// The warning that the team's server failed. Ask for it last, after the last request to that server.

@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use xeric_base::{RepoPath, Status};
 use xeric_store::Store;
-use xeric_trial::{Coverage, Suite, Verdict};
+use xeric_trial::{Coverage, Suite, SuiteSummary, Verdict};
 
 use crate::project::STATE_FOLDER;
 use crate::propose::MutantId;
+use crate::report::is_same_suite;
 use crate::{Error, Project};
 
 /// It is only a cache: one that cannot be read, or is of another xeric, is as good as none.
@@ -21,14 +22,14 @@ pub struct Saved {
     pub measured: BTreeSet<RepoPath>,
     pub coverage: Coverage,
     pub verdicts: BTreeMap<MutantId, Verdict>,
-    /// What the run that made them had to say.
+    /// How the suite and its dependents were run.
+    pub summaries: Vec<SuiteSummary>,
+    /// Only those about this suite, so that a warning is gone once its cause is.
     pub warnings: Vec<String>,
 }
 
 fn path(project: &Project, suite: &Suite) -> PathBuf {
-    let name = blake3::hash(format!("{suite} {}", suite.files().first().map_or("", |file| &file.language)).as_bytes())
-        .to_hex();
-    project.path(STATE_FOLDER).join(format!("saved/{name:.16}.json"))
+    project.path(STATE_FOLDER).join(format!("saved/{}.json", suite.id()))
 }
 
 impl Saved {
@@ -49,6 +50,12 @@ impl Saved {
         {
             self.verdicts.insert(mutant, verdict.clone());
         }
+    }
+
+    /// A summary of this run replaces the saved one. A suite that did not have to run keeps its own.
+    pub fn update_summaries(&mut self, new: Vec<SuiteSummary>) {
+        self.summaries.retain(|old| !new.iter().any(|new| is_same_suite(old, new)));
+        self.summaries.extend(new);
     }
 
     pub fn store(&self, project: &Project, suite: &Suite) -> Result<(), Error> {

@@ -1,6 +1,6 @@
 //! Finds the coverage and the verdicts of a run: those that were saved, and new ones from the lab.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use xeric_base::{RepoPath, Status, listing};
@@ -10,8 +10,10 @@ use super::Testing;
 use super::plan::Chosen;
 use super::reporting::Tested;
 use super::saved::Saved;
-use super::warnings::Warnings;
+use super::warnings::{Inbox, add_once, is_about};
 use crate::mutant::Mutant;
+use crate::propose::MutantId;
+use crate::report::join_suites;
 use crate::{Project, surface};
 
 pub struct Session<'a> {
@@ -19,9 +21,12 @@ pub struct Session<'a> {
     testing: &'a Testing,
     suites: &'a [Suite],
     tell: &'a (dyn Fn(Event<'_>) + Sync),
-    warnings: &'a Warnings,
+    inbox: &'a Inbox,
     /// What is known of each suite, in the order of `suites`.
     saved: Vec<Saved>,
+    verdicts: HashMap<MutantId, Verdict>,
+    /// All that the report will have, each once.
+    warnings: Vec<String>,
 }
 
 impl<'a> Session<'a> {
@@ -32,15 +37,16 @@ impl<'a> Session<'a> {
         testing: &'a Testing,
         suites: &'a [Suite],
         tell: &'a (dyn Fn(Event<'_>) + Sync),
-        warnings: &'a Warnings,
+        inbox: &'a Inbox,
     ) -> Self {
         let is_output = |path: &Path| testing.outputs.iter().any(|output| path == output.as_str());
         let load = |suite| {
             if testing.reuses { Saved::load(project, suite, lab.inputs(suite, &is_output)) } else { Saved::default() }
         };
         let saved: Vec<Saved> = suites.iter().map(load).collect();
-        saved.iter().flat_map(|saved| &saved.warnings).for_each(|warning| warnings.add(warning.clone()));
-        Self { project, testing, suites, tell, warnings, saved }
+        let mut warnings = Vec::new();
+        saved.iter().flat_map(|saved| &saved.warnings).for_each(|warning| add_once(&mut warnings, warning));
+        Self { project, testing, suites, tell, inbox, saved, verdicts: HashMap::new(), warnings }
     }
 
     /// The coverage of the suites' files.
@@ -49,7 +55,12 @@ impl<'a> Session<'a> {
         for (suite, saved) in self.suites.iter().zip(&mut self.saved) {
             let paths = || suite.files().iter().map(|file| &file.path);
             if !paths().all(|path| saved.measured.contains(path)) {
-                saved.coverage.extend(lab.measure(suite)?);
+                let measured = lab.measure(suite);
+                for warning in self.inbox.take() {
+                    add_once(&mut saved.warnings, &warning);
+                    add_once(&mut self.warnings, &warning);
+                }
+                saved.coverage.extend(measured?);
                 saved.measured.extend(paths().cloned());
             }
             coverage.extend(paths().filter_map(|path| Some((path.clone(), saved.coverage.get(path)?.clone()))));
@@ -58,7 +69,13 @@ impl<'a> Session<'a> {
     }
 
     /// Tests the pending mutants that have no saved verdict. What was found before a failure is kept.
-    pub fn test(&mut self, lab: &mut Lab<'_>, chosen: &Chosen, coverage: &Coverage, is_shard: bool) -> Tested {
+    pub fn test(
+        &mut self,
+        lab: &mut Lab<'_>,
+        chosen: &Chosen,
+        coverage: &Coverage,
+        is_shard: bool,
+    ) -> Result<(), TrialError> {
         let pending = self.in_testing_order(&chosen.mutants);
         let trials = Vec::from_iter(pending.iter().map(|mutant| Trial {
             path: &mutant.path,
@@ -68,9 +85,10 @@ impl<'a> Session<'a> {
             is_known_to_run: coverage.get(&mutant.path).and_then(|file| file.ran(mutant.line)) == Some(true),
         }));
         let mut verdicts: Vec<Verdict> = pending.iter().map(|mutant| self.saved_verdict(mutant)).collect();
-        let untested = verdicts.iter().filter(|verdict| verdict.status == Status::Pending).count();
-        lab.effort.reused = verdicts.len() - untested;
-        (self.tell)(Event::Planned(untested));
+        let (untested, reused): (Vec<&Mutant>, Vec<&Mutant>) =
+            pending.iter().partition(|mutant| self.saved_verdict(mutant).status == Status::Pending);
+        lab.effort.reused = reused.len();
+        (self.tell)(Event::Planned(untested.len()));
 
         // Once shards are merged, one may have this many more of the findings than it would show by itself.
         let limit = self.testing.findings_per_file.saturating_add(is_shard.into()).saturating_mul(chosen.funnel.files);
@@ -81,17 +99,55 @@ impl<'a> Session<'a> {
         };
         let outcome = lab.test(self.suites, &trials, &mut verdicts, &shown);
 
-        for (mutant, verdict) in pending.iter().zip(&verdicts) {
-            if let Some(own) = self.suites.iter().position(|suite| suite.file(&mutant.path).is_some()) {
-                self.saved[own].add(mutant.id, verdict);
+        self.sort_warnings(&untested);
+        for (mutant, verdict) in pending.iter().zip(verdicts) {
+            if let Some(own) = self.suite_of(mutant) {
+                self.saved[own].add(mutant.id, &verdict);
             }
+            self.verdicts.insert(mutant.id, verdict);
         }
         self.save(lab);
+        self.check_loaded(&outcome?, &pending)
+    }
+
+    /// All that was found, whether or not there was a failure.
+    pub fn finish(mut self, lab: &Lab<'_>, failure: Option<TrialError>) -> Tested {
+        self.update_summaries(lab);
         Tested {
-            failure: outcome.and_then(|unloaded| self.check_loaded(&unloaded, &pending)).err(),
-            verdicts: pending.iter().map(|mutant| mutant.id).zip(verdicts).collect(),
+            verdicts: self.verdicts,
             effort: lab.effort,
+            suites: join_suites(self.saved.into_iter().flat_map(|saved| saved.summaries)),
+            warnings: self.warnings,
+            failure,
             ..Tested::default()
+        }
+    }
+
+    /// The place in `suites` of the one that tests a mutant.
+    fn suite_of(&self, mutant: &Mutant) -> Option<usize> {
+        self.suites.iter().position(|suite| suite.file(&mutant.path).is_some())
+    }
+
+    /// Gives each new warning to the suites that it names. One that names none belongs to the suite that was tested,
+    /// and is not saved if several were.
+    fn sort_warnings(&mut self, tested: &[&Mutant]) {
+        let tested_suites: BTreeSet<usize> = tested.iter().filter_map(|mutant| self.suite_of(mutant)).collect();
+        for warning in self.inbox.take() {
+            add_once(&mut self.warnings, &warning);
+            let mut owners: Vec<usize> =
+                (0..self.suites.len()).filter(|at| is_about(&warning, &self.suites[*at])).collect();
+            if owners.is_empty() && tested_suites.len() == 1 {
+                owners.extend(&tested_suites);
+            }
+            for at in owners {
+                add_once(&mut self.saved[at].warnings, &warning);
+            }
+        }
+    }
+
+    fn update_summaries(&mut self, lab: &Lab<'_>) {
+        for (suite, saved) in self.suites.iter().zip(&mut self.saved) {
+            saved.update_summaries(lab.summaries(suite));
         }
     }
 
@@ -112,7 +168,7 @@ impl<'a> Session<'a> {
     }
 
     /// Files that the tests do not load get a warning. If they load none at all, the run has measured nothing.
-    fn check_loaded(&self, unloaded: &[RepoPath], tested: &[&Mutant]) -> Result<(), TrialError> {
+    fn check_loaded(&mut self, unloaded: &[RepoPath], tested: &[&Mutant]) -> Result<(), TrialError> {
         if unloaded.is_empty() {
             return Ok(());
         }
@@ -120,7 +176,8 @@ impl<'a> Session<'a> {
         if unloaded.len() == BTreeSet::from_iter(tested.iter().map(|mutant| &mutant.path)).len() {
             return Err(TrialError::NotLoaded { files });
         }
-        self.warnings.add(format!("the tests do not load {files}: breaking it changes nothing, so it has no findings"));
+        self.warnings
+            .push(format!("the tests do not load {files}: breaking it changes nothing, so it has no findings"));
         Ok(())
     }
 
@@ -129,10 +186,10 @@ impl<'a> Session<'a> {
         if !self.testing.reuses || !lab.is_steady {
             return;
         }
-        for (suite, saved) in self.suites.iter().zip(&mut self.saved) {
-            saved.warnings = self.warnings.all();
+        self.update_summaries(lab);
+        for (suite, saved) in self.suites.iter().zip(&self.saved) {
             if let Err(error) = saved.store(self.project, suite) {
-                self.warnings.add(format!("these verdicts are not saved: {error}"));
+                add_once(&mut self.warnings, &format!("these verdicts are not saved: {error}"));
             }
         }
     }

@@ -4,6 +4,7 @@ use serde::Deserialize;
 use xeric_base::{LineSet, RepoPath};
 use xeric_change::ChangedLines;
 
+use crate::report::FullReport;
 use crate::run::{Choice, Source, list_source};
 use crate::select::{Strategy, history};
 use crate::serve::call::{Call, Outcome, Reply};
@@ -34,7 +35,8 @@ pub fn mutants(service: &Service, call: &Call<'_>) -> Outcome {
     };
     let source =
         Source { path, bytes: source.into_bytes().into(), lines: lines.map_or(ChangedLines::All, ChangedLines::Only) };
-    Ok(Reply::json(&list_source(&service.live.snapshot(), &choice, &service.guide()?, source)?))
+    let report = list_source(&service.live.snapshot(), &choice, &service.guide()?, source)?;
+    Ok(Reply::json(&FullReport::from(report)))
 }
 
 pub fn history(service: &Service, call: &Call<'_>) -> Outcome {

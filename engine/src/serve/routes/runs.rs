@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::report::view::{Shown, View};
-use crate::report::{Report, VERSION};
+use crate::report::{FullReport, VERSION};
 use crate::run::record::Submission;
 use crate::serve::call::{Call, Outcome, Reply};
 use crate::serve::service::Service;
@@ -27,14 +27,14 @@ pub fn add(service: &Service, call: &Call<'_>) -> Outcome {
     Ok(Reply { status: 201, ..Reply::json(&json!({"version": VERSION, "id": id})) })
 }
 
-fn load(service: &Service, call: &Call<'_>) -> Result<Report, Reply> {
+fn load(service: &Service, call: &Call<'_>) -> Result<FullReport, Reply> {
     let record = call.id.parse().ok().map(|id| service.store.report(id)).transpose()?.flatten();
     let record = record.ok_or_else(|| {
         Reply::refusal(404, format!("there is no report of run `{}`", call.id), "/v1/runs lists them")
     })?;
-    let mut report: Report = serde_json::from_str(&record).map_err(|error| service.store.damaged(error))?;
-    report.attach(|file| service.store.content(&file.hash).ok()?.map(Into::into));
-    Ok(report)
+    let mut full: FullReport = serde_json::from_str(&record).map_err(|error| service.store.damaged(error))?;
+    full.report.attach(|file| service.store.content(&file.hash).ok()?.map(Into::into));
+    Ok(full)
 }
 
 pub fn report(service: &Service, call: &Call<'_>) -> Outcome {
@@ -42,11 +42,11 @@ pub fn report(service: &Service, call: &Call<'_>) -> Outcome {
 }
 
 pub fn findings(service: &Service, call: &Call<'_>) -> Outcome {
-    let (report, feedback) = (load(service, call)?, service.feedback()?);
+    let (report, feedback) = (load(service, call)?.report, service.feedback()?);
     let findings = Vec::from_iter(report.findings().map(|mutant| Shown::new(mutant, &feedback)));
     Ok(Reply::json(&json!({"version": VERSION, "findings": findings})))
 }
 
 pub fn view(service: &Service, call: &Call<'_>) -> Outcome {
-    Ok(Reply::json(&View::of(&load(service, call)?, &*service.feedback()?)))
+    Ok(Reply::json(&View::of(&load(service, call)?.report, &*service.feedback()?)))
 }
