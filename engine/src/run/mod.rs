@@ -2,6 +2,7 @@
 
 mod files;
 mod lab;
+mod logs;
 mod options;
 mod pipeline;
 mod plan;

@@ -6,11 +6,11 @@ use std::path::Path;
 use xeric_base::{RepoPath, Status, listing};
 use xeric_trial::{Coverage, Event, Lab, Suite, Trial, TrialError, Verdict};
 
-use super::Testing;
 use super::plan::Chosen;
 use super::reporting::Tested;
 use super::saved::Saved;
 use super::warnings::{Inbox, add_once, is_about};
+use super::{Testing, logs};
 use crate::mutant::Mutant;
 use crate::propose::MutantId;
 use crate::report::join_suites;
@@ -89,6 +89,7 @@ impl<'a> Session<'a> {
             pending.iter().partition(|mutant| self.saved_verdict(mutant).status == Status::Pending);
         lab.effort.reused = reused.len();
         (self.tell)(Event::Planned(untested.len()));
+        self.keep_output(lab, &pending, &reused);
 
         // Once shards are merged, one may have this many more of the findings than it would show by itself.
         let limit = self.testing.findings_per_file.saturating_add(is_shard.into()).saturating_mul(chosen.funnel.files);
@@ -121,6 +122,20 @@ impl<'a> Session<'a> {
             failure,
             ..Tested::default()
         }
+    }
+
+    /// Has the lab write each mutant's test output to a file. A run that tests nothing leaves the last run's files.
+    fn keep_output(&mut self, lab: &mut Lab<'_>, pending: &[&Mutant], reused: &[&Mutant]) {
+        if pending.is_empty() {
+            return;
+        }
+        if reused.len() < pending.len()
+            && let Err(error) = logs::clear(self.project, &reused.iter().map(|mutant| mutant.id).collect())
+        {
+            self.warnings.push(format!("the output of the tests is not kept: {error}"));
+            return;
+        }
+        lab.keep_output(logs::folder(self.project), pending.iter().map(|mutant| mutant.id.to_string()).collect());
     }
 
     /// The place in `suites` of the one that tests a mutant.

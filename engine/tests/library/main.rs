@@ -1,4 +1,4 @@
-//! Tests of the library with the bundled plugins and rules, on source held in memory.
+//! Tests of the library with the bundled plugins and rules.
 
 mod arid_nodes;
 mod catalogue;
@@ -11,4 +11,5 @@ mod layers;
 mod operators;
 mod properties;
 mod rule_language;
+mod runs;
 mod versions;
