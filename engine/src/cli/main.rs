@@ -5,6 +5,7 @@ mod exit;
 mod explain;
 mod feedback;
 mod init;
+mod log;
 mod manuals;
 mod merge;
 mod output;
@@ -38,6 +39,9 @@ struct Arguments {
     /// Choose mutants by the project's own history alone, without the counts that come with xeric
     #[arg(long, global = true, display_order = 100, env = "XERIC_NO_PRIOR", value_parser = BoolishValueParser::new())]
     no_prior: bool,
+    /// Log every command that is started, and the time of each line of the log
+    #[arg(long, short, global = true, display_order = 101)]
+    verbose: bool,
 }
 
 #[derive(Subcommand)]
@@ -84,8 +88,13 @@ fn main() -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
-fn dispatch(Arguments { command, no_prior }: Arguments) -> Result<Exit, Error> {
+fn dispatch(Arguments { command, no_prior, verbose }: Arguments) -> Result<Exit, Error> {
     variables::check::<Arguments>()?;
+    if verbose {
+        log::start(log::Detail::Verbose);
+    } else if matches!(command, Command::Run(_)) {
+        log::start(log::Detail::Steps);
+    }
     let project = &mut match &command {
         Command::Completions(arguments) => return manuals::completions(arguments, Arguments::command()),
         Command::Man(arguments) => return manuals::man(arguments, Arguments::command()),

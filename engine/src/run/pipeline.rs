@@ -1,5 +1,7 @@
 //! The steps in their order: parse and propose, measure coverage, choose, test, report. Each is done once.
 
+use std::time::Instant;
+
 use xeric_trial::{Coverage, Event, SourceFile, Suite, Suites, TrialError};
 
 use super::lab::{Observer, in_lab};
@@ -64,8 +66,10 @@ pub fn run_with(
     observer: &Observer<'_>,
 ) -> Result<RunOutcome, Error> {
     let RunOptions { choice, testing, .. } = options;
+    let started = Instant::now();
     let plan = &Plan::new(project, snapshot, choice)?;
     let (mut files, mut skipped) = plan.parse_all()?;
+    let finding_time = started.elapsed();
 
     let to_test: Vec<SourceFile> =
         files.iter().filter(|parsed| plan.needs_tests(parsed)).map(|parsed| parsed.file.for_testing()).collect();
@@ -88,6 +92,10 @@ pub fn run_with(
     let mut full = reporting::of_run(plan, chosen, &tested, testing.findings_per_file);
     let page = record(project, choice, &mut full);
     full.report.warnings.extend(reporting::server_warning(plan));
+    if !suites.is_empty() {
+        let (total, finding) = (started.elapsed().as_secs_f64(), finding_time.as_secs_f64());
+        tracing::info!("the run took {total:.1}s, of which {finding:.1}s went to finding the mutants");
+    }
     Ok(RunOutcome { report: full, failure: tested.failure, page })
 }
 
