@@ -21,4 +21,5 @@ pub use options::{Choice, RunOptions, Scope, Testing, mebibytes};
 pub use pipeline::{Outcome, RunOutcome, list, run, run_with};
 pub use point::{Source, list_source};
 pub(crate) use suites::plan_suites;
+pub(crate) use warnings::Inbox;
 pub use xeric_trial::{Event, Interrupt};

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use tempfile::TempDir;
 use xeric::Project;
+use xeric::doctor::{self, Health};
 use xeric::report::{FullReport, Report};
 use xeric::run::{self, Choice, Interrupt, Observer, RunOptions, RunOutcome, Scope, Testing};
 use xeric_base::Status;
@@ -138,4 +139,20 @@ fn a_change_that_is_all_arid_starts_no_test_command() {
     let observer = Observer { interrupt: &Interrupt::default(), tell: &|_| panic!("the lab was used") };
     let outcome = run::run(&project, &BUNDLED, &choice, &testing, &observer).unwrap();
     assert!(outcome.failure.is_none() && outcome.report.mutants.is_empty() && !outcome.report.suppressed.is_empty());
+}
+
+#[test]
+fn the_doctor_counts_a_command_and_its_coverage_as_checked_only_once_they_have_run() {
+    let test = "from shop import is_free\n\n\ndef test_free():\n    assert is_free(60)\n";
+    let folder = Folder::new(&[("shop.py", SHOP), ("test_shop.py", test), ("pytest.ini", "")]);
+    let observer = Observer { interrupt: &Interrupt::default(), tell: &|_| {} };
+    let ticked = |observer| {
+        let checks = doctor::diagnose(&folder.open().0, observer).into_iter();
+        let fine = checks.filter(|full| full.checked && full.check.health == Health::Fine);
+        Vec::from_iter(fine.map(|full| full.check.topic).skip_while(|topic| *topic != "languages"))
+    };
+    assert_eq!(ticked(None), ["languages"]);
+    assert_eq!(ticked(Some(&observer)), ["languages", "tests", "baseline", "coverage"]);
+    folder.write("test_shop.py", &test.replace("60", "10"));
+    assert_eq!(ticked(Some(&observer)), ["languages"]);
 }
