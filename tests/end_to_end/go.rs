@@ -41,7 +41,7 @@ fn a_nested_module_is_tested_whole_with_coverage() {
     project.write("svc/price/other.go", other_platform);
     let answer = project.xeric("run --select all --no-suppress --format json").exits(0);
     let report = answer.report();
-    assert_eq!(answer.stderr, "");
+    assert_eq!(answer.complaints(), "");
     // The condition of a `case` runs even though its body does not.
     assert_eq!(report.status_of("total >= 1000"), "survived");
     assert_eq!(report.status_of("total < 1000"), "killed");

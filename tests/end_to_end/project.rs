@@ -183,6 +183,11 @@ impl Answer {
         self
     }
 
+    /// What stderr has besides the lines of the log: warnings and errors.
+    pub fn complaints(&self) -> String {
+        self.stderr.split_inclusive('\n').filter(|line| !line.starts_with("xeric: ")).collect()
+    }
+
     /// Asserts on stdout.
     #[track_caller]
     pub fn prints(self, part: &str) -> Self {

@@ -13,7 +13,7 @@ fn finds_the_boundary(project: &Project, more: &[&str]) {
     assert_eq!(report.status_of("total >= 50"), "survived");
     assert_eq!(report.status_of("total < 50"), "killed");
     assert_eq!(report.statuses_on(6), ["not_covered"]);
-    assert_eq!(answer.stderr, "");
+    assert_eq!(answer.complaints(), "");
 }
 
 /// Gives the project a virtual environment with nothing in it, and returns its site-packages.
@@ -73,7 +73,7 @@ fn a_file_that_no_test_imports_is_not_covered() {
 fn where_coverage_cannot_be_had_the_run_says_so_and_goes_on() {
     let project = Project::new(&SHIPPING);
     let answer = project
-        .xeric_with("run shop.py --all --select all --format json", &["--test-cmd=PYTHONPATH=. python3 check.py"]);
+        .xeric_with("run shop.py --all --select all --format json", &["--test-cmd=python3 -E check.py"]);
     assert_eq!(answer.exits(0).says("going on without coverage").report().status_of("total >= 50"), "survived");
 }
 

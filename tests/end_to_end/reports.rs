@@ -36,7 +36,7 @@ fn the_json_has_the_fields_of_the_contract() {
 fn a_finding_is_a_diff_and_a_sentence_and_a_pipe_gets_no_colour_or_progress() {
     let project = Project::new(&SHIPPING);
     let answer = project.xeric_with("run shop.py --all --select all", &[CHECK]).exits(0);
-    assert!(!answer.stdout.contains('\x1b') && answer.stderr.is_empty(), "{answer:?}");
+    assert!(!answer.stdout.contains('\x1b') && answer.complaints().is_empty(), "{answer:?}");
     answer
         .prints("  2 - return total > 50\n  2 + return total >= 50\n  No test fails when `total > 50` becomes `total >= 50`.\n")
         .prints("2 changed lines → 2 covered → 2 not arid → 9 mutants → 4 killed → 5 shown\n");

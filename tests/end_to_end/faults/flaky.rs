@@ -30,7 +30,7 @@ fn a_second_run_that_passes_on_what_the_first_left_is_no_survivor() {
     let test = "--test-cmd=test -e golden || { touch golden; python3 check.py; }";
     let answer = Project::new(&SHIPPING).xeric_with("run shop.py --all --select all --format json", &[test]).exits(0);
     assert_only_the_boundary_survives(&answer.report());
-    assert_eq!(answer.stderr, "");
+    assert_eq!(answer.complaints(), "");
 }
 
 /// The flaky test fails the first time that it sees the boundary's mutant.

@@ -18,7 +18,7 @@ fn run_on_new_file(project: &Project, path: &str, source: &str) -> Report {
     project.write(path, source);
     let before = project.fingerprint();
     let answer = project.xeric("run --format json").exits(0);
-    assert_eq!(answer.stderr, "");
+    assert_eq!(answer.complaints(), "");
     assert!(before == project.fingerprint(), "the user's tree was written");
     let report = answer.report();
     assert_as_marked(&report, path, source);
