@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Installs what the tests need and the machine lacks, and puts it on PATH. Source it from the repository's root.
-# Python and Node packages go into target/test-tools. System packages come from apt, as root or through sudo.
+# Python, Node and conda-forge packages go into target/test-tools. System packages come from apt, as root or through sudo.
 
 tools="${CARGO_TARGET_DIR:-$PWD/target}/test-tools"
 
@@ -19,15 +19,28 @@ apt_install() {
     "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 }
 
+# Makes a virtual environment from a list of requirements, unless it was made from that list.
+install_python_packages() {
+    cmp -s "$1" "$2/requirements.txt" && return
+    python3 -m venv --clear "$2"
+    "$2/bin/pip" install --quiet --disable-pip-version-check --requirement "$1"
+    cp "$1" "$2/requirements.txt"
+}
+
+# The same for a package.json.
+install_node_packages() {
+    cmp -s "$1" "$2/installed.json" && return
+    mkdir -p "$2"
+    cp "$1" "$2/package.json"
+    npm install --prefix "$2" --no-audit --no-fund --loglevel=error
+    cp "$1" "$2/installed.json"
+}
+
 cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
 python3 -c 'import ensurepip' 2>/dev/null || apt_install python3 python3-venv
 
-if ! cmp -s tests/requirements.txt "$tools/requirements.txt"; then
-    python3 -m venv --clear "$tools"
-    "$tools/bin/pip" install --quiet --requirement tests/requirements.txt
-    cp tests/requirements.txt "$tools/requirements.txt"
-fi
+install_python_packages tests/requirements.txt "$tools"
 export PATH="$tools/bin:$PATH"
 unset VIRTUAL_ENV
 
@@ -42,12 +55,7 @@ done
 [ -e /usr/share/java/junit-platform-launcher.jar ] || lacking+=(junit4 junit5)
 [ ${#lacking[@]} -eq 0 ] || apt_install "${lacking[@]}"
 
-if ! cmp -s tests/package.json "$tools/node/installed.json"; then
-    mkdir -p "$tools/node"
-    cp tests/package.json "$tools/node/package.json"
-    npm install --prefix "$tools/node" --no-audit --no-fund --loglevel=error
-    cp tests/package.json "$tools/node/installed.json"
-fi
+install_node_packages tests/package.json "$tools/node"
 export PATH="$tools/node/node_modules/.bin:$PATH" NODE_PATH="$tools/node/node_modules"
 
 # For the coverage of Rust: LLVM's tools, of the version that rustc was built with.
@@ -61,3 +69,20 @@ if [ ! -d "$(rustc --print target-libdir --target wasm32-unknown-unknown)" ] && 
     timeout 60 rustup target add wasm32-unknown-unknown || apt_install rustc-web cargo-web rust-web-src
 fi
 compgen -c clang | grep -E '^clang(-[0-9]+)?$' >/dev/null || apt_install clang-22 || apt_install clang
+
+# Other versions of the runners, and the tools that start them. Each set has a folder of its own, off PATH: its Python in
+# `bin`, and its Node packages in `node_modules`.
+export TEST_VERSIONS="$tools/versions"
+if ! cmp -s tests/versions/conda.txt "$TEST_VERSIONS/conda/installed.txt"; then
+    if ! command -v micromamba >/dev/null; then
+        echo "error: the tests need micromamba, to install these from conda-forge: $(xargs <tests/versions/conda.txt)" >&2
+        return 1
+    fi
+    rm -rf "$TEST_VERSIONS/conda"
+    micromamba create --quiet --yes --prefix "$TEST_VERSIONS/conda" --channel conda-forge --file tests/versions/conda.txt
+    cp tests/versions/conda.txt "$TEST_VERSIONS/conda/installed.txt"
+fi
+for versions in oldest newest managers; do
+    install_python_packages "tests/versions/$versions/requirements.txt" "$TEST_VERSIONS/$versions"
+    PATH="$TEST_VERSIONS/conda/bin:$PATH" install_node_packages "tests/versions/$versions/package.json" "$TEST_VERSIONS/$versions"
+done

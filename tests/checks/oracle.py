@@ -3,7 +3,8 @@
     xeric run --format json --output /tmp/report.json
     python3 oracle.py /tmp/report.json PROJECT --test-cmd 'go test -count=1 ./...'
 
-Exits with 1 if any verdict differs.
+A copy of a project with an editable install would still import the original, and one of a large build takes long. For those,
+give `--in-place` and a clone that you can spare. Exits with 1 if any verdict differs.
 """
 
 from __future__ import annotations
@@ -19,6 +20,8 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -57,10 +60,27 @@ def run(command: str, folder: Path, timeout: float) -> str:
                 os.killpg(shell.pid, signal.SIGKILL)
 
 
+@contextlib.contextmanager
+def tree_for(mutant: Mutant | None, options: argparse.Namespace) -> Iterator[Path]:
+    if not options.in_place:
+        with tempfile.TemporaryDirectory() as scratch:
+            copy = Path(scratch, options.project.resolve().name)
+            shutil.copytree(options.project, copy, symlinks=True, ignore=shutil.ignore_patterns("__pycache__"))
+            yield copy
+        return
+    originals = {path: path.read_bytes() for path in ([options.project / mutant["path"]] if mutant else [])}
+    # Some caches take two versions of a file for one if they are of the same second.
+    time.sleep(1)
+    try:
+        yield options.project
+    finally:
+        time.sleep(1)
+        for path, content in originals.items():
+            path.write_bytes(content)
+
+
 def outcome(mutant: Mutant | None, options: argparse.Namespace) -> str:
-    with tempfile.TemporaryDirectory() as scratch:
-        copy = Path(scratch, options.project.resolve().name)
-        shutil.copytree(options.project, copy, symlinks=True, ignore=shutil.ignore_patterns("__pycache__"))
+    with tree_for(mutant, options) as copy:
         if mutant:
             apply(mutant, copy)
         if options.build_cmd and run(options.build_cmd, copy, 3600) != "passes":
@@ -76,6 +96,8 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--build-cmd")
     parser.add_argument("--timeout", type=float, default=60)
     parser.add_argument("--sample", type=int, help="check only this many, drawn with a fixed seed")
+    parser.add_argument("--in-place", action="store_true", help="edit the project itself, one mutant at a time")
+    parser.add_argument("--tested", action="store_true", help="leave out the mutants that are not covered")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     return parser.parse_args()
 
@@ -83,6 +105,8 @@ def parse_options() -> argparse.Namespace:
 def main() -> int:
     options = parse_options()
     mutants: list[Mutant] = json.loads(options.report.read_bytes())["mutants"]
+    if options.tested:
+        mutants = [mutant for mutant in mutants if mutant["status"] != "not_covered"]
     if options.sample:
         mutants = random.Random(0).sample(mutants, min(options.sample, len(mutants)))
     if not mutants or outcome(None, options) not in ("passes", "builds"):
@@ -90,7 +114,7 @@ def main() -> int:
 
     tally: collections.Counter[tuple[str, str]] = collections.Counter()
     odd = 0
-    with ThreadPoolExecutor(options.jobs) as pool:
+    with ThreadPoolExecutor(1 if options.in_place else options.jobs) as pool:
         for mutant, found in zip(mutants, pool.map(lambda mutant: outcome(mutant, options), mutants), strict=True):
             tally[mutant["status"], found] += 1
             if found not in (AGREES.get(mutant["status"], set()) if options.test_cmd else {"builds"}):

@@ -15,8 +15,8 @@ fn it_shows_each_command_and_what_is_lacking_and_writes_nothing() {
     let before = project.fingerprint();
     (project.xeric("doctor").exits(0))
         .prints("✓ base       main; 0 changed files")
-        .prints("`go test -failfast ./...` in svc, for go (1 file)")
-        .prints("! coverage   vitest needs a package for it; run `npm install --save-dev @vitest/coverage-v8`")
+        .prints("`go test ./...` in svc, for go (1 file)")
+        .prints("! coverage   vitest needs a package for it; add @vitest/coverage-v8")
         .prints("! tests      none for report.sql");
     assert!(before == project.fingerprint());
 }

@@ -13,6 +13,7 @@ mod history;
 mod manual;
 mod plugins;
 mod project;
+mod projects;
 mod python;
 mod reports;
 mod review;

@@ -19,11 +19,13 @@ pub const CHECK: &str = "--test-cmd=python3 check.py";
 
 pub struct Project {
     scratch: TempDir,
+    /// For every command that is run in it.
+    variables: Vec<(String, String)>,
 }
 
 impl Project {
     pub fn new(files: &[(&str, &str)]) -> Self {
-        let project = Self { scratch: tempfile::tempdir().unwrap() };
+        let project = Self { scratch: tempfile::tempdir().unwrap(), variables: Vec::new() };
         std::fs::create_dir(project.root()).unwrap();
         for (path, text) in files {
             project.write(path, text);
@@ -37,6 +39,25 @@ impl Project {
         project.git("init --quiet --initial-branch=main");
         project.commit();
         project
+    }
+
+    pub fn with_variable(mut self, name: &str, value: impl Into<String>) -> Self {
+        self.variables.push((name.to_owned(), value.into()));
+        self
+    }
+
+    /// Puts some of the programs of `tests/versions` first on `PATH`, by their paths from the folder that has them all.
+    pub fn with_tools(self, programs: &[&str]) -> Self {
+        let folder = self.outside("tools");
+        std::fs::create_dir_all(&folder).unwrap();
+        for program in programs.iter().map(|program| versions().join(program)) {
+            // A script, and not a link: Python finds its environment by the path that it is started under.
+            let name = program.file_name().unwrap().to_str().unwrap();
+            self.write(&format!("../tools/{name}"), format!("#!/bin/sh\nexec {program:?} \"$@\"\n"));
+        }
+        self.shell("chmod +x ../tools/*");
+        let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+        self.with_variable("PATH", path)
     }
 
     pub fn root(&self) -> PathBuf {
@@ -87,7 +108,7 @@ impl Project {
             command.env_remove(name);
         }
         // Tests that rest on a line's choice must not move when the prior is made anew.
-        command.env("XERIC_NO_PRIOR", "1");
+        command.env("XERIC_NO_PRIOR", "1").envs(self.variables.iter().cloned());
         command
     }
 
@@ -255,6 +276,11 @@ impl Report {
 
 pub fn plain(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+/// Where `tests/setup.sh` installs what `tests/versions` lists.
+pub fn versions() -> PathBuf {
+    std::env::var_os("TEST_VERSIONS").expect("tests/setup.sh sets TEST_VERSIONS; run the tests with tests/run").into()
 }
 
 /// The root of xeric's own repository.

@@ -72,8 +72,8 @@ fn a_file_that_no_test_imports_is_not_covered() {
 #[test]
 fn where_coverage_cannot_be_had_the_run_says_so_and_goes_on() {
     let project = Project::new(&SHIPPING);
-    let answer = project
-        .xeric_with("run shop.py --all --select all --format json", &["--test-cmd=python3 -E check.py"]);
+    let answer =
+        project.xeric_with("run shop.py --all --select all --format json", &["--test-cmd=python3 -E check.py"]);
     assert_eq!(answer.exits(0).says("going on without coverage").report().status_of("total >= 50"), "survived");
 }
 

@@ -25,8 +25,9 @@ fn a_threshold_in_a_given_command_is_no_failure() {
     let project = node("jest", &format!("{NODE}{unused}"), NODE_TEST);
     let demand = r#"--test-cmd=jest --coverage --coverageThreshold='{"global":{"lines":100}}'"#;
     assert_only_the_boundary_survives(&project.report(ALL, &[demand]));
-    // The tests after it would never run.
-    project.xeric_with(ALL, &[&format!("{demand} && jest")]).exits(3).says("coverage threshold");
+    // It does not keep the tests after it from running either.
+    let report = project.report(ALL, &[&format!("{demand} && jest")]);
+    assert_eq!(report.list("suites")[0]["tests"], 2);
 
     let project = python(&format!("{PYTHON}def unused():\n    print()\n"), PYTHON_TEST);
     assert_only_the_boundary_survives(

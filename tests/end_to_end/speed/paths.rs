@@ -236,13 +236,7 @@ class ShopTest {
     @org.junit.jupiter.api.Test void rates() { ClassLoader.getSystemResource(\"rates\").getPath(); }
 }
 ";
-    let surefire = "<build><plugins><plugin><artifactId>maven-surefire-plugin</artifactId><version>3.2.5</version></plugin></plugins></build>";
-    let pom = jvm::POM
-        .replace(
-            "junit</groupId><artifactId>junit</artifactId><version>4.13.2",
-            "org.junit.jupiter</groupId><artifactId>junit-jupiter</artifactId><version>5.10.1",
-        )
-        .replace("</project>", &format!("{surefire}</project>"));
+    let pom = jvm::junit_5_pom("5.10.1", "3.2.5");
     let files = [
         ("pom.xml", &*pom),
         ("src/main/java/shop/Shop.java", source),

@@ -34,6 +34,17 @@ pub const POM: &str = "<project><modelVersion>4.0.0</modelVersion>
 </dependencies>
 </project>";
 
+pub fn with_surefire(pom: &str, version: &str) -> String {
+    let plugin = format!("<plugin><artifactId>maven-surefire-plugin</artifactId><version>{version}</version></plugin>");
+    pom.replace("</project>", &format!("<build><plugins>{plugin}</plugins></build></project>"))
+}
+
+/// With JUnit Jupiter in the place of JUnit 4.
+pub fn junit_5_pom(junit: &str, surefire: &str) -> String {
+    let jupiter = format!("org.junit.jupiter</groupId><artifactId>junit-jupiter</artifactId><version>{junit}");
+    with_surefire(&POM.replace("junit</groupId><artifactId>junit</artifactId><version>4.13.2", &jupiter), surefire)
+}
+
 /// With Kotlin's compiler for `src/main/kotlin`.
 pub fn kotlin_pom() -> String {
     const KOTLIN: &str = "<groupId>org.jetbrains.kotlin</groupId><version>2.1.21</version>";

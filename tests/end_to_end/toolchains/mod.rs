@@ -48,7 +48,7 @@ fn assert_as_marked(report: &Report, path: &str, source: &str) {
 }
 
 /// The packages of `tests/package.json`.
-fn node_modules() -> String {
+pub fn node_modules() -> String {
     let tsc = Project::new(&[]).shell("command -v tsc");
     tsc.trim().strip_suffix("/.bin/tsc").expect("tests/setup.sh puts the test's packages on PATH").to_owned()
 }

@@ -24,7 +24,7 @@ fn typed() -> String {
         .replace("module.exports = { price, unused }\n", "")
 }
 
-/// The linter that the script names does not exist, so the script as a whole cannot be what runs.
+/// The linter that the script names does not exist, so the script passes only if that is switched off.
 pub fn package(test: &str, files: &[(&str, &str)]) -> Project {
     let project = Project::new(files);
     project.write("package.json", format!(r#"{{"scripts": {{"test": "lint-it && {test}"}}}}"#));

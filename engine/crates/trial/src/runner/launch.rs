@@ -68,6 +68,11 @@ impl Launch {
         self.link_stand_ins(programs, "switched-off.sh")
     }
 
+    /// Makes these programs run the command among their arguments, and do nothing else.
+    pub fn pass_through<'p>(&mut self, programs: impl IntoIterator<Item = &'p str>) -> Result<(), TrialError> {
+        self.link_stand_ins(programs, "pass-through.sh")
+    }
+
     fn link_stand_ins<'p>(
         &mut self,
         programs: impl IntoIterator<Item = &'p str>,

@@ -102,7 +102,7 @@ pub fn is_installed(project: &Project, package: &str) -> bool {
 }
 
 /// By the field `packageManager`, or else by the lock file.
-fn package_manager(project: &Project) -> &'static str {
+pub fn package_manager(project: &Project) -> &'static str {
     let of_folder = |folder: &PathBuf| {
         let declared = Package::read(folder).and_then(|package| package.package_manager).unwrap_or_default();
         let by_field = ["npm", "pnpm", "yarn"].into_iter().find(|name| declared.split('@').next() == Some(name));

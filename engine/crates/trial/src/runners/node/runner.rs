@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::coverage::{self, NO_PROVIDER};
-use super::detect::{chosen_script, detect, folders_upwards, is_installed};
+use super::detect::{chosen_script, detect, folders_upwards, is_installed, package_manager};
 use super::output;
 use super::scripts::{CHECKERS, Package, ScriptStep};
 use super::warm::{Warm, load_switch};
@@ -18,9 +18,8 @@ use crate::runner::{
 use crate::workspace::Folders;
 
 /// They keep package managers and task runners from installing, from asking the network, and from answering out of a cache.
-const VARIABLES: [(&str, &str); 7] = [
+const VARIABLES: [(&str, &str); 6] = [
     ("npm_config_update_notifier", "false"),
-    ("npm_config_verify_deps_before_run", "false"),
     ("pnpm_config_verify_deps_before_run", "false"),
     ("TURBO_FORCE", "true"),
     ("TURBO_ENV_MODE", "loose"),
@@ -69,6 +68,10 @@ impl Runner for Node {
         environment.prepend_folders("PATH", programs);
         VARIABLES.iter().for_each(|(name, value)| environment.set(name, value));
         environment.set("npm_config_logs_dir", folders.own.join("npm-logs"));
+        // pnpm 10 reads this name, of which npm would complain.
+        if package_manager(&self.project) == "pnpm" {
+            environment.set("npm_config_verify_deps_before_run", "false");
+        }
         // tap demands full coverage unless it is told otherwise.
         if is_installed(&self.project, "tap") {
             environment.set("TAP_ALLOW_INCOMPLETE_COVERAGE", "1");
@@ -96,6 +99,9 @@ impl Runner for Node {
         {
             launch.switch_off(self.steps().iter().filter_map(ScriptStep::checker))?;
         }
+        // xeric measures coverage itself, so a script can do without a tool for it that is not installed.
+        let is_missing = |tool: &&str| !is_installed(&self.project, tool) && which::which(tool).is_err();
+        launch.pass_through(self.steps().iter().filter_map(ScriptStep::coverage_tool).filter(is_missing))?;
         if hook.mode.wants_coverage() {
             let (file, files) =
                 (hook.folder.join("files.json"), self.project.files.iter().map(|file| file.under(&hook.copy)));

@@ -82,6 +82,10 @@ impl ScriptStep {
         (CHECKERS.contains(&program) || program.contains("lint") && !program.contains('/')).then_some(program)
     }
 
+    pub fn coverage_tool(&self) -> Option<&str> {
+        Some(self.program()).filter(|program| ["nyc", "c8"].contains(program))
+    }
+
     pub fn runner(&self) -> Option<RunnerName> {
         if self.checker().is_some() {
             return None;
