@@ -94,7 +94,7 @@ pub fn run_with(
     full.report.warnings.extend(reporting::server_warning(plan));
     if !suites.is_empty() {
         let (total, finding) = (started.elapsed().as_secs_f64(), finding_time.as_secs_f64());
-        tracing::info!("the run took {total:.1}s, of which {finding:.1}s went to finding the mutants");
+        tracing::info!("the run took {total:.1} s, of which {finding:.1} s went to finding the mutants");
     }
     Ok(RunOutcome { report: full, failure: tested.failure, page })
 }

@@ -53,7 +53,9 @@ fn poetry_s_environment_is_found_outside_the_tree_and_left_as_it_was() {
         &run_and_change_nothing(&project, &["--test-cmd=poetry install && poetry run pytest"]),
         "pytest",
     );
-    assert!(before == listing());
+    let after = listing();
+    let changed = Vec::from_iter(after.lines().filter(|line| !before.contains(line)));
+    assert!(changed.is_empty() && before.len() == after.len(), "{changed:?}");
 }
 
 #[test]

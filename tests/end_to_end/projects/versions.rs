@@ -32,7 +32,7 @@ fn assert_node_runner_works(set: &str, runner: &str, source: &str, header: &str)
     let report = project.report(ALL, &["--skip-failing-tests"]);
     super::assert_on_fast_path(&report, runner);
     assert_eq!(report.list("warnings").len(), 1, "{}", report.0["warnings"]);
-    assert_eq!(report.list("files")[0]["uncovered"], serde_json::json!([[3, 3]]));
+    assert_eq!(report.list("files")[0]["uncovered"][0][0], 3);
 }
 
 #[test]

@@ -1,7 +1,5 @@
 //! A fast path's session on one worker, opened when it is first needed and again if a test spoils its copy.
 
-use xeric_base::listing;
-
 use super::logs::Logs;
 use crate::error::TrialError;
 use crate::runner::{FastPath, Purpose, Session, Test, TestOutcome, TestRequest, TestRun, TestRunner, Worker};
@@ -47,7 +45,10 @@ impl TestRunner for FastWorker<'_, '_, '_> {
             TestOutcome::Failed(Some(at)) | TestOutcome::OutOfTime(Some(at)) => request.tests.get(at..=at),
             _ => None,
         };
-        let names = listing(&Vec::from_iter(tests.unwrap_or(request.tests).iter().map(|test| test.name.clone())));
+        let names = match tests.unwrap_or(request.tests) {
+            [first, more @ ..] if !more.is_empty() => format!("{} and {} more", first.name, more.len()),
+            one => one.iter().map(|test| test.name.as_str()).collect(),
+        };
         let code = if request.mutants.is_empty() { "without" } else { "with" };
         let heading = format!("{names}, {code} the mutant: {}", run.outcome);
         tracing::debug!("{heading} ({:.2} s)", run.time.as_secs_f64());

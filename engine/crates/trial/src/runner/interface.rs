@@ -111,6 +111,11 @@ pub trait Runner: Send + Sync {
     /// The project's own test command, or why none was found.
     fn detect(&self) -> Result<Detected, String>;
 
+    /// False only if the project plainly has no tests of its own.
+    fn has_tests(&self) -> bool {
+        true
+    }
+
     /// The programs that take the runner's arguments. A given command that calls one gets the user's at its end.
     fn programs(&self) -> &'static [&'static str];
 

@@ -17,7 +17,7 @@ use crate::error::TrialError;
 pub struct SuiteId(u64);
 
 impl SuiteId {
-    /// A suite that judges another package's mutants has that package's suite among its parts.
+    /// A suite that judges another package's mutants has that package's folder among its parts.
     pub(crate) fn of(parts: &impl fmt::Debug) -> Self {
         let hash = blake3::hash(format!("{parts:?}").as_bytes());
         Self(hash.as_bytes().iter().take(8).fold(0, |number, byte| number << 8 | u64::from(*byte)))

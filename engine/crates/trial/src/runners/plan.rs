@@ -54,13 +54,8 @@ pub fn plan_suites(tree: &WorkTree, files: &[SourceFile], options: &dyn Fn(&Repo
     let manifests = LazyCell::new(|| tree.files_named(&is_marker).unwrap_or_default());
     let mut planned = Suites::default();
     for group in groups.into_values() {
-        match group.suite(root, None) {
-            Ok(mut suite) => {
-                if group.options.commands.test.is_none() && group.options.folder.is_none() {
-                    suite.dependents = group.dependents(root, &suite, &manifests);
-                }
-                planned.suites.push(suite);
-            }
+        match group.suites(root, &manifests) {
+            Ok(suite) => planned.suites.push(suite),
             Err(why) => planned.untestable.extend(group.files.into_iter().map(|file| (file.path, why.clone()))),
         }
     }
@@ -68,17 +63,34 @@ pub fn plan_suites(tree: &WorkTree, files: &[SourceFile], options: &dyn Fn(&Repo
 }
 
 impl Group {
-    /// Those that have no tests are left out.
-    fn dependents(&self, root: &Path, own: &Suite, manifests: &[RepoPath]) -> Vec<Suite> {
-        let Some((ecosystem, runner)) = self.ecosystem.zip(own.runner()) else { return Vec::new() };
-        let packages = manifests.iter().filter(|manifest| ecosystem.markers.contains(&manifest.file_name()));
-        let packages = Vec::from_iter(packages.filter_map(RepoPath::parent).collect::<BTreeSet<_>>());
-        let open = |folder| {
-            let options = SuiteOptions { commands: GivenCommands::default(), ..self.options.clone() };
-            Self { options, ecosystem: self.ecosystem, home: Some(folder), files: self.files.clone() }
-                .suite(root, Some(own.id()))
+    /// Their own suite, with those of the packages that use theirs. If their package has no tests, the first of those leads.
+    fn suites(
+        &self,
+        root: &Path,
+        manifests: &LazyCell<Vec<RepoPath>, impl FnOnce() -> Vec<RepoPath>>,
+    ) -> Result<Suite, String> {
+        let runner = self.open_runner(root);
+        let mut dependents = Vec::new();
+        if let (Some(ecosystem), Ok(runner), None, None) =
+            (self.ecosystem, &runner, &self.options.commands.test, &self.options.folder)
+        {
+            let packages = manifests.iter().filter(|manifest| ecosystem.markers.contains(&manifest.file_name()));
+            let packages = Vec::from_iter(packages.filter_map(RepoPath::parent).collect::<BTreeSet<_>>());
+            let folders = (ecosystem.dependents)(runner.project(), packages);
+            // Those that have no tests are left out.
+            dependents.extend(folders.into_iter().flat_map(|folder| self.suite_of_dependent(root, folder)));
+        }
+        let first = match runner {
+            Ok(runner) if !runner.has_tests() && !dependents.is_empty() => dependents.remove(0),
+            runner => self.suite(runner, None)?,
         };
-        (ecosystem.dependents)(runner.project(), packages).into_iter().flat_map(open).collect()
+        Ok(Suite { dependents, ..first })
+    }
+
+    fn suite_of_dependent(&self, root: &Path, folder: RepoPath) -> Result<Suite, String> {
+        let options = SuiteOptions { commands: GivenCommands::default(), ..self.options.clone() };
+        let dependent = Self { options, ecosystem: self.ecosystem, home: Some(folder), files: self.files.clone() };
+        dependent.suite(dependent.open_runner(root), self.home.as_ref())
     }
 
     fn open_runner(&self, root: &Path) -> Result<Box<dyn Runner>, String> {
@@ -97,8 +109,8 @@ impl Group {
         })
     }
 
-    /// `used` is the suite of the package that the files are in, if this one is of another.
-    fn suite(&self, root: &Path, used: Option<SuiteId>) -> Result<Suite, String> {
+    /// `used` is the folder of the package that the files are in, if this suite is another's.
+    fn suite(&self, runner: Result<Box<dyn Runner>, String>, used: Option<&RepoPath>) -> Result<Suite, String> {
         let SuiteOptions { commands: given, test_args, .. } = &self.options;
         let shell =
             |(folder, line): &(RepoPath, String)| Step { folder: folder.clone(), script: Script::Shell(line.clone()) };
@@ -106,15 +118,14 @@ impl Group {
         let (mut expected_runner, mut guess) = (self.options.runner, None);
         let (runner, test) = match given.test.as_ref().map(shell) {
             Some(mut test) => {
-                let runner =
-                    self.open_runner(root).inspect_err(|why| tracing::debug!("no hook for `{}`: {why}", test.script));
+                let runner = runner.inspect_err(|why| tracing::debug!("no hook for `{}`: {why}", test.script));
                 if runner.as_ref().map_or(true, |runner| test.script.ends_in_call_of(runner.programs())) {
                     test.script.extend(hook_arguments.drain(..));
                 }
                 (runner.ok(), test)
             }
             None => {
-                let runner = self.open_runner(root)?;
+                let runner = runner?;
                 let detected: Detected = runner.detect()?;
                 let step = |script| Step { folder: detected.folder.clone(), script };
                 build = build.or(detected.build.map(step));

@@ -130,9 +130,12 @@ impl Life {
                 restarts: *is_second_try,
             },
             Stage::Repeating { suspects, time_limit, .. } => with_mutant(&suspects.tests, *time_limit),
-            Stage::Replaying { search, .. } => {
-                with_mutant(&search.batch, policy.longer_time_limit(index.time_of(&search.batch)))
-            }
+            Stage::Replaying { search, with_mutant, .. } => Action::RunTests {
+                tests: search.batch.clone(),
+                with_mutant: *with_mutant,
+                time_limit: policy.limit_against_hang(index.time_of(&search.batch)),
+                restarts: false,
+            },
             Stage::Waiting | Stage::Plain(_) | Stage::Insisting { .. } => Action::RunCommand(Start::Clean),
             Stage::Rerunning { .. } => Action::RunCommand(Start::AsLeft),
             Stage::Survived | Stage::Confirming | Stage::Noticed { .. } | Stage::Decided(_) => return None,

@@ -90,11 +90,15 @@ impl Stepper<'_, '_> {
             Stage::Repeating { search, suspects, is_strict, .. } => {
                 self.after_repeats(search, suspects, run.outcome, is_strict)
             }
-            Stage::Replaying { search, suspects } if run.passed() => {
+            Stage::Replaying { search, suspects, with_mutant: true } if run.passed() => {
                 self.facts.knowledge.flaky_tests.extend(&suspects.tests);
                 self.next_batch(search)
             }
-            Stage::Replaying { search, suspects } => {
+            Stage::Replaying { search, suspects, with_mutant: true } => {
+                Stage::Replaying { search, suspects, with_mutant: false }
+            }
+            Stage::Replaying { search, suspects, .. } if !run.passed() => self.clear(search, &suspects),
+            Stage::Replaying { search, suspects, .. } => {
                 self.clear(Search { doubt: Some(Doubt::DependsOnOrder), ..search }, &suspects)
             }
             other => other,
@@ -162,7 +166,7 @@ impl Stepper<'_, '_> {
                 search.took_effect |= took_effect;
                 if matches!(suspects.outcome, TestOutcome::Failed(_)) {
                     if suspects.tests != search.batch {
-                        return Stage::Replaying { search, suspects };
+                        return Stage::Replaying { search, suspects, with_mutant: true };
                     }
                     self.facts.knowledge.flaky_tests.extend(&suspects.tests);
                 }

@@ -28,8 +28,9 @@ pub enum Stage {
     Checking { search: Search, suspects: Suspects, is_second_try: bool },
     /// The control passed, so they run with it again.
     Repeating { search: Search, suspects: Suspects, time_limit: Duration, runs_left: u32, is_strict: bool },
-    /// They passed this time. Their whole batch runs again, to tell a flaky test from one that needs the others to fail.
-    Replaying { search: Search, suspects: Suspects },
+    /// They passed this time. Their whole batch runs again, to tell a flaky test from one that needs the others to fail. If
+    /// it fails again it also runs without the mutant, since our order of its tests may be to blame.
+    Replaying { search: Search, suspects: Suspects, with_mutant: bool },
     /// The whole command runs with it as a plain edit; with the reason, if a fast path has left it to that.
     Plain(Option<Doubt>),
     /// The command failed. It runs again on the copy as it was left, which costs no build.

@@ -31,6 +31,8 @@ enum Fake {
     },
     /// It kills only if the first test has run before it.
     KillsAfterFirst,
+    /// It fails if the first test has run before it, which the baseline does not do.
+    ClashesWithFirst,
     AlwaysFails,
 }
 
@@ -56,6 +58,7 @@ impl TestRunner for FakeRunner {
             match self.tests[number] {
                 Fake::AlwaysFails => Some(failed),
                 Fake::NeedsFirst { .. } if !is_after_first => Some(failed),
+                Fake::ClashesWithFirst if is_after_first => Some(failed),
                 _ if !is_mutated => None,
                 Fake::Kills | Fake::NeedsFirst { kills: true } => Some(failed),
                 Fake::KillsAfterFirst if is_after_first => Some(failed),
@@ -187,6 +190,11 @@ fn a_test_that_needs_another_runs_after_it_and_stays_on_the_fast_path() {
         assert_eq!((life.status(), life.route(), runner.restarts), (status, Route::Fast, 1));
         assert_eq!(judge.order_dependent_tests()[0].name, "1");
     }
+}
+
+#[test]
+fn a_test_that_fails_only_in_our_order_of_tests_says_nothing_of_the_mutant() {
+    assert_eq!(status_under(&[Fake::Passes, Fake::ClashesWithFirst]), Status::Survived);
 }
 
 #[test]

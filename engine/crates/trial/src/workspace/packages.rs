@@ -42,7 +42,8 @@ pub fn clear_caches(copy: &Path) -> io::Result<()> {
     entries.filter(|entry| is_cache(&entry.file_name())).try_for_each(|entry| remove(&entry.path()))
 }
 
-/// Whether a package manager writes absolute paths into a file: scripts, editable installs, and pnpm's records.
+/// Whether a package manager writes absolute paths into a file: scripts, editable installs, and records of what is
+/// installed.
 fn may_hold_paths(relative: &Path) -> bool {
     let name = relative.file_name().unwrap_or_default().to_string_lossy();
     let folder = relative.parent().unwrap_or(relative);
@@ -51,6 +52,8 @@ fn may_hold_paths(relative: &Path) -> bool {
         || folder.ends_with("site-packages")
             && (name.ends_with(".pth") || name.ends_with(".egg-link") || name.contains("editable"))
         || name == "direct_url.json"
+        // An uninstaller removes the files that this lists.
+        || name == "RECORD"
 }
 
 fn is_same(a: &Metadata, b: &Metadata) -> bool {
@@ -141,6 +144,9 @@ impl PackagesCopy<'_> {
 /// Replaces each folder of `moves` where it stands whole, and not as the start of a longer name.
 fn replace_paths(text: &str, moves: &[(&Path, &Path)]) -> String {
     let moves = Vec::from_iter(moves.iter().map(|(old, new)| (old.to_string_lossy(), new.to_string_lossy())));
+    if !moves.iter().any(|(old, _)| text.contains(&**old)) {
+        return text.to_owned();
+    }
     let is_in_name = |c: char| c.is_alphanumeric() || "-_.".contains(c);
     let (mut replaced, mut rest) = (String::new(), text);
     while let Some(first) = rest.chars().next() {

@@ -221,8 +221,8 @@ impl FastPath for Programs<'_> {
 pub struct ProgramSession<'s> {
     all: &'s Programs<'s>,
     programs: Vec<Program>,
-    /// For each group that has been surveyed whole: what it reaches, if it passes.
-    whole: BTreeMap<usize, Option<BTreeSet<Site>>>,
+    /// For each group that has been surveyed whole: what it reaches and how long it takes, if it passes.
+    whole: BTreeMap<usize, Option<(BTreeSet<Site>, Duration)>>,
 }
 
 impl ProgramSession<'_> {
@@ -302,15 +302,16 @@ impl Session for ProgramSession<'_> {
         let alone = Vec::from_iter(names.iter().map(String::as_str));
         let (outcome, mut sites) = self.start(worker, *group, &alone, |command| command.within(limit, None))?;
         let mut standing = if outcome.passed() { Standing::Passes } else { Standing::Broken };
+        let mut time = outcome.time;
         if standing == Standing::Broken && !names.is_empty() && !self.programs[*group].isolates_tests {
             if !self.whole.contains_key(group) {
                 worker.workspace.reset()?;
                 let limit = context.survey_limit(context.baseline.test_time);
                 let (outcome, sites) = self.start(worker, *group, &[], |command| command.within(limit, None))?;
-                self.whole.insert(*group, outcome.passed().then_some(sites));
+                self.whole.insert(*group, outcome.passed().then_some((sites, outcome.time)));
             }
             if let Some(Some(whole)) = self.whole.get(group) {
-                (standing, sites) = (Standing::NeedsGroup, whole.clone());
+                (standing, (sites, time)) = (Standing::NeedsGroup, whole.clone());
             }
         }
         let program = &self.programs[*group].name;
@@ -321,7 +322,7 @@ impl Session for ProgramSession<'_> {
             name: names.first().map_or(program.clone(), |name| format!("{program} > {name}")),
             selector: json!(number),
             group: *group,
-            time: if outcome.passed() { outcome.time.saturating_sub(*overhead) } else { time.unwrap_or(outcome.time) },
+            time: time.saturating_sub(*overhead),
             overhead: *overhead,
             standing,
             sites: sites.into_iter().collect(),

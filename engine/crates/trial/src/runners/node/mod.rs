@@ -4,6 +4,7 @@
 mod coverage;
 mod detect;
 mod output;
+mod plug_and_play;
 mod runner;
 mod scripts;
 mod warm;

@@ -1,21 +1,22 @@
 //! Runs a package's tests in a copy, with the hook and with coverage.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
 use super::coverage::{self, NO_PROVIDER};
 use super::detect::{chosen_script, detect, folders_upwards, is_installed, package_manager};
-use super::output;
 use super::scripts::{CHECKERS, Package, ScriptStep};
 use super::warm::{Warm, load_switch};
+use super::{output, plug_and_play};
 use crate::error::{TrialError, at};
 use crate::exec::{Environment, Outcome};
 use crate::runner::{
     Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner, RunnerName, Worker,
     helper_path, read_events,
 };
-use crate::workspace::Folders;
+use crate::runners::files::text_of;
+use crate::workspace::{Folders, remove};
 
 /// They keep package managers and task runners from installing, from asking the network, and from answering out of a cache.
 const VARIABLES: [(&str, &str); 6] = [
@@ -54,12 +55,34 @@ impl Runner for Node {
         detect(&self.project, &self.package)
     }
 
+    fn has_tests(&self) -> bool {
+        self.project.runner.or(self.package.declared_runner()).is_some()
+            || chosen_script(&self.project, &self.package).is_some()
+    }
+
     fn programs(&self) -> &'static [&'static str] {
         &["vitest", "jest", "mocha", "ava", "tap", "jasmine", "node"]
     }
 
     fn installed(&self) -> Vec<PathBuf> {
         which::which("node").into_iter().collect()
+    }
+
+    /// Yarn's tables of packages, as [`Runner::prepare`] has changed them.
+    fn kept(&self) -> Vec<PathBuf> {
+        let folders = folders_upwards(&self.project, Path::new(""));
+        let tables = folders.into_iter().flat_map(|folder| plug_and_play::FILES.map(|name| folder.join(name)));
+        tables.filter(|table| self.project.root.join(table).is_file()).collect()
+    }
+
+    fn prepare(&self, worker: &mut Worker<'_>) -> Result<(), TrialError> {
+        for table in self.kept() {
+            let [original, copy] = [&self.project.root, worker.root()].map(|root| root.join(&table));
+            let folders = [&original, &copy].map(|file| file.with_file_name(""));
+            let text = plug_and_play::relocated(&text_of(&original), &self.project.root, &folders[0], &folders[1]);
+            remove(&copy).and_then(|()| std::fs::write(&copy, text)).map_err(at(&copy))?;
+        }
+        Ok(())
     }
 
     fn environment(&self, folders: &Folders, environment: &mut Environment) {
@@ -73,7 +96,7 @@ impl Runner for Node {
             environment.set("npm_config_verify_deps_before_run", "false");
         }
         // tap demands full coverage unless it is told otherwise.
-        if is_installed(&self.project, "tap") {
+        if self.package.depends_on("tap") {
             environment.set("TAP_ALLOW_INCOMPLETE_COVERAGE", "1");
             environment.set("TAP_CHECK_COVERAGE", "0");
         }

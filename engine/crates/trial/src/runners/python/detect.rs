@@ -33,7 +33,7 @@ impl<'a> Detector<'a> {
             Some(RunnerName::Tox) => {
                 self.tox().ok_or_else(|| "the project has no settings for tox, or tox is not on PATH".into())
             }
-            Some(_) => self.pytest().ok_or_else(|| self.lacks_pytest()),
+            Some(_) => self.pytest().or_else(|| self.pytest_elsewhere()).ok_or_else(|| self.lacks_pytest()),
             None => self.choose(manage),
         }
     }
@@ -71,7 +71,8 @@ impl<'a> Detector<'a> {
             _ if self.tests.is_empty() => {
                 Err(format!("there is no test_*.py or *_test.py under {}", self.project.path().display()))
             }
-            (_, tox) if self.needs_pytest() => self.hatch().or(tox).ok_or_else(|| self.lacks_pytest()),
+            _ if self.needs_pytest() => self.pytest_elsewhere().ok_or_else(|| self.lacks_pytest()),
+            _ if self.settings.contains("pytest") => Ok(self.pytest_elsewhere().unwrap_or_else(|| self.unittest())),
             _ => Ok(self.unittest()),
         }
     }
@@ -133,15 +134,20 @@ impl<'a> Detector<'a> {
         } else {
             None
         };
-        let script = script.or_else(|| match self.environment.interpreter.has_pytest {
-            true => Some(Script::program(&self.environment.interpreter.executable, ["-m", "pytest"])),
-            // It may be installed apart from the project's Python.
-            false if self.settings.contains("pytest") && self.environment.manager.is_none() => {
-                Some(Script::program(which::which("pytest").ok()?, [""; 0]))
-            }
-            false => None,
-        });
+        let interpreter = &self.environment.interpreter;
+        let script = script
+            .or_else(|| interpreter.has_pytest.then(|| Script::program(&interpreter.executable, ["-m", "pytest"])));
         Some(Detected::new(RunnerName::Pytest, script?, self.project))
+    }
+
+    /// For a project whose own Python lacks pytest: a tool that makes an environment, or a pytest that is installed apart.
+    fn pytest_elsewhere(&self) -> Option<Detected> {
+        let on_path = || {
+            let is_likely = self.settings.contains("pytest") && self.environment.manager.is_none();
+            let program = which::which("pytest").ok().filter(|_| is_likely)?;
+            Some(Detected::new(RunnerName::Pytest, Script::program(program, [""; 0]), self.project))
+        };
+        self.hatch().or_else(|| self.tox()).or_else(on_path)
     }
 
     /// What makes uv install pytest, if the project declares it.
