@@ -3,8 +3,8 @@
     xeric run --format json --output /tmp/report.json
     python3 oracle.py /tmp/report.json PROJECT --test-cmd 'go test -count=1 ./...'
 
-A copy of a project with an editable install would still import the original, and one of a large build takes long. For those,
-give `--in-place` and a clone that you can spare. Exits with 1 if any verdict differs.
+A copy of a project with an editable install would still import the original, and one of a large build takes long.
+For those, give `--in-place` and a clone that you can spare. Exits with 1 if any verdict differs.
 """
 
 from __future__ import annotations

@@ -47,7 +47,7 @@ function attach(jestConfig, home) {
       ...coverage,
       coverageThreshold: undefined,
       bail: Number(orders.mode === 'mutant'),
-      reporters: [...(found.globalConfig.reporters ?? [['default', {}]]), [__filename, {}]],
+      reporters: [...(found.globalConfig.reporters ?? [['default', {}]]), [path.join(__dirname, 'jest-reporter.cjs'), {}]],
     }
     const configs = found.configs.map((/** @type {any} */ config) => ({
       ...withSetup(config),
@@ -58,18 +58,4 @@ function attach(jestConfig, home) {
   return new Proxy({}, { get: (_, name) => (name === 'readConfigs' ? readConfigs : jestConfig[name]) })
 }
 
-/** The reporter that this file is to jest. */
-module.exports = class Reporter {
-  /** @param {unknown} _ @param {any} file */
-  onTestResult(_, file) {
-    /** @type {any[]} */
-    const tests = file.testResults
-    for (const { fullName, status } of tests) {
-      events.reportResult(file.testFilePath, fullName, status === 'passed' || status === 'failed' ? status : 'skipped')
-    }
-    if (file.testExecError && !tests.some((test) => test.status === 'failed')) events.reportResult(file.testFilePath, '', 'failed')
-  }
-
-  static attach = attach
-  static withSetup = withSetup
-}
+module.exports = { attach, withSetup }

@@ -44,7 +44,7 @@ function attach(home) {
   events.stopV8Coverage()
   delete process.env.NODE_V8_COVERAGE
   events.reportRunner('vitest', { home, arguments: own })
-  const ours = ['--run', ...coverageFlags(home), `--reporter=${__filename}`]
+  const ours = ['--run', ...coverageFlags(home), `--reporter=${path.join(__dirname, 'vitest-reporter.cjs')}`]
   if (!own.some((word) => word.startsWith('--reporter'))) ours.push('--reporter=default')
   const end = own.includes('--') ? own.indexOf('--') : own.length
   process.argv.push(...own.slice(0, end), ...ours, ...own.slice(end))
@@ -72,47 +72,4 @@ function titleOf(task) {
   return task.suite?.name && !task.suite.filepath ? `${titleOf(task.suite)} > ${task.name}` : task.name
 }
 
-/** The reporter that this file is to vitest. */
-module.exports = class Reporter {
-  /** @type {any} */
-  vitest
-  hasReported = false
-
-  /** @param {any} vitest */
-  onInit(vitest) {
-    this.vitest = vitest
-    if (orders.mode === 'baseline' || orders.set_aside.length > 0) setUpProjects(vitest)
-    for (const { config } of [vitest, ...vitest.projects]) config.bail = Number(orders.mode === 'mutant')
-    for (const coverage of [vitest.config.coverage, vitest.coverageProvider?.options]) {
-      if (coverage) coverage.thresholds = undefined
-    }
-  }
-
-  // vitest 3 and later call the first, and vitest 3 and earlier the second.
-  onTestRunEnd() {
-    this.onFinished()
-  }
-
-  onFinished() {
-    if (this.hasReported) return
-    this.hasReported = true
-    for (const file of this.vitest.state.getFiles()) {
-      const tests = testsOf(file)
-      for (const test of tests) {
-        const state = test.result?.state
-        // A test of types runs no code.
-        events.reportResult(file.filepath, titleOf(test), state === 'fail' ? 'failed' : state === 'pass' && !file.meta?.typecheck ? 'passed' : 'skipped')
-      }
-      if (file.result?.state === 'fail' && !tests.some((test) => test.result?.state === 'fail')) events.reportResult(file.filepath, '', 'failed')
-    }
-    if (this.vitest.config.dangerouslyIgnoreUnhandledErrors) return
-    for (const error of this.vitest.state.getUnhandledErrors()) {
-      if (error?.VITEST_TEST_PATH) events.reportResult(path.resolve(this.vitest.config.root, error.VITEST_TEST_PATH), '', 'failed')
-    }
-  }
-
-  static attach = attach
-  static setUpProjects = setUpProjects
-  static testsOf = testsOf
-  static titleOf = titleOf
-}
+module.exports = { attach, setUpProjects, testsOf, titleOf }

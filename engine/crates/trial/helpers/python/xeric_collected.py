@@ -44,7 +44,7 @@ def warm_freezegun(mutated: list[str]) -> None:
 
 
 def match(baseline: list[list[str]], collected: list[tuple[str, str]]) -> list[int | None]:
-    """For each test of the baseline, its number here. One whose name is not here, since it changes, goes by position."""
+    """For each test of the baseline, its number here. One whose name has changed goes by its position."""
     names = {name for name, _ in baseline}
     exactly = {test: number for number, test in enumerate(collected)}
     by_name = {name: number for number, (name, _) in enumerate(collected)}

@@ -3,8 +3,9 @@
 Its argument is a JSON file that says how the baseline's program was started. The tests of a `run` are places in the
 baseline's list, and its mutant is null or has `number`, `path` and `line`. One more request comes before any `run`:
 
-`collect` imports the project's code anew, unless the last request of this kind was the same. `swappable` lists the files
-whose functions may get mutants. `edited` is null or a file that has a plain edit, and `number` tells edits apart.
+`collect` imports the project's code anew, unless the last request of this kind was the same. `swappable` lists the
+files whose functions may get mutants. `edited` is null or a file that has a plain edit, and `number` tells
+edits apart.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """xeric's hook for Python: waits for a test runner to be imported, and then attaches to it.
 
-It also switches off what is not a test and would get in the way: coverage.py, whose tracer would displace ours and whose
-thresholds would fail a run. And it passes itself on through tox, which starts its commands with few variables.
+It also switches off what is not a test and would get in the way: coverage.py, whose tracer would displace ours and
+whose thresholds would fail a run. And it passes itself on through tox, which hides most variables from its commands.
 """
 
 from __future__ import annotations

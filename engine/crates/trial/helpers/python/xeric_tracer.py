@@ -1,15 +1,16 @@
 """Records which lines of the watched files run, in every Python process of a baseline.
 
-The hook's folder has `watched.json`. Results are appended to files beside it as they happen, so a process that forks, is
-killed or calls `os._exit` loses none:
+The hook's folder has `watched.json`. Results are appended to files beside it as they happen, so a process that forks,
+is killed or calls `os._exit` loses none:
 
 - `lines.lcov`: the lines that could run and those that did;
 - `reached`: the sites that are in no test's own result, each under a key. A site is a file's number and a line;
 - `elsewhere`: watched files that were loaded from somewhere other than the copy;
 - `displaced`: exists if another tracer took our place, so that the lines are incomplete.
 
-The key is `import` for what ran before the tests, `shared` for what no one test has to itself, or the test that started a
-child process. In a process that is not yet known to run tests it is `process PID`, and `runner PID` says that it does.
+The key is `import` for what ran before the tests, `shared` for what no one test has to itself, or the test that
+started a child process. In a process that is not yet known to run tests it is `process PID`, and `runner PID` says that
+it does.
 """
 
 from __future__ import annotations

@@ -37,7 +37,7 @@ def attach_to_django_runner(module: Any) -> None:
         initialise(self, *arguments, **options)
         if not xeric_events.is_in_test():
             runner_name = "django"
-            # xeric has workers of its own. And a run that timed out has left its database, which nobody is there to confirm.
+            # xeric has workers of its own. And nobody is there to confirm that an old test database may go.
             self.parallel, self.interactive = 0, False
 
     module.DiscoverRunner.__init__ = in_one_process

@@ -1,5 +1,7 @@
 //! The coverage of a suite's files.
 
+use xeric_base::RepoPath;
+
 use super::state::Lab;
 use crate::error::TrialError;
 use crate::runner::{Coverage, Suite};
@@ -46,11 +48,11 @@ impl Lab<'_> {
             return Err(error);
         }
         if !red.ran_no_tests {
+            let used = if *own.folder() == RepoPath::ROOT { "the changed code" } else { own.folder().as_str() };
             self.warn(format!(
-                "`{}` fails without any mutant in {}, which uses {}; mutants that only its tests notice will survive",
+                "`{}` fails without any mutant in {}, which uses {used}; mutants that only its tests notice will survive",
                 red.command,
-                failed.folder(),
-                own.folder()
+                failed.folder()
             ));
         }
         Ok(())

@@ -40,7 +40,11 @@ impl Lab<'_> {
             }
             other => other?.inspect_err(|why| tracing::info!("each mutant gets the whole command, since {why}")),
         };
-        let taken = offer.as_ref().map(drop).map_err(Clone::clone);
+        let mut taken = offer.as_ref().map(drop).map_err(Clone::clone);
+        if let Some(doubts) = mutants.iter().map(|mutant| mutant.life.doubt()).collect::<Option<Vec<Doubt>>>() {
+            // It has settled no mutant at all.
+            taken = doubts.first().map_or(taken, |doubt| Err(doubt.to_string()));
+        }
         self.records.entry(suite.id()).and_modify(|record| record.fast_path = Some(taken));
         Ok(offer.ok().map(|path| UsedFastPath { suite, path, mutants: mutants.iter().map(|one| one.number).collect() }))
     }

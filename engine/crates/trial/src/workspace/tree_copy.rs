@@ -102,7 +102,10 @@ impl<'a> TreeCopy<'a> {
             walk.flatten().flat_map(|entry| entry.path().strip_prefix(&self.root).map(PathBuf::from)).collect();
         for path in paths.iter().filter(|path| is_wanted(path)) {
             let was_fixed = self.adopted.get(path).is_some_and(Option::is_some);
-            self.adopt(path, is_fixed || was_fixed);
+            // A file that gets mutants must still be put back after each, whatever a step of the command did to it.
+            if was_fixed || !self.times.contains_key(path) {
+                self.adopt(path, is_fixed || was_fixed);
+            }
         }
     }
 

@@ -12,6 +12,7 @@ use super::tags::{tags_among, tags_of_makefile, tags_of_tests};
 use super::weaving::{DIALECT, switch_files};
 use crate::error::TrialError;
 use crate::exec::{Environment, Outcome, Script, query};
+use crate::platform;
 use crate::runner::programs::{Build, Program, Programs, Recorded, capture, hook_script, results_of};
 use crate::runner::schemata::Schema;
 use crate::runner::{
@@ -144,12 +145,9 @@ impl Runner for Go {
     }
 
     fn attach(&self, worker: &Worker<'_>, hook: &Hook<'_>, launch: &mut Launch) -> Result<(), TrialError> {
-        if !crate::platform::HAS_FAST_PATHS {
-            return Ok(());
-        }
-        let script = hook_script(worker, hook, launch, skip_pattern)?;
-        launch.environment.set("_XERIC_GOFLAGS", &self.flags);
-        if !self.flags.contains("-exec") {
+        if platform::HAS_FAST_PATHS && !self.flags.contains("-exec") {
+            let script = hook_script(worker, hook, launch, skip_pattern)?;
+            launch.environment.set("_XERIC_GOFLAGS", &self.flags);
             launch.environment.add_flags("GOFLAGS", &format!("'-exec=\"{}\"'", script.display()));
         }
         if hook.mode.wants_coverage() && !self.project.files.is_empty() {
