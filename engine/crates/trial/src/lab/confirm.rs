@@ -15,6 +15,10 @@ use crate::error::TrialError;
 use crate::runner::{Purpose, Suite, Trial};
 use crate::verdict::{Member, Verdict, deal, evict, halve};
 
+fn places(groups: &[Vec<Member<'_>>]) -> Vec<Vec<usize>> {
+    groups.iter().map(|group| group.iter().map(|member| member.place).collect()).collect()
+}
+
 impl Lab<'_> {
     /// A survivor that turns out not to be one makes room for another, and casts doubt on the others of its function.
     pub(super) fn confirm_shown(
@@ -64,11 +68,11 @@ impl Lab<'_> {
     }
 
     /// Confirms or corrects these survivors, for one of the suites that they have met.
-    fn confirm(
+    fn confirm<'t>(
         &mut self,
         suite: &Suite,
         fast_path: Option<&UsedFastPath<'_>>,
-        mutants: &mut [&mut Mutant<'_>],
+        mutants: &mut [&mut Mutant<'t>],
     ) -> Result<(), TrialError> {
         self.baseline(suite, false)?;
         (self.tell)(Event::Confirming(mutants.len()));
@@ -77,6 +81,11 @@ impl Lab<'_> {
         self.prepare(suite, 0..terms.jobs)?;
 
         let mut groups = match fast_path.filter(|used| used.path.can_confirm() && mutants.len() > terms.jobs) {
+            None if self.records[&suite.id()].seems_to_run_no_code() => {
+                let member =
+                    |(place, mutant): (usize, &&mut Mutant<'t>)| Member { place, mutant: place, trial: mutant.trial };
+                places(&deal(mutants.iter().enumerate().map(member).collect()))
+            }
             None => Vec::new(),
             Some(used) => match self.gather(used, mutants, terms.jobs) {
                 Err(TrialError::Shortcut(why)) => {
@@ -138,7 +147,7 @@ impl Lab<'_> {
                 let evict = |worker: &mut FastWorker<'_, '_, '_>, group| evict(group, |some| passes(worker, some));
                 open = pool::map(&mut workers, groups.iter_mut(), evict)?.concat();
             }
-            all.extend(groups.iter().map(|group| group.iter().map(|member| member.place).collect()));
+            all.extend(places(&groups));
         }
         Ok(all)
     }

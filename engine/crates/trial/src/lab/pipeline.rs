@@ -3,7 +3,7 @@
 
 use xeric_base::{RepoPath, Status};
 
-use super::record::{Mutant, UsedFastPath, those};
+use super::record::{Mutant, SuiteRecord, UsedFastPath, those};
 use super::state::Lab;
 use crate::error::TrialError;
 use crate::runner::{Suite, Trial};
@@ -63,8 +63,10 @@ impl Lab<'_> {
         let mut passed = Vec::new();
         for suite in own.with_dependents() {
             let deadline = self.limits.deadline;
-            let mut open = those(mutants, |mutant| {
-                matches!(mutant.life.status(), Status::Pending | Status::Survived) && mutant.is_due(deadline)
+            let only_confirms = self.records.get(&suite.id()).is_some_and(SuiteRecord::seems_to_run_no_code);
+            let mut open = those(mutants, |mutant| match mutant.life.verdict() {
+                Verdict { status: Status::Survived, is_provisional, .. } => !(is_provisional && only_confirms),
+                Verdict { status, .. } => status == Status::Pending && mutant.is_due(deadline),
             });
             if open.is_empty() {
                 continue;

@@ -6,7 +6,7 @@ use std::time::Instant;
 use xeric_base::Status;
 
 use super::limits::Event;
-use crate::runner::{Baseline, CommandLimits, FastPath, Mode, Suite, SuiteRunner, TestName, Trial};
+use crate::runner::{Baseline, CommandLimits, Coverage, FastPath, Mode, Suite, SuiteRunner, TestName, Trial};
 use crate::verdict::{Judge, Life, Route};
 
 /// A suite whose baseline has passed.
@@ -30,6 +30,12 @@ pub struct PlainTerms {
 }
 
 impl SuiteRecord {
+    /// Whether the command seems only to build or check the code: it starts no known runner, and coverage has no record of it
+    /// loading a mutated file. It may still test what it has built, so it has a say on every survivor that is shown.
+    pub fn seems_to_run_no_code(&self) -> bool {
+        self.baseline.results.runner.is_none() && self.baseline.coverage.as_ref().is_ok_and(Coverage::is_empty)
+    }
+
     /// For runs of the whole command with mutants.
     pub fn runner<'a>(&'a self, suite: &'a Suite, limits: CommandLimits) -> SuiteRunner<'a> {
         SuiteRunner {
