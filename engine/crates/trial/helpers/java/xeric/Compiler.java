@@ -30,6 +30,10 @@ final class Compiler {
                 errors.add(name + ":" + one.getLineNumber() + ": error: " + one.getMessage(null).split("\n")[0]);
             }
         }
-        return errors.isEmpty() ? List.of("error: it does not compile") : errors;
+        if (errors.isEmpty()) {
+            // That says nothing of the source, so the project's own build has to judge it.
+            throw new IllegalStateException("javac failed without naming an error, as when it runs out of stack");
+        }
+        return errors;
     }
 }

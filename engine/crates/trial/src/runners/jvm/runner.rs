@@ -112,12 +112,9 @@ impl Runner for Jvm {
     }
 
     /// As properties of the JVM, which the build tools take for their own, so that a given command gets them too.
+    /// The JVM itself is not tuned: with only its quick compiler, javac runs out of stack on some projects that build.
     fn environment(&self, _: &Folders, environment: &mut Environment) {
         environment.add_flags("MAVEN_OPTS", &SKIPPED.map(|name| format!("-D{name}.skip=true")).join(" "));
-        // Maven is over before its optimiser pays, and that takes a core from another worker. The tests' JVMs keep theirs.
-        if !environment.mentions("MAVEN_OPTS", "Tiered") {
-            environment.add_flags("MAVEN_OPTS", "-XX:TieredStopAtLevel=1");
-        }
         // A daemon would outlive the run, and would carry one mutant's classes into the next. And with a cached
         // configuration, our init script would not be heard.
         environment.add_flags("GRADLE_OPTS", "-Dorg.gradle.daemon=false -Dorg.gradle.configuration-cache=false");
