@@ -46,14 +46,20 @@ impl<'a> AllSuiteSettings<'a> {
         Ok(Self { home: &project.home, top_level, entries })
     }
 
-    fn options_for(&self, file: &RepoPath, run: &RunOptions) -> SuiteOptions {
-        let (commands, entry) = self.first_that_fits(file, &run.testing).unwrap_or((&run.testing.commands, None));
+    fn options_for(&self, file: &SourceFile, run: &RunOptions) -> SuiteOptions {
+        let (commands, entry) = self.first_that_fits(&file.path, &run.testing).unwrap_or((&run.testing.commands, None));
+        // `runner: gradle` chooses between Java's runners. The scripts beside the Java keep their own.
+        let is_foreign = |runner| commands.test.is_none() && xeric_trial::is_foreign_runner(runner, &file.language);
+        let (top_runner, top_args) = match self.top_level.runner {
+            Some(runner) if is_foreign(runner) => (None, &Vec::new()),
+            runner => (runner, &self.top_level.test_args),
+        };
         let entry_args = entry.and_then(|entry| entry.extended.test_args.as_ref());
         let mut options = SuiteOptions::default();
         options.commands = commands.clone();
         options.folder = entry.and_then(|entry| entry.folder.clone());
-        options.runner = entry.and_then(|entry| entry.extended.runner).or(self.top_level.runner);
-        options.test_args = run.test_args.as_ref().or(entry_args).unwrap_or(&self.top_level.test_args).clone();
+        options.runner = entry.and_then(|entry| entry.extended.runner).or(top_runner);
+        options.test_args = run.test_args.as_ref().or(entry_args).unwrap_or(top_args).clone();
         options.skip_failing_tests = run.skip_failing_tests.unwrap_or(self.top_level.skip_failing_tests);
         options
     }
@@ -102,7 +108,23 @@ suites:
         let project = &Project::open(folder.path()).unwrap();
         let mut run = RunOptions::new(Choice::of(project), Testing::of(project).unwrap());
         change(&mut run);
-        AllSuiteSettings::of(project).unwrap().options_for(&RepoPath::new(file).unwrap(), &run)
+        let language = match file.rsplit_once('.').unwrap().1 {
+            "py" => "python",
+            "ts" => "typescript",
+            other => other,
+        };
+        let file = SourceFile { path: RepoPath::new(file).unwrap(), language: language.into(), source: [].into() };
+        AllSuiteSettings::of(project).unwrap().options_for(&file, &run)
+    }
+
+    #[test]
+    fn the_top_level_runner_leaves_other_languages_to_theirs_unless_the_command_is_given() {
+        let detected = options_for("admin/cart.ts", |_| {});
+        assert_eq!((detected.runner, detected.test_args.len()), (None, 0));
+        let given = options_for("native/sum.c", |run| {
+            run.testing.commands.test = Some((RepoPath::new("native").unwrap(), "make && pytest".into()));
+        });
+        assert_eq!((given.runner, given.test_args.len()), (Some(RunnerName::Pytest), 2));
     }
 
     #[test]

@@ -28,5 +28,5 @@ pub use runner::{
 };
 #[expect(deprecated)]
 pub use runners::plan;
-pub use runners::{is_project, plan_suites};
+pub use runners::{is_foreign_runner, is_project, plan_suites};
 pub use verdict::Verdict;

@@ -18,4 +18,4 @@ mod registry;
 #[expect(deprecated)]
 pub use plan::plan;
 pub use plan::plan_suites;
-pub use registry::{is_marker, is_project};
+pub use registry::{is_foreign_runner, is_marker, is_project};

@@ -16,7 +16,7 @@ use crate::runner::{
 
 #[deprecated(note = "use `plan_suites`, which takes more options")]
 pub fn plan(tree: &WorkTree, files: &[SourceFile], given: &dyn Fn(&RepoPath) -> GivenCommands) -> Suites {
-    plan_suites(tree, files, &|path| SuiteOptions { commands: given(path), ..SuiteOptions::default() })
+    plan_suites(tree, files, &|file| SuiteOptions { commands: given(&file.path), ..SuiteOptions::default() })
 }
 
 /// Some files that one suite tests.
@@ -29,10 +29,10 @@ struct Group {
 }
 
 /// Groups files into suites: by their options and ecosystem, and unless their command is given, by their project.
-pub fn plan_suites(tree: &WorkTree, files: &[SourceFile], options: &dyn Fn(&RepoPath) -> SuiteOptions) -> Suites {
+pub fn plan_suites(tree: &WorkTree, files: &[SourceFile], options: &dyn Fn(&SourceFile) -> SuiteOptions) -> Suites {
     let (root, mut homes, mut groups) = (tree.root(), BTreeMap::new(), BTreeMap::new());
     for file in files {
-        let options = options(&file.path);
+        let options = options(file);
         let ecosystem = ecosystem_of(&file.language, options.runner);
         let name = ecosystem.map(|ecosystem| ecosystem.name);
         let home = match (&options.folder, &options.commands.test) {

@@ -17,6 +17,11 @@ pub fn ecosystem_of(language: &str, runner: Option<RunnerName>) -> Option<&'stat
     })
 }
 
+/// Whether xeric knows runners for a language, and this one is not among them.
+pub fn is_foreign_runner(runner: RunnerName, language: &str) -> bool {
+    ecosystem_of(language, None).is_some_and(|ecosystem| !ecosystem.runners.contains(&runner))
+}
+
 /// Whether a folder is the top of a project of any ecosystem.
 pub fn is_project(folder: &Path) -> bool {
     ECOSYSTEMS.iter().flat_map(|ecosystem| ecosystem.markers).any(|marker| folder.join(marker).is_file())

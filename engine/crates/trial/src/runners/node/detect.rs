@@ -36,14 +36,14 @@ fn test_script(package: &Package, wanted: Option<RunnerName>) -> Option<&str> {
 }
 
 fn has_known_runner(folder: &Path) -> bool {
-    Package::read(folder).is_some_and(|package| match test_script(&package, None) {
+    Package::read(folder).is_ok_and(|package| match test_script(&package, None) {
         Some(script) => package.runner_of(script).is_some(),
         None => false,
     })
 }
 
 fn has_tests(folder: &Path) -> bool {
-    Package::read(folder).is_some_and(|package| test_script(&package, None).is_some())
+    Package::read(folder).is_ok_and(|package| test_script(&package, None).is_some())
 }
 
 /// A package of a workspace may be tested from further up, whatever script it has of its own.
@@ -51,7 +51,7 @@ pub fn home(root: &Path, file: &RepoPath) -> Option<RepoPath> {
     let packages = || file.folders().filter(|folder| folder.under(root).join("package.json").is_file());
     let nearest = |fits: fn(&Path) -> bool| packages().find(|folder| fits(&folder.under(root)));
     let declares_runner =
-        |folder: &Path| Package::read(folder).is_some_and(|package| package.declared_runner().is_some());
+        |folder: &Path| Package::read(folder).is_ok_and(|package| package.declared_runner().is_some());
     nearest(has_known_runner)
         .or_else(|| nearest(has_tests))
         .or_else(|| nearest(declares_runner))
@@ -79,10 +79,10 @@ pub fn dependents(project: &Project, packages: Vec<RepoPath>) -> Vec<RepoPath> {
         let is_linked = folder
             .ancestors()
             .any(|up| up.join("node_modules").join(name).is_symlink() || up.join(".pnp.cjs").is_file());
-        is_linked && Package::read(folder).is_some_and(|package| package.depends_on(name))
+        is_linked && Package::read(folder).is_ok_and(|package| package.depends_on(name))
     };
     for own in around.iter().filter(|package| package.relative_to(folder).is_some()) {
-        let users = users_of(root, own, packages.clone(), |folder| Package::read(folder)?.name, uses);
+        let users = users_of(root, own, packages.clone(), |folder| Package::read(folder).ok()?.name, uses);
         found.extend(users.into_iter().filter(|user| has_tests(&user.under(root))));
     }
     let mut seen = std::collections::BTreeSet::from([folder.clone()]);
@@ -104,7 +104,7 @@ pub fn is_installed(project: &Project, package: &str) -> bool {
 /// By the field `packageManager`, or else by the lock file.
 pub fn package_manager(project: &Project) -> &'static str {
     let of_folder = |folder: &PathBuf| {
-        let declared = Package::read(folder).and_then(|package| package.package_manager).unwrap_or_default();
+        let declared = Package::read(folder).ok().and_then(|package| package.package_manager).unwrap_or_default();
         let by_field = ["npm", "pnpm", "yarn"].into_iter().find(|name| declared.split('@').next() == Some(name));
         by_field.or_else(|| Some(LOCK_FILES.iter().find(|(file, _)| folder.join(file).is_file())?.1))
     };

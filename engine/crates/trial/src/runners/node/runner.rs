@@ -36,8 +36,9 @@ pub struct Node {
 impl Node {
     pub fn open(project: Project) -> Result<Self, String> {
         which::which("node").map_err(|_| "`node` is not on PATH")?;
-        let package = Package::read(&project.path());
-        Ok(Self { package: package.ok_or_else(|| format!("{} has no valid package.json", project.folder))?, project })
+        let package = Package::read(&project.path())
+            .map_err(|why| format!("{} has no valid package.json ({why})", project.folder))?;
+        Ok(Self { package, project })
     }
 
     /// The commands of the script that is likely to run.

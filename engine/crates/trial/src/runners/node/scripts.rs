@@ -102,8 +102,8 @@ impl ScriptStep {
 }
 
 impl Package {
-    pub fn read(folder: &Path) -> Option<Self> {
-        serde_json::from_str(&text_of(&folder.join("package.json"))).ok()
+    pub fn read(folder: &Path) -> serde_json::Result<Self> {
+        serde_json::from_str(&text_of(&folder.join("package.json")))
     }
 
     pub fn depends_on(&self, name: &str) -> bool {
