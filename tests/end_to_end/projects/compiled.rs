@@ -90,6 +90,33 @@ fn a_test_that_the_build_leaves_out_is_never_run() {
 }
 
 #[test]
+fn a_library_that_names_the_projects_classes_does_not_cost_the_fast_path() {
+    // SLF4J 1.7 links to a class of this name, which a logging backend brings.
+    let backend = "package org.slf4j.impl;
+public class StaticLoggerBinder {
+    public static class Factory extends org.slf4j.helpers.NOPLoggerFactory {}
+    public static StaticLoggerBinder getSingleton() { return new StaticLoggerBinder(); }
+    public org.slf4j.ILoggerFactory getLoggerFactory() { return new Factory(); }
+}
+";
+    let test = "public class BackendTest {
+    @org.junit.Test public void isBound() {
+        org.junit.Assert.assertEquals(\"Factory\", org.slf4j.LoggerFactory.getILoggerFactory().getClass().getSimpleName());
+    }
+}
+";
+    let slf4j = "<groupId>org.slf4j</groupId><artifactId>slf4j-api</artifactId><version>1.7.36</version>";
+    let project = shop(&[
+        ("pom.xml", &POM.replace("<dependencies>", &format!("<dependencies><dependency>{slf4j}</dependency>"))),
+        (JAVA_PATH, JAVA),
+        ("src/test/java/shop/ShopTest.java", JAVA_TEST),
+        ("src/test/java/org/slf4j/impl/StaticLoggerBinder.java", backend),
+        ("src/test/java/BackendTest.java", test),
+    ]);
+    assert_all_is_well(&project.report(ALL, &[]), "maven");
+}
+
+#[test]
 fn a_module_that_does_not_build_is_set_aside_and_a_failure_that_maven_ignores_still_kills() {
     let module = |name: &str| POM.replace(">price<", &format!(">{name}<"));
     let modules =

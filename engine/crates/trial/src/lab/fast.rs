@@ -127,8 +127,8 @@ impl Lab<'_> {
         let (flaky, ordered) = (judge.flaky_tests(), judge.order_dependent_tests());
         if !flaky.is_empty() {
             self.warn(format!(
-                "{} of {suite} is flaky: it has both passed and failed on the same code. It kills a mutant only if it \
-                 fails every one of several runs",
+                "{suite} is flaky in {}. A test that has both passed and failed on the same code kills a mutant only if \
+                 it fails every one of several runs",
                 names(&flaky)
             ));
         }

@@ -10,13 +10,15 @@ import java.util.concurrent.ConcurrentHashMap;
 /** The time and the sites of each test of one class. */
 final class Survey {
     private final String name;
+    private final boolean loadsLibraries;
     private final Map<String, Set<Integer>> sites = new LinkedHashMap<>();
     private final Map<String, Long> times = new LinkedHashMap<>();
     private String method = "";
     private long since = System.nanoTime();
 
-    Survey(String name) {
+    Survey(String name, boolean loadsLibraries) {
         this.name = name;
+        this.loadsLibraries = loadsLibraries;
         Switch.SHARED.clear();
         Switch.reached = Switch.SHARED;
         sites.put("", Switch.SHARED);
@@ -40,7 +42,7 @@ final class Survey {
         List<Object> tests = new ArrayList<>();
         sites.forEach((test, own) -> tests.add(Map.of(
             "name", test.isEmpty() ? name : name + " > " + test,
-            "selector", List.of(name, test),
+            "selector", List.of(name, test, loadsLibraries),
             "seconds", times.get(test) / 1e9,
             "overhead", overhead,
             "passed", passed,

@@ -26,16 +26,20 @@ import java.util.stream.Collectors;
  * Java's driver: answers xeric's requests in a JVM that stays alive.
  *
  * <p>Its arguments are the engine's name, a JSON file with the baseline's tests by class, the folder of woven classes, and the
- * project's own class path. A test's selector is its class and its method, which is empty for the whole class. The mutant of a
- * run has a {@code site} and a {@code variant}, or {@code classes}: a folder that takes the place of the woven one. The request
- * {@code compile} makes such a folder.
+ * project's own class path. A test's selector is its class, its method, which is empty for the whole class, and whether it needs
+ * the libraries loaded anew. The mutant of a run has a {@code site} and a {@code variant}, or {@code classes}: a folder that takes
+ * the place of the woven one. The request {@code compile} makes such a folder.
  */
 public final class Warm {
     private static final int LONGEST_MESSAGE = 2000;
+    /** The jars whose classes we and the tests must see as the same. */
+    private static final String SHARED_JARS = "(xeric|(junit|opentest4j|hamcrest|apiguardian).*)\\.jar";
 
     private final Engine engine;
     private final Map<?, ?> baseline;
     private final List<String> path;
+    /** These stay loaded, but for tests that then fail: a library may name the project's classes, or remember them. */
+    private final List<String> libraries;
     private Compiler compiler;
     /** The place in the request of the test that is running, or -1. */
     private volatile int current;
@@ -45,6 +49,9 @@ public final class Warm {
         engine = (Engine) Class.forName("xeric." + arguments.get(0)).getDeclaredConstructor().newInstance();
         baseline = (Map<?, ?>) Json.read(Files.readString(Paths.get(arguments.get(1))));
         path = arguments.subList(2, arguments.size());
+        libraries = Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator))
+            .filter(entry -> entry.endsWith(".jar") && !new File(entry).getName().matches(SHARED_JARS))
+            .collect(Collectors.toList());
         System.setProperty("java.class.path", String.join(File.pathSeparator, path) + File.pathSeparator + System.getProperty("java.class.path"));
     }
 
@@ -83,16 +90,32 @@ public final class Warm {
     }
 
     private void survey(String name, Map<String, Object> answer) throws IOException, InterruptedException {
-        Survey survey = new Survey(name);
+        if (!survey(name, false, answer) && !libraries.isEmpty()) {
+            survey(name, true, answer);
+        }
+    }
+
+    /** Returns whether the tests have passed. */
+    private boolean survey(String name, boolean loadsLibraries, Map<String, Object> answer) throws IOException, InterruptedException {
+        Survey survey = new Survey(name, loadsLibraries);
         Run run = new Run((List<?>) baseline.get(name), method -> true, survey::begin);
         Switch.chosen = -1;
-        String outcome = inThread(path, () -> {
+        String outcome = inThread(classPath(loadsLibraries), () -> {
             engine.run(load(name), run);
             return run.failed == null ? "passed" : "failed";
         }, Integer.MAX_VALUE);
         answer.put("tests", survey.finish(outcome.equals("passed")));
         answer.put("count", run.passed);
         answer.put("message", run.failed == null ? "" : run.failed + ": " + run.message);
+        return outcome.equals("passed");
+    }
+
+    private List<String> classPath(boolean loadsLibraries) {
+        List<String> entries = new ArrayList<>(path);
+        if (loadsLibraries) {
+            entries.addAll(libraries);
+        }
+        return entries;
     }
 
     private void run(Map<?, ?> request, Map<String, Object> answer) throws IOException, InterruptedException {
@@ -101,12 +124,12 @@ public final class Warm {
         Switch.chosen = isSwitched ? ((Double) mutant.get("site")).intValue() : -1;
         Switch.variant = isSwitched ? ((Double) mutant.get("variant")).intValue() : 0;
         Switch.hasRunVariant = false;
-        List<String> own = new ArrayList<>(path);
+        List<?> tests = (List<?>) request.get("tests");
+        List<String> own = classPath(tests.stream().anyMatch(selector -> ((List<?>) selector).get(2).equals(true)));
         if (mutant.containsKey("classes")) {
             own.set(0, (String) mutant.get("classes"));
         }
         Map<String, Map<String, Integer>> classes = new LinkedHashMap<>();
-        List<?> tests = (List<?>) request.get("tests");
         for (int place = 0; place < tests.size(); place++) {
             List<?> selector = (List<?>) tests.get(place);
             classes.computeIfAbsent((String) selector.get(0), name -> new LinkedHashMap<>()).put((String) selector.get(1), place);
