@@ -118,3 +118,13 @@ public class ShopTest {{
     // One for coverage, one for `a` and `c`, and one for `b`.
     assert_eq!(std::fs::read_to_string(log).unwrap().lines().filter(|loader| *loader != "xeric.Loader").count(), 3);
 }
+
+#[test]
+fn a_mutant_that_only_makes_a_test_wait_longer_is_no_timeout() {
+    let test = format!("import time\n{}    time.sleep(2 if is_free(50) else 0)\n", shops::PYTHON_TEST);
+    shops::assert_only_the_boundary_survives(&shops::python(shops::PYTHON, &test).report(ALL, &[]));
+
+    let sleeps = "{\n\tif IsFree(50) {\n\t\ttime.Sleep(2 * time.Second)\n\t}\n\tif";
+    let test = shops::GO_TEST.replace("\"testing\"", "(\"testing\"; \"time\")").replace("{\n\tif", sleeps);
+    shops::assert_only_the_boundary_survives(&shops::go(shops::GO, &test).report(ALL, &[]));
+}

@@ -22,6 +22,9 @@ pub trait Process: Send {
 
     fn receive(&mut self, time_limit: Duration, memory_limit: Option<u64>) -> Result<Reply, TrialError>;
 
+    /// Whether it has mostly waited, and not computed, during the last call of [`Process::receive`].
+    fn was_idle(&self) -> bool;
+
     /// The end of what it has printed besides replies, since this was last called.
     fn take_output(&mut self) -> String;
 

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::command::Command;
 use super::executor::{Executor, Process, Reply};
+use super::meter::Meter;
 use super::outcome::{Ending, Outcome};
 use super::pipes::Drained;
 use crate::error::TrialError;
@@ -58,14 +59,14 @@ impl Executor for Local {
         let (exit, exited) = mpsc::channel();
         std::thread::spawn(move || exit.send(child.wait()));
 
-        let mut peak_memory = 0;
+        let mut meter = Meter::default();
         let ending = loop {
             if let Ok(status) = exited.recv_timeout(POLL) {
                 break Ending::Exited(status.map_err(cannot_start(command))?);
             }
             self.interrupt.check()?;
-            peak_memory = peak_memory.max(family.resident_bytes());
-            if command.memory_limit.is_some_and(|limit| peak_memory > limit) {
+            meter.add(family.usage());
+            if command.memory_limit.is_some_and(|limit| meter.peak_memory > limit) {
                 break Ending::OutOfMemory;
             }
             if started.elapsed() > command.time_limit {
@@ -76,13 +77,20 @@ impl Executor for Local {
         drop(family);
         // A signal to the whole process session ends the tests too, and that is no verdict.
         self.interrupt.check()?;
-        Ok(Outcome { ending, output: output.finish(), time, peak_memory })
+        Ok(Outcome {
+            ending,
+            output: output.finish(),
+            time,
+            peak_memory: meter.peak_memory,
+            was_idle: meter.was_idle(),
+        })
     }
 
     fn start(&self, command: &Command, prefix: &'static str) -> Result<Box<dyn Process>, TrialError> {
         let (child, family, pipe) = self.spawn(command, Stdio::piped(), &self.mark.another())?;
         let output = Drained::new(pipe, SHORT_TAIL, Some(prefix));
-        Ok(Box::new(LocalProcess { family: Some(family), child, output, interrupt: self.interrupt.clone() }))
+        let (meter, interrupt) = (Meter::default(), self.interrupt.clone());
+        Ok(Box::new(LocalProcess { family: Some(family), child, output, meter, interrupt }))
     }
 }
 
@@ -91,6 +99,8 @@ struct LocalProcess {
     family: Option<Family>,
     child: Child,
     output: Drained,
+    /// Of the last wait for a reply.
+    meter: Meter,
     interrupt: Interrupt,
 }
 
@@ -102,6 +112,7 @@ impl Process for LocalProcess {
 
     fn receive(&mut self, time_limit: Duration, memory_limit: Option<u64>) -> Result<Reply, TrialError> {
         let started = Instant::now();
+        self.meter = Meter::default();
         loop {
             let reply = self.output.replies.recv_timeout(POLL.min(time_limit));
             self.interrupt.check()?;
@@ -114,10 +125,15 @@ impl Process for LocalProcess {
             if started.elapsed() >= time_limit {
                 return Ok(Reply::OutOfTime);
             }
-            if memory_limit.zip(self.family.as_ref()).is_some_and(|(limit, family)| family.resident_bytes() > limit) {
+            self.family.iter().for_each(|family| self.meter.add(family.usage()));
+            if memory_limit.is_some_and(|limit| self.meter.peak_memory > limit) {
                 return Ok(Reply::OutOfMemory);
             }
         }
+    }
+
+    fn was_idle(&self) -> bool {
+        self.meter.was_idle()
     }
 
     fn take_output(&mut self) -> String {

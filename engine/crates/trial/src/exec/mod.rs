@@ -4,6 +4,7 @@ mod command;
 mod environment;
 mod executor;
 mod local;
+mod meter;
 mod outcome;
 mod pipes;
 mod query;

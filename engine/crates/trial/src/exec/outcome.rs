@@ -20,6 +20,8 @@ pub struct Outcome {
     pub output: String,
     pub time: Duration,
     pub peak_memory: u64,
+    /// It has mostly waited, and not computed.
+    pub was_idle: bool,
 }
 
 impl Outcome {

@@ -12,7 +12,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use rustix::param::{clock_ticks_per_second, page_size};
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+
+use super::usage::Usage;
 
 pub const HAS_FAST_PATHS: bool = true;
 const WATCHDOG: &str = include_str!("../../helpers/shell/watchdog.sh");
@@ -164,13 +167,13 @@ impl Family {
             .for_each(|(pid, _)| kill_process(pid, Signal::KILL).unwrap_or(()));
     }
 
-    fn all_members(&self) -> impl Iterator<Item = (Pid, u64)> {
+    fn all_members(&self) -> impl Iterator<Item = (Pid, Usage)> {
         self.members(self.leader.map(|leader| (leader, self.started)))
     }
 
-    /// Each living member with its resident pages; none where there is no `/proc`. Those from before some process may be
+    /// Each living member with what it uses; none where there is no `/proc`. Those from before some process may be
     /// left out: ids rise until they wrap around, which takes more than a second.
-    fn members(&self, since: Option<(Pid, Instant)>) -> impl Iterator<Item = (Pid, u64)> {
+    fn members(&self, since: Option<(Pid, Instant)>) -> impl Iterator<Item = (Pid, Usage)> {
         let lowest = since
             .filter(|(_, time)| time.elapsed() < Duration::from_secs(1))
             .map(|(pid, _)| pid.as_raw_nonzero().get());
@@ -184,12 +187,17 @@ impl Family {
             let fields: Vec<&str> = stat.rsplit_once(')')?.1.split_whitespace().collect();
             let (group, pages): (i32, u64) = (fields.get(2)?.parse().ok()?, fields.get(21)?.parse().ok()?);
             let is_in_group = self.leader.is_some_and(|leader| leader.as_raw_nonzero().get() == group);
-            (pages > 0 && (is_in_group || self.mark.is_on(&process.path()))).then_some((pid, pages))
+            let ticks: u64 = fields[11..15].iter().flat_map(|field| field.parse::<u64>()).sum();
+            let usage = Usage {
+                resident_bytes: pages * page_size() as u64,
+                processor_time: Duration::from_millis(ticks * 1000 / clock_ticks_per_second()),
+            };
+            (pages > 0 && (is_in_group || self.mark.is_on(&process.path()))).then_some((pid, usage))
         })
     }
 
-    pub fn resident_bytes(&self) -> u64 {
-        self.all_members().map(|(_, pages)| pages).sum::<u64>() * rustix::param::page_size() as u64
+    pub fn usage(&self) -> Usage {
+        self.all_members().map(|(_, usage)| usage).sum()
     }
 }
 

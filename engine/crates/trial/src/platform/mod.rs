@@ -9,6 +9,7 @@ mod interrupt;
 mod unix;
 #[cfg(not(target_os = "linux"))]
 mod unwatched;
+mod usage;
 #[cfg(windows)]
 mod windows;
 
@@ -17,6 +18,7 @@ pub use self::inotify::Watch;
 pub use self::interrupt::Interrupt;
 #[cfg(not(target_os = "linux"))]
 pub use self::unwatched::Watch;
+pub use self::usage::Usage;
 #[cfg(windows)]
 pub use self::windows::*;
 #[cfg(unix)]

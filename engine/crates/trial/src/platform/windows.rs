@@ -61,8 +61,8 @@ impl Family {
     pub fn end_newcomers(&mut self) {}
 
     /// Memory is not measured here, so it is not capped.
-    pub fn resident_bytes(&self) -> u64 {
-        0
+    pub fn usage(&self) -> super::Usage {
+        super::Usage::default()
     }
 }
 

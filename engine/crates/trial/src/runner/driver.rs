@@ -73,12 +73,15 @@ pub struct Driver {
     /// `None` once it has ended, or has had to be ended.
     process: Option<Box<dyn Process>>,
     last_output: String,
+    /// During the last request.
+    was_idle: bool,
 }
 
 impl Driver {
     /// Waits until it is ready, so that its start does not count against the first run.
     pub fn start(worker: &Worker<'_>, command: &Command) -> Result<Self, TrialError> {
-        let mut driver = Self { process: Some(worker.executor.start(command, PREFIX)?), last_output: String::new() };
+        let process = Some(worker.executor.start(command, PREFIX)?);
+        let mut driver = Self { process, last_output: String::new(), was_idle: false };
         driver.ask::<Value>(&json!({"do": "ready"}), command.time_limit)?;
         Ok(driver)
     }
@@ -102,6 +105,7 @@ impl Driver {
         let Some(mut process) = self.process.take() else { return Ok((Reply::Ended, String::new())) };
         process.send(&format!("{PREFIX},{}", &request.to_string()[1..]));
         let (reply, output) = (process.receive(time, memory)?, process.take_output());
+        self.was_idle = process.was_idle();
         if matches!(reply, Reply::Line(_)) {
             self.process = Some(process);
         }
@@ -189,7 +193,7 @@ impl Driver {
                 }
             }
         };
-        Ok(TestRun { outcome, output, time: started.elapsed() })
+        Ok(TestRun { outcome, output, time: started.elapsed(), was_idle: self.was_idle })
     }
 
     /// See [`Process::end_new_children`].

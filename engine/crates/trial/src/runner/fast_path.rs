@@ -76,12 +76,14 @@ pub struct TestRun {
     pub outcome: TestOutcome,
     pub output: String,
     pub time: Duration,
+    /// The tests have mostly waited, and not computed.
+    pub was_idle: bool,
 }
 
 impl TestRun {
     /// For when no test was started.
     pub fn not_started(outcome: TestOutcome, output: impl Into<String>) -> Self {
-        Self { outcome, output: output.into(), time: Duration::ZERO }
+        Self { outcome, output: output.into(), time: Duration::ZERO, was_idle: false }
     }
 
     pub fn passed(&self) -> bool {

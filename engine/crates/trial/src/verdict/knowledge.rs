@@ -13,6 +13,8 @@ use crate::runner::{Standing, Test};
 pub const TIME_FACTOR: u32 = 3;
 /// Added to the time limit of a run on a fast path. A run that passes the limit is tried again with twice as long.
 const TIME_FLOOR: Duration = Duration::from_millis(200);
+/// Added for a second try of tests that were waiting. A mutant often only makes them sleep or poll a little longer.
+const TIME_TO_WAIT: Duration = Duration::from_secs(5);
 /// Added for a run that is expected to pass, and whose limit is only against a hang.
 const PATIENCE: Duration = Duration::from_secs(15);
 /// How many times a flaky test or suite must fail again. One that fails half its runs then kills one mutant in 128.
@@ -36,8 +38,8 @@ impl Policy {
     }
 
     /// For a second try.
-    pub fn longer_time_limit(&self, usual: Duration) -> Duration {
-        self.time.unwrap_or(self.time_limit(usual) * 2)
+    pub fn longer_time_limit(&self, usual: Duration, was_idle: bool) -> Duration {
+        self.time.unwrap_or(self.time_limit(usual) * 2 + if was_idle { TIME_TO_WAIT } else { Duration::ZERO })
     }
 
     pub fn limit_against_hang(&self, usual: Duration) -> Duration {

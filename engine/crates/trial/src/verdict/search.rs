@@ -120,7 +120,7 @@ impl Stepper<'_, '_> {
             Some(&test) if !self.facts.needs_group(test) => vec![test],
             _ => search.batch.clone(),
         };
-        let suspects = Suspects { tests, outcome: run.outcome };
+        let suspects = Suspects { tests, outcome: run.outcome, was_idle: run.was_idle };
         match self.facts.knowledge.controls.get(&suspects.tests) {
             Some(&known) if known.is_none() || !self.facts.shares_state => self.after_control(search, suspects, known),
             _ => Stage::Checking { search, suspects, is_second_try: false },
@@ -150,7 +150,7 @@ impl Stepper<'_, '_> {
         if runs_left == 0 {
             return self.after_repeats(search, suspects, TestOutcome::Failed(None), is_strict);
         }
-        let time_limit = policy.longer_time_limit(time.max(tests.time_of(&suspects.tests)));
+        let time_limit = policy.longer_time_limit(time.max(tests.time_of(&suspects.tests)), suspects.was_idle);
         Stage::Repeating { search, suspects, time_limit, runs_left, is_strict }
     }
 

@@ -74,6 +74,7 @@ pub struct Suspects {
     pub tests: Vec<TestId>,
     /// How the batch ended.
     pub outcome: TestOutcome,
+    pub was_idle: bool,
 }
 
 /// Why a fast path leaves a mutant to the whole command.

@@ -291,7 +291,7 @@ impl ProgramSession<'_> {
             _ if outcome.blames_machine() => TestOutcome::Unable,
             _ => TestOutcome::Failed(failed),
         };
-        Ok(TestRun { outcome: ending, output: outcome.output, time: outcome.time })
+        Ok(TestRun { outcome: ending, output: outcome.output, time: outcome.time, was_idle: outcome.was_idle })
     }
 }
 
