@@ -1,7 +1,9 @@
 //! The steps in their order: parse and propose, measure coverage, choose, test, report. Each is done once.
 
+use std::collections::BTreeSet;
 use std::time::Instant;
 
+use xeric_base::RepoPath;
 use xeric_trial::{Coverage, Event, SourceFile, Suite, Suites, TrialError};
 
 use super::lab::{Observer, in_lab};
@@ -74,10 +76,10 @@ pub fn run_with(
     let to_test: Vec<SourceFile> =
         files.iter().filter(|parsed| plan.needs_tests(parsed)).map(|parsed| parsed.file.for_testing()).collect();
     let Suites { suites, untestable } = plan_suites(project, options, &to_test)?;
+    if let ([], [first, others @ ..]) = (&suites[..], &untestable[..]) {
+        return Err(nothing_can_be_tested(first, others).into());
+    }
     for (file, why) in untestable {
-        if suites.is_empty() {
-            return Err(TrialError::NoCommand { file, why }.into());
-        }
         files.retain(|parsed| parsed.file.path != file);
         skipped.push(Skipped::trouble(&file, format!("{why}; give it a test command under `suites` in xeric.yaml")));
     }
@@ -142,4 +144,11 @@ fn record(project: &Project, choice: &Choice, full: &mut FullReport) -> Option<S
         full.report.warnings.push(format!("this run is not recorded: {error}"));
     }
     page
+}
+
+/// Gives each reason once, with the first file that it holds for.
+fn nothing_can_be_tested((file, why): &(RepoPath, String), others: &[(RepoPath, String)]) -> TrialError {
+    let mut told = BTreeSet::from([why]);
+    let others = others.iter().filter(|(_, why)| told.insert(why)).map(|(file, why)| format!("\nnor {file}: {why}"));
+    TrialError::NoCommand { file: file.clone(), why: why.clone() + &String::from_iter(others) }
 }

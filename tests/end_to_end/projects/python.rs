@@ -82,6 +82,27 @@ fn the_settings_can_name_the_runner() {
 }
 
 #[test]
+fn unittest_finds_the_tests_under_each_of_their_usual_names() {
+    let test = |check: &str| {
+        format!("import unittest, shop\nclass T(unittest.TestCase):\n    def test(self):\n        assert {check}\n")
+    };
+    let project =
+        shops::shop(&[("shop.py", PYTHON), ("shop_tests.py", &test("shop.is_free(60) and not shop.is_free(10)"))]);
+    assert_all_is_well(&project.report(ALL, &[]), "unittest");
+
+    project.write("tests.py", &test("shop"));
+    let report = project.report(ALL, &[]);
+    assert_all_is_well(&report, "unittest");
+    assert_eq!(suite(&report)["tests"], 2);
+}
+
+#[test]
+fn when_nothing_can_be_tested_each_language_has_its_reason() {
+    let files = [("a.js", shops::NODE), ("shop.py", PYTHON), ("run_tests.py", "print('none')\n")];
+    shops::shop(&files).xeric(ALL).exits(2).says("has a package.json").says("there is no test_*.py");
+}
+
+#[test]
 fn a_test_whose_name_changes_from_run_to_run_is_found_again() {
     let test = "import pytest, uuid\nfrom shop import is_free\n@pytest.mark.parametrize('token, total', [('a', 10), (uuid.uuid4().hex, 60)])\n\
                 def test_free(token, total):\n    assert is_free(total) == (total == 60)\n";

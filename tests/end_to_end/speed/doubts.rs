@@ -7,7 +7,9 @@ use crate::toolchains::node;
 #[test]
 fn a_survivor_that_a_test_notices_without_running_it_is_not_shown() {
     let reads = "\ndef test_text():\n    assert '>=' not in open('shop.py').read()\n";
-    let report = shops::python(shops::PYTHON, &format!("{}{reads}", shops::PYTHON_TEST)).report(ALL, &[]);
+    let project = shops::python(shops::PYTHON, &format!("{}{reads}", shops::PYTHON_TEST));
+    let run = project.xeric(&format!("{ALL} --format json")).exits(0);
+    let report = run.says("to confirm 1 survivor: failed in test_shop.py::test_text").report();
     assert_eq!((report.status_of("total >= 50"), effort(&report, "refuted")), ("killed".to_owned(), 1));
 }
 

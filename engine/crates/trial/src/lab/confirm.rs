@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use xeric_base::Status;
+use xeric_base::{Status, listing};
 
 use super::clock::Activity;
 use super::limits::Event;
@@ -12,11 +12,20 @@ use super::record::{Mutant, UsedFastPath, those};
 use super::sessions::FastWorker;
 use super::state::{Lab, counted};
 use crate::error::TrialError;
-use crate::runner::{Purpose, Suite, Trial};
+use crate::runner::{Purpose, Suite, SuiteRun, TestName, Trial};
 use crate::verdict::{Member, Verdict, deal, evict, halve};
 
 fn places(groups: &[Vec<Member<'_>>]) -> Vec<Vec<usize>> {
     groups.iter().map(|group| group.iter().map(|member| member.place).collect()).collect()
+}
+
+/// The end of a long output may not say which tests failed.
+fn result_of(run: &SuiteRun<'_>) -> String {
+    match &run.failures[..] {
+        _ if run.passed() => "passed".to_owned(),
+        [] => "failed".to_owned(),
+        failures => format!("failed in {}", listing(&Vec::from_iter(failures.iter().map(TestName::to_string)))),
+    }
 }
 
 impl Lab<'_> {
@@ -102,8 +111,11 @@ impl Lab<'_> {
         while !groups.is_empty() {
             let passed = pool::map(&mut self.workers[..terms.jobs], groups.iter(), |worker, group| {
                 let run = runner.run(worker, &Trial::together(group.iter().map(|place| mutants[*place].trial)))?;
-                let (count, word) = (counted(group.len(), "survivor"), if run.passed() { "passed" } else { "failed" });
-                let heading = format!("{suite}, to confirm {count}: {word}");
+                let heading = format!("{suite}, to confirm {}: {}", counted(group.len(), "survivor"), result_of(&run));
+                if !run.passed() {
+                    let next = if group.len() == 1 { "it is judged anew" } else { "they are tried in halves" };
+                    tracing::info!("{heading}; {next}");
+                }
                 group.iter().for_each(|place| logs.add(mutants[*place].number, &heading, &run.outcome.output));
                 Ok(run.passed())
             })?;

@@ -98,7 +98,8 @@ impl Lab<'_> {
         record.judge.learn_tests(tests, path.shares_state(), was_flaky);
         self.clock.count(Activity::Surveying);
 
-        tracing::info!("testing {} on the fast path: {}", counted(mutants.len(), "mutant"), path.description());
+        let count = counted(mutants.len(), "mutant");
+        tracing::info!("testing {count} on the fast path of {suite}: {}", path.description());
         tell(Event::Testing);
         let judge = &record.judge;
         let test = |worker: &mut FastWorker<'_, '_, '_>, (place, mutant): (usize, &mut &mut Mutant<'_>)| {

@@ -1,12 +1,13 @@
 //! Finds a Python project's own test command.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use xeric_base::RepoPath;
 
 use super::environment::{Manager, PythonEnvironment};
-use super::layout::{settings_in, test_files};
+use super::layout::{pattern_of_test, settings_in, test_files};
 use crate::exec::Script;
 use crate::runner::{Detected, Project, RunnerName};
 use crate::runners::dependents::mentions;
@@ -69,7 +70,7 @@ impl<'a> Detector<'a> {
             (Some(pytest), Some(_)) if suits_pytest => Ok(with_guess(pytest, "tox", RunnerName::Tox)),
             (Some(pytest), None) if suits_pytest => Ok(pytest),
             _ if self.tests.is_empty() => {
-                Err(format!("there is no test_*.py or *_test.py under {}", self.project.path().display()))
+                Err(format!("there is no test_*.py, *_test.py or *_tests.py under {}", self.project.path().display()))
             }
             _ if self.needs_pytest() => self.pytest_elsewhere().ok_or_else(|| self.lacks_pytest()),
             _ if self.settings.contains("pytest") => Ok(self.pytest_elsewhere().unwrap_or_else(|| self.unittest())),
@@ -172,7 +173,7 @@ impl<'a> Detector<'a> {
         Detected { folder, ..Detected::new(RunnerName::Django, self.python(&["manage.py", "test"]), self.project) }
     }
 
-    /// unittest does not look into a folder that is not a package.
+    /// unittest does not look into a folder that is not a package, and by itself takes only `test*.py`.
     fn unittest(&self) -> Detected {
         let (mut script, folder) = (self.python(&["-m", "unittest", "discover"]), self.project.path());
         let is_found = |test: &PathBuf| {
@@ -184,8 +185,11 @@ impl<'a> Detector<'a> {
         {
             script.extend([Path::new("-s"), &Path::new(".").join(start)]);
         }
-        if self.tests.iter().all(|test| test.to_string_lossy().ends_with("_test.py")) {
-            script.extend(["-p", "*_test.py"]);
+        let patterns = BTreeSet::from_iter(self.tests.iter().filter_map(|test| pattern_of_test(test)));
+        match Vec::from_iter(patterns)[..] {
+            [] | ["test*.py"] => {}
+            [pattern] => script.extend(["-p", pattern]),
+            _ => script.extend(["-p", "*test*.py"]),
         }
         Detected::new(RunnerName::Unittest, script, self.project)
     }

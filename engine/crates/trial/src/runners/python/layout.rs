@@ -26,14 +26,27 @@ pub fn declared_name(folder: &Path) -> Option<String> {
     Some(NAME.as_ref()?.captures(&settings_in(folder))?.extract::<1>().1[0].to_owned())
 }
 
+/// The usual name for a file of tests that this one has, as a glob.
+pub fn pattern_of_test(file: &Path) -> Option<&'static str> {
+    let name = file.file_name()?.to_str()?;
+    let fits = |pattern: &&str| {
+        pattern.split_once('*').is_some_and(|(start, end)| name.starts_with(start) && name.ends_with(end))
+    };
+    ["test*.py", "*_test.py", "*_tests.py"].into_iter().find(fits)
+}
+
 pub fn test_files(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let is_own = |entry: &walkdir::DirEntry| {
         let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
         entry.depth() == 0 || !(is_hidden || entry.file_type().is_dir() && is_installed_packages(entry.path()))
     };
-    let is_test = |name: &str| name.starts_with("test") && name.ends_with(".py") || name.ends_with("_test.py");
+    let is_test = |path: &PathBuf| match pattern_of_test(path) {
+        // It may be a script that starts the tests, such as `run_tests.py`.
+        Some("*_tests.py") => text_of(path).contains("def test"),
+        pattern => pattern.is_some(),
+    };
     let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_own).flatten();
-    entries.filter(move |entry| entry.file_name().to_str().is_some_and(is_test)).map(walkdir::DirEntry::into_path)
+    entries.map(walkdir::DirEntry::into_path).filter(is_test)
 }
 
 /// For each of a project's files, the outermost package that holds it, or else the file.
