@@ -88,7 +88,10 @@ impl<'a> Detector<'a> {
     /// unittest would pass over the tests that are plain functions, and say nothing.
     fn needs_pytest(&self) -> bool {
         let is_for_pytest = |line: &str| {
-            ["def test", "async def test", "import pytest", "from pytest"].iter().any(|start| line.starts_with(start))
+            // A function such as `testing_server` is a helper.
+            let after_test = line.trim_start_matches("async ").strip_prefix("def test");
+            after_test.is_some_and(|rest| !rest.starts_with(char::is_lowercase))
+                || ["import pytest", "from pytest"].iter().any(|start| line.starts_with(start))
         };
         let is_loaded_by_unittest = |text: &str| text.contains("load_tests") || text.contains("def test_suite");
         self.tests
