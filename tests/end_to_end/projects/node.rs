@@ -21,6 +21,23 @@ fn a_script_s_build_step_runs_and_the_tests_of_what_it_builds_are_on_the_fast_pa
 }
 
 #[test]
+fn a_test_that_reads_the_code_costs_the_survivors_no_run_of_the_whole_command() {
+    let size = |most: usize| {
+        format!(
+            "import fs from 'fs'\nimport {{ expect, it }} from 'vitest'\n\
+                 it('is small', () => expect(fs.statSync('shop.js').size).toBeLessThanOrEqual({most}))\n"
+        )
+    };
+    let project = package("vitest run", &[FEW, ("shop.js", MODULE), ("test/shop.test.js", VITEST_TEST)]);
+    project.write("test/size.test.js", &size(MODULE.len() + 1));
+    assert_all_is_well(&project.report(ALL, &[]), "vitest");
+
+    project.write("test/size.test.js", &size(MODULE.len()));
+    let report = project.report(ALL, &[]);
+    assert_eq!((report.status_of("total >= 50"), &report.0["effort"]["refuted"]), ("killed".to_owned(), &0.into()));
+}
+
+#[test]
 fn a_script_keeps_its_cd_and_its_linter_is_no_test() {
     let project = package(
         "eslint --no-config-lookup --rule 'no-undef: 2' lib && cd lib && c8 --100 mocha",

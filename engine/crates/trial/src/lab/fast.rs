@@ -11,9 +11,10 @@ use super::pool;
 use super::record::{Mutant, UsedFastPath};
 use super::sessions::FastWorker;
 use super::state::{Lab, counted};
+use super::unswitched::{self, is_broken};
 use crate::error::{TrialError, fast_path_failed};
 use crate::platform;
-use crate::runner::{Context, FastPath, Offer, Purpose, Standing, Suite, Test};
+use crate::runner::{Context, FastPath, Offer, Purpose, Suite, Test};
 use crate::verdict::{Doubt, Target};
 
 fn names(tests: &[&Test]) -> String {
@@ -87,8 +88,17 @@ impl Lab<'_> {
         let Some(record) = self.records.get_mut(&suite.id()) else { return Ok(()) };
         let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Judging, &self.logs);
 
-        let tests = pool::map(&mut workers, 0..path.parts(), FastWorker::survey)?.concat();
-        let slowest = tests.iter().filter(|test| test.standing != Standing::Broken).map(|test| test.time).max();
+        let mut parts = pool::map(&mut workers, 0..path.parts(), FastWorker::survey)?;
+        let mut unswitched = Vec::new();
+        if path.can_confirm() && parts.iter().flatten().any(is_broken) {
+            drop(workers);
+            let mut first = FastWorker::all(&mut self.workers[..1], path, Purpose::Confirming, &self.logs);
+            unswitched = unswitched::take_from(&mut parts, &mut first[0])?;
+            drop(first);
+            workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Judging, &self.logs);
+        }
+        let tests = parts.concat();
+        let slowest = tests.iter().filter(|test| !is_broken(test)).map(|test| test.time).max();
         match (slowest, limits.time) {
             (None, _) => return Err(fast_path_failed("no test passes there", "")),
             (Some(needed), Some(limit)) if limit < needed => return Err(TrialError::TimeLimit { limit, needed }),
@@ -118,6 +128,14 @@ impl Lab<'_> {
         mutants.iter_mut().for_each(|mutant| judge.reconsider(&mut mutant.life));
         outcome = outcome.and_then(|()| pool::share(&mut workers, mutants.iter_mut().enumerate().filter(is_due), test));
         drop(workers);
+        if outcome.is_ok() && !unswitched.is_empty() {
+            let names = names(&Vec::from_iter(&unswitched));
+            tracing::info!(
+                "these tests fail with a switch in the code, so survivors meet them as plain edits: {names}"
+            );
+            let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Confirming, &self.logs);
+            outcome = unswitched::try_survivors(&unswitched, mutants, &mut workers, &judge.policy);
+        }
         self.clock.count(Activity::FastPath);
         outcome.map(|()| self.tell_of_doubts(suite, mutants))
     }

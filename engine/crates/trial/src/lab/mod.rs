@@ -17,6 +17,7 @@ mod red;
 mod sessions;
 mod state;
 mod summary;
+mod unswitched;
 
 pub use limits::{Effort, Event, Limits};
 pub use state::Lab;

@@ -160,6 +160,7 @@ impl Driver {
             let name = part.to_owned();
             let lost =
                 Surveyed { name, selector: Value::Null, seconds: 0.0, overhead: 0.0, passed: false, sites: vec![] };
+            tests.retain(|other| other.name != part || other.standing != Standing::Broken);
             tests.push(test(lost));
         }
         Ok(tests)

@@ -100,6 +100,13 @@ impl Life {
         }
     }
 
+    /// It has survived a fast path's tests, but has failed one that could only meet it as a plain edit.
+    pub fn doubt_survival(&mut self) {
+        if self.stage == Stage::Survived {
+            self.stage = Stage::Plain(Some(Doubt::FailsUnswitched));
+        }
+    }
+
     /// Overrules whatever it had.
     pub fn decide(&mut self, verdict: Verdict) {
         self.stage = Stage::Decided(verdict);

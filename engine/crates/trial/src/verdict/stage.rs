@@ -83,6 +83,7 @@ pub enum Doubt {
     Unsupported,
     RunsOutsideTests,
     BrokenTests,
+    FailsUnswitched,
     FailsWithoutMutant,
     DependsOnOrder,
     NoEffect,
@@ -92,7 +93,7 @@ pub enum Doubt {
 impl Doubt {
     /// Whether it is a known limit of the fast path, and no sign of trouble.
     pub fn is_expected(self) -> bool {
-        matches!(self, Self::Unsupported | Self::RunsOutsideTests)
+        matches!(self, Self::Unsupported | Self::RunsOutsideTests | Self::FailsUnswitched)
     }
 }
 
@@ -102,6 +103,7 @@ impl fmt::Display for Doubt {
             Self::Unsupported => "such code cannot be put behind a switch",
             Self::RunsOutsideTests => "the code also runs outside the tests, as in a step of the build",
             Self::BrokenTests => "some tests of the baseline do not pass on the fast path",
+            Self::FailsUnswitched => "a test that cannot run with a switch in the code has failed with the plain edit",
             Self::FailsWithoutMutant => "a test that reaches the code fails on the fast path without any mutant",
             Self::DependsOnOrder => "a test notices the mutant only after certain other tests",
             Self::NoEffect => "the mutated code was not seen to run on the fast path",
