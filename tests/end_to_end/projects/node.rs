@@ -29,10 +29,10 @@ fn a_test_that_reads_the_code_costs_the_survivors_no_run_of_the_whole_command() 
         )
     };
     let project = package("vitest run", &[FEW, ("shop.js", MODULE), ("test/shop.test.js", VITEST_TEST)]);
-    project.write("test/size.test.js", &size(MODULE.len() + 1));
+    project.write("test/size.test.js", size(MODULE.len() + 1));
     assert_all_is_well(&project.report(ALL, &[]), "vitest");
 
-    project.write("test/size.test.js", &size(MODULE.len()));
+    project.write("test/size.test.js", size(MODULE.len()));
     let report = project.report(ALL, &[]);
     assert_eq!((report.status_of("total >= 50"), &report.0["effort"]["refuted"]), ("killed".to_owned(), &0.into()));
 }

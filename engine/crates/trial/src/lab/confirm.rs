@@ -12,6 +12,7 @@ use super::record::{Mutant, UsedFastPath, those};
 use super::sessions::FastWorker;
 use super::state::{Lab, counted};
 use crate::error::TrialError;
+use crate::exec::Ending;
 use crate::runner::{Purpose, Suite, SuiteRun, TestName, Trial};
 use crate::verdict::{Member, Verdict, deal, evict, halve};
 
@@ -23,6 +24,7 @@ fn places(groups: &[Vec<Member<'_>>]) -> Vec<Vec<usize>> {
 fn result_of(run: &SuiteRun<'_>) -> String {
     match &run.failures[..] {
         _ if run.passed() => "passed".to_owned(),
+        [] if run.outcome.ending == Ending::OutOfTime => "out of time".to_owned(),
         [] => "failed".to_owned(),
         failures => format!("failed in {}", listing(&Vec::from_iter(failures.iter().map(TestName::to_string)))),
     }
