@@ -4,7 +4,7 @@
     python3 oracle.py /tmp/report.json PROJECT --test-cmd 'go test -count=1 ./...'
 
 A copy of a project with an editable install would still import the original, and one of a large build takes long.
-For those, give `--in-place` and a clone that you can spare. Exits with 1 if any verdict differs.
+For those, give `--in-place` and a git clone that you can spare. Exits with 1 if any verdict differs.
 """
 
 from __future__ import annotations
@@ -60,6 +60,11 @@ def run(command: str, folder: Path, timeout: float) -> str:
                 os.killpg(shell.pid, signal.SIGKILL)
 
 
+def tracked_files(folder: Path) -> list[Path]:
+    names = subprocess.run(["git", "ls-files", "-z"], cwd=folder, check=True, stdout=subprocess.PIPE).stdout
+    return [path for name in names.split(b"\0") if (path := folder / os.fsdecode(name)).is_file()]
+
+
 @contextlib.contextmanager
 def tree_for(mutant: Mutant | None, options: argparse.Namespace) -> Iterator[Path]:
     if not options.in_place:
@@ -68,7 +73,9 @@ def tree_for(mutant: Mutant | None, options: argparse.Namespace) -> Iterator[Pat
             shutil.copytree(options.project, copy, symlinks=True, ignore=shutil.ignore_patterns("__pycache__"))
             yield copy
         return
-    originals = {path: path.read_bytes() for path in ([options.project / mutant["path"]] if mutant else [])}
+    # A test may write to tracked files, such as its snapshots, and the next mutant must not meet what it wrote.
+    paths = [*tracked_files(options.project), *([options.project / mutant["path"]] if mutant else [])]
+    originals = {path: path.read_bytes() for path in paths}
     # Some caches take two versions of a file for one if they are of the same second.
     time.sleep(1)
     try:
@@ -76,7 +83,8 @@ def tree_for(mutant: Mutant | None, options: argparse.Namespace) -> Iterator[Pat
     finally:
         time.sleep(1)
         for path, content in originals.items():
-            path.write_bytes(content)
+            if not path.is_file() or path.read_bytes() != content:
+                path.write_bytes(content)
 
 
 def outcome(mutant: Mutant | None, options: argparse.Namespace) -> str:
