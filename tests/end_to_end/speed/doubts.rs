@@ -14,6 +14,21 @@ fn a_survivor_that_a_test_notices_without_running_it_is_not_shown() {
 }
 
 #[test]
+fn confirmations_that_clash_are_repeated_one_at_a_time_and_not_judged_anew() {
+    let lock = tempfile::NamedTempFile::new().unwrap();
+    let source = format!("{}def is_heavy(weight):\n    return weight > 9\n", shops::PYTHON);
+    let test = format!(
+        "{}def test_heavy():\n    from shop import is_heavy\n    assert is_heavy(20) and not is_heavy(1)\n",
+        shops::PYTHON_TEST
+    );
+    let command = format!("--test-cmd=python3 -m pytest && flock --nonblock {} sleep 3", lock.path().display());
+    let project = shops::python(&source, &test);
+    let run = project.xeric_with(ALL, &["--jobs=2", "--format=json", &command]).exits(0);
+    let report = run.says("to confirm 1 survivor: failed").says("one at a time").report();
+    assert_eq!(["confirmed", "refuted", "plain"].map(|way| effort(&report, way)), [2, 0, 0]);
+}
+
+#[test]
 fn a_test_that_needs_the_one_before_it_kills_nothing_by_running_alone() {
     let test = "from shop import is_free
 seen = []

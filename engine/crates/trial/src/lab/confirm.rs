@@ -88,7 +88,7 @@ impl Lab<'_> {
         self.baseline(suite, false)?;
         (self.tell)(Event::Confirming(mutants.len()));
         mutants.iter_mut().for_each(|mutant| mutant.life.begin_confirmation());
-        let terms = self.likely_terms(suite, mutants.len());
+        let mut terms = self.likely_terms(suite, mutants.len());
         self.prepare(suite, 0..terms.jobs)?;
 
         let mut groups = match fast_path.filter(|used| used.path.can_confirm() && mutants.len() > terms.jobs) {
@@ -109,20 +109,28 @@ impl Lab<'_> {
         let grouped = BTreeSet::from_iter(groups.concat());
         groups.extend((0..mutants.len()).filter(|place| !grouped.contains(place)).map(|place| vec![place]));
 
-        let (runner, logs) = (self.records[&suite.id()].runner(suite, terms.limits), &self.logs);
         while !groups.is_empty() {
+            let (runner, logs) = (self.records[&suite.id()].runner(suite, terms.limits), &self.logs);
             let passed = pool::map(&mut self.workers[..terms.jobs], groups.iter(), |worker, group| {
                 let run = runner.run(worker, &Trial::together(group.iter().map(|place| mutants[*place].trial)))?;
                 let heading = format!("{suite}, to confirm {}: {}", counted(group.len(), "survivor"), result_of(&run));
                 if !run.passed() {
-                    let next = if group.len() == 1 { "it is judged anew" } else { "they are tried in halves" };
-                    tracing::info!("{heading}; {next}");
+                    tracing::info!("{heading}");
                 }
                 group.iter().for_each(|place| logs.add(mutants[*place].number, &heading, &run.outcome.output));
                 Ok(run.passed())
             })?;
+            // Runs side by side may fail because of each other, over a port or a test's own time limit.
+            let mut have_clashed = false;
+            if passed.contains(&false) && terms.jobs > 1 && groups.len() > 1 {
+                self.clock.count(Activity::Confirming);
+                terms = self.plain_terms(suite, terms.jobs)?;
+                have_clashed = terms.jobs == 1;
+            }
             for (group, passed) in std::mem::take(&mut groups).into_iter().zip(passed) {
-                if passed || group.len() == 1 {
+                if !passed && have_clashed {
+                    groups.push(group);
+                } else if passed || group.len() == 1 {
                     group.into_iter().for_each(|place| mutants[place].life.observe_confirmation(passed));
                 } else {
                     groups.extend(halve(&group));
