@@ -90,10 +90,13 @@ fn unittest_finds_the_tests_under_each_of_their_usual_names() {
         shops::shop(&[("shop.py", PYTHON), ("shop_tests.py", &test("shop.is_free(60) and not shop.is_free(10)"))]);
     assert_all_is_well(&project.report(ALL, &[]), "unittest");
 
-    project.write("tests.py", test("shop") + "def testing_helper(root):\n    pass\n");
+    project.write("more_tests.py", test("shop") + "def testing_helper(root):\n    pass\n");
     let report = project.report(ALL, &[]);
     assert_all_is_well(&report, "unittest");
     assert_eq!(suite(&report)["tests"], 2);
+
+    project.write("tests.py", test("shop.is_free(60) and not shop.is_free(10)"));
+    assert_eq!(suite(&project.report(ALL, &[]))["tests"], 1);
 }
 
 #[test]

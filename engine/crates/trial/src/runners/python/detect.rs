@@ -190,9 +190,10 @@ impl<'a> Detector<'a> {
         }
         let patterns = BTreeSet::from_iter(self.tests.iter().filter_map(|test| pattern_of_test(test)));
         match Vec::from_iter(patterns)[..] {
-            [] | ["test*.py"] => {}
+            // Beside files that unittest takes by itself, the others may be named so that it leaves them out.
+            [] | [.., "test*.py"] => {}
             [pattern] => script.extend(["-p", pattern]),
-            _ => script.extend(["-p", "*test*.py"]),
+            _ => script.extend(["-p", "*_test*.py"]),
         }
         Detected::new(RunnerName::Unittest, script, self.project)
     }
