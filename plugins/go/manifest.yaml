@@ -10,6 +10,13 @@ generated:
 vendored:
   paths: ["**/vendor/**", "**/third_party/**"]
 
+masks:
+  # Repairs, which are tried only near a syntax error.
+  # `new` of a value, and a function that has the name of a built-in.
+  '\b(?<repair>new|make)\(': _
+  # The type parameters of a method.
+  '^func \([^()]*\) \w+(?<repair>\[[^\n]*?\])\(': " "
+
 snippets:
   - "$SNIPPET\n"
   - "func _() {\n$SNIPPET\n}\n"

@@ -10,6 +10,20 @@ generated:
 vendored:
   paths: ["**/third_party/**", "**/.mvn/**"]
 
+masks:
+  # Repairs, which are tried only near a syntax error.
+  # A record pattern with a qualified name.
+  '[\s(,]\w+(?<repair>\.)(?:\w+(\.))?(?:\w+(\.))?(?:\w+(\.))?(?:\w+(\.))?[A-Z]\w*(?:<[^()]*>)?\(': _
+  # Statements before the call of another constructor.
+  '^[ \t]*(?<repair>super|this)\(': _
+  # The import of a module.
+  '^import (?<repair>module) ': " "
+  # Several patterns in one case, and `final` in one.
+  '\bcase\s[^:;{}]*?[\w)](?<repair>,\s*[A-Z][\w.]*(?:\s+_|\([^:;{}]*?\))(?:,\s*[A-Z][\w.]*\s+_)*)\s*(?:->|when\b|:)': " "
+  '(?:\bcase\s+|[(,]\s*)(?<repair>final)\s': " "
+  # An annotation on `...`.
+  '(?<repair>@\w+)\s*\.\.\.': " "
+
 snippets:
   - "class C { void f() {\n$SNIPPET\n} }\n"
   - "class C { void f() {\n$SNIPPET;\n} }\n"

@@ -10,6 +10,28 @@ generated:
 vendored:
   paths: ["**/third_party/**"]
 
+masks:
+  # Repairs, which are tried only near a syntax error.
+  # Names that the grammar takes for keywords.
+  '^[ \t]*(?<repair>in|is|as)\w': _
+  '\b(?<repair>open|value|data|inner|enum|annotation|actual|expect|operator|final|internal|external|const|suspend|dynamic|private|public|sealed|override|inline|abstract|companion)\b[ \t]*(?:[=.,:()\[!?+*/&|-]|\r?$)': _
+  '\b(?<repair>set|get|constructor|init|out|where|by|file|property)\b[ \t]*(?:[=.,)\[!?+*/&|-]|\r?$)': _
+  '^[ \t]+(?<repair>set|get)\(': _
+  # A body on one line.
+  '[^\s;{](?<repair> )\}': ";"
+  # A string whose templates take several dollar signs.
+  '(?<repair>\$\$+)"': " "
+  # An explicit backing field.
+  '^[ \t]+(?<repair>field(?::[^=\n]+)?)[ \t]*=': " "
+  # Context parameters.
+  '^[ \t]*(?<repair>context\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))': " "
+  # An annotation, which the grammar may give to what comes before it.
+  '(?<repair>@[\w.:]+)(?:(\([^()]*\))|\s)': " "
+  # The visibility of a setter or a constructor.
+  '^[ \t]*(?<repair>(?:private|internal|protected) set)[ \t\r]*$|\b(private|internal|protected)\s+constructor': " "
+  # The guard of a `when` branch.
+  '^[ \t]*(?:!?is |else\b|[\w.]+ )[^\n>]*?(?<last_resort>\bif\b[^\n]*?)->': " "
+
 snippets:
   - "fun f() {\n$SNIPPET\n}\n"
   - "class C {\n$SNIPPET\n}\n"

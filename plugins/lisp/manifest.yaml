@@ -14,6 +14,10 @@ vendored:
 masks:
   '\((?:cl:)?(loop)\s': _
   '(~)': _
+  # Repairs, which are tried only near a syntax error.
+  # A reader macro of cl-interpol, a character that is a space, and escapes in a symbol.
+  '(?<repair>#\?)"': " "
+  '#\\(?<repair> )|\w(\\.)': _
 
 snippets:
   - "(defun f ()\n$SNIPPET\n)\n"

@@ -11,6 +11,13 @@ generated:
 vendored:
   paths: ["**/site-packages/**", "**/vendor/**", "**/_vendor/**", "**/vendored/**", "**/third_party/**"]
 
+masks:
+  # Repairs, which are tried only near a syntax error.
+  # The defaults of type parameters.
+  '^[ \t]*(?:type|class|(?:async )?def) \w+\[(?:[^\[\]=]|\[[^\[\]]*\])*(?<repair>=(?:[^\[\]]|\[(?:[^\[\]]|\[[^\[\]]*\])*\])*)\]': " "
+  # A lazy import.
+  '^(?<repair>lazy )(?:import|from)\b': "\n"
+
 snippets:
   - "$SNIPPET\n"
   - "$SNIPPET\ndef f(): pass\n"

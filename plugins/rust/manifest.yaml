@@ -10,6 +10,16 @@ generated:
 vendored:
   paths: ["**/vendor/**", "**/third_party/**"]
 
+masks:
+  # Repairs, which are tried only near a syntax error.
+  # An attribute where the grammar has none, as in a pattern.
+  '(?<repair>#\[(?:[^\[\]]|\[[^\[\]]*\])*\])': " "
+  # The keywords of `extern` blocks.
+  '\b(?<repair>safe)\s+(?:fn|static)\b|\b(unsafe)\s+(?:extern\b[^{;(]*\{|static\b)': " "
+  # A macro that has the name of a type, and tokens that only a macro can have.
+  '\b(?<repair>str|u8|u32|bool|char|try|gen|raw|default|union)!': _
+  '(?<repair>~)|(\$)[\s)]': " "
+
 snippets:
   - "fn f() {\n$SNIPPET\n}\n"
   - "fn f() {\n$SNIPPET;\n}\n"

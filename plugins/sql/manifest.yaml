@@ -17,6 +17,9 @@ masks:
   '(?s)(\{#.*?#\})': " "
   '(\{\{[^\n{}]*\}\})': _
   '^\s*(\{\{\s*config\([^{}]*\)\s*\}\}|\{%[^\n]*%\}|(?i:pragma|grant|revoke)\s[^;]*;)': " "
+  # Repairs, which are tried only near a syntax error.
+  # The commands of psql.
+  '^(?<repair>\\\w[^\n]*)': " "
 
 snippets:
   - "$SNIPPET\n"

@@ -68,12 +68,7 @@ impl Draft {
         let mut proposed = Proposed {
             candidates: candidates.collect(),
             suppressed: self.suppressed.clone(),
-            skipped: Vec::from_iter(unreadable::skipped(
-                input.path,
-                input.tree,
-                &unreadable::regions(input.tree),
-                lines,
-            )),
+            skipped: Vec::from_iter(unreadable::skipped(input.path, input.tree, lines)),
             warnings: self.warnings.clone(),
             ..Proposed::default()
         };
@@ -155,7 +150,7 @@ fn candidates(
     labelling: &Labelling<'_>,
 ) -> Vec<Candidate> {
     let Request { path, tree, lines, is_arid, .. } = *request;
-    let unreadable = unreadable::regions(tree);
+    let unreadable = tree.unreadable();
     let mut identities = Identities::new(path, tree);
     let (mut candidates, mut seen) = (Vec::new(), HashSet::new());
     for Proposal { node, edit, operator, change } in proposals.iter().cloned() {

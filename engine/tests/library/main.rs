@@ -10,6 +10,7 @@ mod languages;
 mod layers;
 mod operators;
 mod properties;
+mod repairs;
 mod rule_language;
 mod runs;
 mod versions;

@@ -17,6 +17,49 @@ masks:
   '^(#\s*if(?:def | defined ?\(?)__cplusplus\)?\s+(?:extern\s+"C"\s*\{|\}[^\n]*)\s+#\s*endif)': " "
   # It also trips over blanks after an `#include`.
   '^[ \t]*#[ \t]*include[ \t]*[<"][^>"\n]*[>"]([ \t]+)\r?$': "\n"
+  # Repairs, which are tried only near a syntax error.
+  # Directives in the middle of a statement.
+  ? |
+    (?x)
+    ^[\ \t]* (?: (?<open>   \#[\ \t]*if    (?: [^\n\\/] | \\\r?\n | /\*[^*\n]*\*/ | /[^*\n] )* )
+               | (?<middle> \#[\ \t]*el    (?: [^\n\\/] | \\\r?\n | /\*[^*\n]*\*/ | /[^*\n] )* )
+               | (?<close>  \#[\ \t]*endif ) )
+  : " "
+  '^[ \t]*(?<repair>#[ \t]*(?:define|undef|error|warning|pragma|include)(?:[^\n\\]|\\\r?\n|\\.)*)': " "
+  # Newer syntax, and GNU's.
+  '\benum(?:\s+\w+)?\s*(?<repair>:[\w\s:]+)\{|\bcase\s+[^\s:]+\s*(\.\.\.[^:\n]+):|\bgoto\s*(\*)|[=,{(]\s*(&&)\w': " "
+  '[\w)](?:->|\.)(?<repair>\*)|[(,]\s*(this)\s+\w|^(export)\s|\]\s*(?:<[^<>]*>\s*)?\([^()]*\)\s*(static)\b|\b(if\s+!?\s*consteval)\b|\)\s*(=\s*delete);': " "
+  '^(?<repair>(?:export\s+)?(?:module|import)\b[^;\n]*;)': " "
+  # A macro that stands for a type.
+  '(?<repair>\b_*[A-Z][A-Za-z0-9_]+\([\w\s:,*&<>]*\))\s*(?:\{|[*&]*\s*\w)': _
+  # A macro before or after a type, a name or a string.
+  '"\s*(?<repair>(?:PRI|SCN)\w+)': " "
+  '(?<repair>\b_*[A-Z][A-Z0-9_]+)\s+[\w"*~\[]': " "
+  '[\w)"*&][ \t]+(?<repair>_*[A-Z][A-Z0-9_]+|__\w+)\s*[,;(){=]': " "
+  '[\w)\]]\s+(?<repair>(?:_*[A-Z][A-Z0-9_]+|__\w+)\s*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))\s*[,;){=]': " "
+  '^[ \t]*(?<repair>(?:_*[A-Z][A-Z0-9_]+|__\w+)(?:\s*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))?)(?:[ \t]+\w|[ \t\r]*$)': " "
+  # A type as the argument of a macro.
+  '\b(?:va_arg|offsetof|typeid|\w*(?:container|entry|_data|_of))\((?:[^(),]+,)?(?<repair>[\w\s*]+)[,)]': _
+  '[(,]\s*(?<repair>(?:(?:const|struct|unsigned|typename)\s+)*[\w:<>]+[ *&]+)[\w:]+\s*[,=\[)]': " "
+  # Empty arguments, and an operator as one.
+  '(?<repair>,[,\s]*(?:[<>=!]=?\s*)?)\)|,(,+)': " "
+  # Macros among strings.
+  '"\s*(?<repair>(?:_*[A-Z][A-Z0-9_]+(?:\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))?\s*)+)["),;]': " "
+  # Text that is never compiled.
+  '(?s)^[ \t]*(#[ \t]*if[ \t]+0\b)(?<last_resort>.*?)^[ \t]*(#[ \t]*endif)': " "
+  # Any other word among those of a type.
+  '\b(?<repair>\w+)[ \t]+(?:char|int|long|unsigned|void|\w+_t)\b|\b(__\w+)\s': " "
+  # A macro that is the head of a loop, and one that is an attribute.
+  '^[ \t]+(?<repair>\w*[_A-Z]\w*\s*\((?:[\w\s,&.]|->)*\))\s*[{\w]': " "
+  '[\w)]\s+(?<repair>\w+\([\d,\s]+\))\s*[\w;]': " "
+  '\b__builtin_available\((?<repair>[^()]*)\)': " "
+  # If nothing else helps, the arguments of a macro.
+  '\b_*[A-Z][A-Z0-9_]+\s*\((?<last_resort>(?:[^()]|\((?:[^()]|\([^()]*\))*\))*)\)': " "
+  '^[ \t]+(?<last_resort>\w*[_A-Z]\w*\s*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))\s*[{\w]': " "
+  # Empty braces as a default argument.
+  '[\w&*]\s*(?<repair>=\s*\{\s*\})\s*[,)]': " "
+  # Qt's keywords.
+  '(?<repair>\b(?:slots|Q_SLOTS|emit|Q_EMIT)\b|^[ \t]*(?:signals|Q_SIGNALS):)': " "
 
 snippets:
   - "void f() {\n$SNIPPET\n}\n"

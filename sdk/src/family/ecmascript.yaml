@@ -13,6 +13,22 @@ tests:
     - ".*rc.*"
     - "**/{test,tests,spec,__tests__,__mocks__,__fixtures__,e2e,cypress}/**"
 
+masks:
+  # Repairs, which are tried only near a syntax error.
+  # An ampersand in the text or the attributes of JSX.
+  '(?<repair>&+)[^&=]': _
+  # An import as a type.
+  '\b(?<repair>import\s*\([^()\n]*\))[>.,;\[\s]': _
+  # Newer keywords.
+  '^export (?<repair>type) \*|^import (defer|source) [*\w]|[<,]\s*(in out|in|out) [A-Z]|\b(accessor|override) [\w#]|\bfor \((await using|using) ': " "
+  '\b(?<repair>accessor) [\w#]': " "
+  # A generic signature after one that lacks its semicolon.
+  '[^\s;,{](?:\r?\n)[ \t]*(?<repair>[ \t])<\w': ";"
+  # The sets of a regular expression with the flag `v`.
+  '[(=,:\s]/(?<repair>(?:[^/\\\n]|\\.)+)/[a-z]*v': _
+  # The attributes of an import or export.
+  '["''](?<repair>\s+(?:with|assert)\s*\{[^{}]*\})': " "
+
 snippets:
   - "$SNIPPET\n"
   - "class C { $SNIPPET }\n"

@@ -7,6 +7,7 @@ use xeric_base::text;
 
 use crate::files::FileClasses;
 use crate::masks::Masks;
+use crate::repair::repair;
 use crate::selector::RoleTable;
 use crate::{Earlier, Grammar, Manifest, NodeData, SkipReason, Tree};
 
@@ -96,17 +97,23 @@ impl Language {
     }
 
     pub fn parse(&self, source: impl Into<Arc<[u8]>>) -> Result<Tree, ParseError> {
-        self.tree(source.into(), |text| self.parser.parse(text))
+        self.tree(source.into(), true, |text| self.parser.parse(text))
+    }
+
+    /// With no attempt to mend its errors. That is for a pattern, which must mean what it says.
+    pub fn parse_strictly(&self, source: impl Into<Arc<[u8]>>) -> Result<Tree, ParseError> {
+        self.tree(source.into(), false, |text| self.parser.parse(text))
     }
 
     /// For one version of a file after another. `earlier` starts empty, and serves one language alone.
     pub fn parse_after(&self, source: Arc<[u8]>, earlier: &mut Option<Earlier>) -> Result<Tree, ParseError> {
-        self.tree(source, |text| self.parser.parse_after(text, earlier))
+        self.tree(source, true, |text| self.parser.parse_after(text, earlier))
     }
 
     fn tree(
         &self,
         source: Arc<[u8]>,
+        repairs: bool,
         parse: impl FnOnce(&[u8]) -> Result<Vec<NodeData>, ParseError>,
     ) -> Result<Tree, ParseError> {
         if source.len() > MAX_SOURCE_BYTES {
@@ -123,7 +130,15 @@ impl Language {
         {
             return Err(ParseError::Minified);
         }
-        let mut nodes = parse(&self.masks.apply(text::for_parsing(&source)))?;
+        let text = self.masks.apply(text::for_parsing(&source));
+        let tree = self.with_roles(parse(&text)?, &source)?;
+        if !repairs || !tree.has_errors() {
+            return Ok(tree);
+        }
+        Ok(repair(&self.masks, &text, tree, &|text| self.with_roles(self.parser.parse(text)?, &source)))
+    }
+
+    fn with_roles(&self, mut nodes: Vec<NodeData>, source: &Arc<[u8]>) -> Result<Tree, ParseError> {
         let mut depths = vec![0; nodes.len()];
         for (id, node) in nodes.iter_mut().enumerate() {
             node.is_named = self.grammar.kinds[usize::from(node.kind)].is_named;
@@ -132,7 +147,7 @@ impl Language {
                 return Err(ParseError::TooDeep);
             }
         }
-        let mut tree = Tree::new(nodes, source, Arc::clone(&self.grammar));
+        let mut tree = Tree::new(nodes, Arc::clone(source), Arc::clone(&self.grammar));
         self.roles.assign(&mut tree);
         Ok(tree)
     }

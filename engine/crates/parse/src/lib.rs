@@ -1,5 +1,6 @@
 //! The third step: source becomes one flat tree, whose nodes carry roles that mean the same in every language.
 
+mod conditionals;
 mod files;
 mod grammar;
 mod language;
@@ -7,9 +8,11 @@ mod manifest;
 mod masks;
 mod names;
 mod native;
+mod repair;
 mod roles;
 mod selector;
 mod tree;
+mod unreadable;
 
 pub use files::SkipReason;
 pub use grammar::{FieldId, Grammar, Kind, KindId};

@@ -39,11 +39,13 @@ pub struct Tree {
     grammar: Arc<Grammar>,
     lines: OnceCell<LineIndex>,
     pub(crate) imports: OnceCell<Imports>,
+    /// The code that was hidden from the parser, so that it could read the rest.
+    pub(crate) hidden: Vec<ByteRange>,
 }
 
 impl Tree {
     pub(crate) fn new(nodes: Vec<NodeData>, source: Arc<[u8]>, grammar: Arc<Grammar>) -> Self {
-        Self { nodes, source, grammar, lines: OnceCell::new(), imports: OnceCell::new() }
+        Self { nodes, source, grammar, lines: OnceCell::new(), imports: OnceCell::new(), hidden: Vec::new() }
     }
 
     pub fn source(&self) -> &Arc<[u8]> {

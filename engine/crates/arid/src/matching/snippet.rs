@@ -90,8 +90,10 @@ pub fn clean_parses<'a>(code: &'a str, language: &'a Language) -> impl Iterator<
     let bare = wrappers.is_empty().then_some(SNIPPET_MARK);
     wrappers.iter().map(String::as_str).chain(bare).filter_map(move |wrapper| {
         let (before, after) = wrapper.split_once(SNIPPET_MARK)?;
-        let tree =
-            language.parse([before, code, after].concat().into_bytes()).ok().filter(|tree| !tree.has_errors())?;
+        let tree = language
+            .parse_strictly([before, code, after].concat().into_bytes())
+            .ok()
+            .filter(|tree| !tree.has_errors())?;
         Some((tree, ByteRange::new(before.len(), before.len() + code.len())))
     })
 }
