@@ -150,3 +150,51 @@ fn files_that_are_not_for_mutating_are_listed_with_their_reason() {
     assert_eq!(answer.report().skipped(), expected);
     assert_eq!(answer.report().places(), ["broken.py:2", "broken.py:4"]);
 }
+
+/// As GitHub Actions checks out a pull request: one commit, and one ref to it.
+#[test]
+fn the_request_under_review_is_never_its_own_base() {
+    let upstream = edited();
+    upstream.git("checkout --quiet --detach");
+    upstream.commit();
+    upstream.git("update-ref refs/pull/1/merge HEAD");
+    let job = Project::new(&[]);
+    job.git("init --quiet");
+    job.git(&format!(
+        "fetch --quiet --depth 1 file://{} refs/pull/1/merge:refs/remotes/pull/1/merge",
+        upstream.root().display()
+    ));
+    job.git("checkout --quiet refs/remotes/pull/1/merge");
+    job.xeric("run --fail-on-findings").exits(2).says("fetch-depth: 0");
+
+    let job = job.with_variable("GITHUB_BASE_REF", "release");
+    job.xeric("run --fail-on-findings").exits(2).says("`release`");
+    job.git(&format!(
+        "fetch --quiet --unshallow file://{} refs/pull/1/merge main:refs/remotes/origin/release",
+        upstream.root().display()
+    ));
+    assert_eq!(job.report("mutants", &[]).places(), ["pkg/m.py:2", "pkg/m.py:4"]);
+}
+
+#[test]
+fn a_file_that_git_is_told_not_to_diff_still_has_its_lines() {
+    for attribute in ["-diff", "binary"] {
+        let project = edited();
+        project.write(".gitattributes", format!("*.py {attribute}\n"));
+        project.write("new.py", "e = x + 5\n");
+        assert_eq!(project.report("mutants", &[]).places(), ["new.py:1", "pkg/m.py:2", "pkg/m.py:4"]);
+    }
+}
+
+#[test]
+fn source_in_a_language_without_a_plugin_is_listed_and_a_document_is_not() {
+    let project = edited();
+    project.write("Cart.vue", "<script>export default { total: 1 + 2 }</script>\n");
+    project.write("deploy", "#!/bin/sh\n");
+    project.write("notes.md", "Read me.\n");
+    let report = project.xeric("mutants --format json").exits(0).says("Cart.vue").report();
+    assert_eq!(
+        report.skipped(),
+        ["Cart.vue: no plugin for .vue files", "deploy: no plugin for scripts without an extension"]
+    );
+}

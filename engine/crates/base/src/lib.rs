@@ -1,6 +1,7 @@
 //! The types that every step of the pipeline shares, and the one place that decodes text.
 
 mod lines;
+mod machine;
 mod mutation;
 mod path;
 mod problem;
@@ -9,6 +10,7 @@ mod suggest;
 pub mod text;
 
 pub use lines::{LineIndex, LineSet};
+pub use machine::machine_failure;
 pub use mutation::{Edit, Operator, Status};
 pub use path::{OutsideTree, RepoPath};
 pub use problem::{Problem, Severity, SourceFile};

@@ -7,12 +7,12 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use miette::Diagnostic;
 
-use crate::LineIndex;
+use crate::{LineIndex, machine_failure};
 
 #[derive(Debug, thiserror::Error, Diagnostic)]
 pub enum TextError {
     #[error("cannot read {name}: {cause}")]
-    #[diagnostic(help("check the path, and that you may read it"))]
+    #[diagnostic(help("{}", machine_failure(cause).unwrap_or("check the path, and that you may read it")))]
     Unreadable { name: String, cause: std::io::Error },
     #[error("{name} is larger than the limit of {} MiB for this kind of file", limit >> 20)]
     #[diagnostic(help("check that it is the right file, or split it"))]

@@ -62,6 +62,31 @@ pub fn parse(bytes: &[u8], name: &str) -> Result<Vec<FileDiff>, ChangeError> {
     }
 }
 
+/// The files that a diff takes for binary, and of which it shows no lines. Each path is as the diff spells it.
+pub fn hidden_files(bytes: &[u8]) -> Vec<String> {
+    // A name may hold the separator too, but then the two names are of one length, unless the file was renamed.
+    let second_of = |names: &[u8], separator: &[u8]| {
+        let places = Vec::from_iter((0..names.len()).filter(|at| names[*at..].starts_with(separator)));
+        let middle = places.iter().find(|at| 2 * **at + separator.len() == names.len());
+        let is_new = names.starts_with(b"/dev/null");
+        let place = middle.or(if is_new { places.first() } else { places.last() })?;
+        Some(path_in(&names[place + separator.len()..]))
+    };
+    let (mut hidden, mut header) = (Vec::new(), &[][..]);
+    let bytes = without_colour(bytes);
+    for line in bytes.split_inclusive(|byte| *byte == b'\n').map(without_line_end) {
+        if let Some(names) = line.strip_prefix(b"diff --git ") {
+            header = names;
+        } else if let Some(names) = line.strip_prefix(b"Binary files ").and_then(|rest| rest.strip_suffix(b" differ")) {
+            hidden.extend(second_of(names, b" and "));
+        } else if line == b"GIT binary patch" {
+            hidden.extend(second_of(header, b" "));
+        }
+    }
+    hidden.retain(|path| path != "/dev/null");
+    hidden
+}
+
 /// The lines that one file's hunks add, each with its number. None if they cannot be read.
 pub fn added_lines(hunks: &str) -> Vec<(u32, Vec<u8>)> {
     let files = parse(format!("+++ file\n{hunks}").as_bytes(), "").unwrap_or_default().into_iter();

@@ -1,5 +1,6 @@
 //! The first step: which lines of which files make up the change.
 
+mod base;
 mod diff;
 mod error;
 mod fit;
@@ -19,6 +20,7 @@ use xeric_base::{LineSet, RepoPath};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum ChangedLines {
     All,
+    /// Empty if a given diff says that the file has changed, and not where.
     Only(LineSet),
 }
 
@@ -112,9 +114,8 @@ impl WorkTree {
         let mut change = Change::default();
         // A series of patches may name a file many times, and it is read once.
         let mut files: BTreeMap<String, diff::FileDiff> = BTreeMap::new();
-        for file in
-            diff::parse(&xeric_base::text::narrow(bytes), name)?.into_iter().filter(|file| !file.added.is_empty())
-        {
+        let bytes = xeric_base::text::narrow(bytes);
+        for file in diff::parse(&bytes, name)?.into_iter().filter(|file| !file.added.is_empty()) {
             let all = files.entry(file.path.clone()).or_default();
             all.added.extend(file.added);
             all.shown.extend(file.shown);
@@ -123,6 +124,13 @@ impl WorkTree {
         for file in files.into_values() {
             if let Some(path) = fit::locate(self, &file, name)? {
                 change.files.insert(path, ChangedLines::Only(file.added));
+            }
+        }
+        for hidden in diff::hidden_files(&bytes) {
+            let spellings = [Some(&*hidden), hidden.split_once('/').map(|(_, rest)| rest)].into_iter().flatten();
+            let mut paths = spellings.filter_map(|path| RepoPath::new(path).ok());
+            if let Some(path) = paths.find(|path| self.holds_file(path) && walk::is_text(&path.under(&self.root))) {
+                change.files.entry(path).or_insert(ChangedLines::Only(LineSet::new()));
             }
         }
         Ok(change)

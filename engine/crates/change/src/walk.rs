@@ -29,3 +29,13 @@ pub fn files(root: &Path) -> Result<Vec<RepoPath>, ChangeError> {
     }
     Ok(files)
 }
+
+/// Whether a file may be source code, by its size and its bytes.
+pub fn is_text(path: &Path) -> bool {
+    const LARGEST_SOURCE: u64 = 8 << 20;
+    let is_utf16 = |bytes: &[u8]| bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff");
+    let has_few_nuls = |bytes: &[u8]| bytes.iter().filter(|byte| **byte == 0).count() * 20 <= bytes.len();
+    xeric_base::text::read(path, "", LARGEST_SOURCE).is_ok_and(|bytes| {
+        !bytes.contains(&0) || is_utf16(&bytes) || str::from_utf8(&bytes).is_ok() && has_few_nuls(&bytes)
+    })
+}

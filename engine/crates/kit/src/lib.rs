@@ -32,7 +32,7 @@ pub enum KitError {
     ))]
     Component { module: PathBuf, cause: String },
     #[error("cannot use {}: {cause}", path.display())]
-    #[diagnostic(help("check the path and its permissions"))]
+    #[diagnostic(help("{}", xeric_base::machine_failure(cause).unwrap_or("check the path and its permissions")))]
     Io { path: PathBuf, cause: std::io::Error },
 }
 

@@ -18,8 +18,22 @@ pub enum StoreError {
     Newer { path: PathBuf, found: u32, known: u32 },
 
     #[error("cannot use the store {}: {cause}", path.display())]
-    #[diagnostic(help("check that you may write there, that the disk has room, and that no other program holds it"))]
+    #[diagnostic(help("{}", remedy(cause)))]
     Unusable { path: PathBuf, cause: String },
+}
+
+/// By the words of SQLite or of the system.
+fn remedy(cause: &str) -> &'static str {
+    let says = |words: &[&str]| words.iter().any(|word| cause.to_lowercase().contains(word));
+    if says(&["is locked", "is busy"]) {
+        "another program holds it; wait for that to end, and try again"
+    } else if says(&["is full", "no space", "quota"]) {
+        "the disk is full; make room on it"
+    } else if says(&["readonly", "read-only", "permission"]) {
+        "you may not write there; check its permissions, and that the file system is not read-only"
+    } else {
+        "check that you may write there, that the disk has room, and that no other program holds it"
+    }
 }
 
 impl StoreError {
