@@ -3,6 +3,9 @@
     xeric run --format json --output /tmp/report.json
     python3 oracle.py /tmp/report.json PROJECT --test-cmd 'go test -count=1 ./...'
 
+`not_covered` holds if the suite still passes with that code made to crash. `unviable` needs `--build-cmd`. A `timeout`
+gets three times the time limit, to show a mutant that is only slow.
+
 A copy of a project with an editable install would still import the original, and one of a large build takes long.
 For those, give `--in-place` and a git clone that you can spare. Exits with 1 if any verdict differs.
 """
@@ -21,31 +24,38 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
-Mutant = dict[str, Any]
+from crashes import Mutant, can_crash, with_crashes
+
+Edit = Callable[[bytes, list[Mutant]], bytes]
 
 # What the plain suite may do for each of xeric's verdicts. xeric stops at the first failing test, and a later one may
 # hang, so the two ways of being noticed are not told apart.
 AGREES = {
     "survived": {"passes"},
-    "not_covered": {"passes"},
+    "not_covered": {"never runs", "passes, and cannot be made to crash"},
     "killed": {"fails", "hangs"},
     "timeout": {"fails", "hangs"},
     "unviable": {"does not build"},
 }
 
 
-def apply(mutant: Mutant, copy: Path) -> None:
-    path = copy / mutant["path"]
-    source = path.read_bytes()
-    start, end = mutant["start_byte"], mutant["end_byte"]
-    if source[start:end] != mutant["original"].encode():
-        raise SystemExit(f"{mutant['path']} is not the file that the report was made from")
-    path.write_bytes(source[:start] + mutant["replacement"].encode() + source[end:])
+def with_mutant(source: bytes, mutants: list[Mutant]) -> bytes:
+    (mutant,) = mutants
+    replacement: str = mutant["replacement"]
+    return source[: mutant["start_byte"]] + replacement.encode() + source[mutant["end_byte"] :]
+
+
+def apply(mutants: list[Mutant], edit: Edit, copy: Path) -> None:
+    for name in {mutant["path"] for mutant in mutants}:
+        own = [mutant for mutant in mutants if mutant["path"] == name]
+        source = (copy / name).read_bytes()
+        if any(source[mutant["start_byte"] : mutant["end_byte"]] != mutant["original"].encode() for mutant in own):
+            raise SystemExit(f"{name} is not the file that the report was made from")
+        (copy / name).write_bytes(edit(source, own))
 
 
 def run(command: str, folder: Path, timeout: float) -> str:
@@ -66,7 +76,7 @@ def tracked_files(folder: Path) -> list[Path]:
 
 
 @contextlib.contextmanager
-def tree_for(mutant: Mutant | None, options: argparse.Namespace) -> Iterator[Path]:
+def tree_for(mutants: list[Mutant], options: argparse.Namespace) -> Iterator[Path]:
     if not options.in_place:
         with tempfile.TemporaryDirectory() as scratch:
             copy = Path(scratch, options.project.resolve().name)
@@ -74,7 +84,7 @@ def tree_for(mutant: Mutant | None, options: argparse.Namespace) -> Iterator[Pat
             yield copy
         return
     # A test may write to tracked files, such as its snapshots, and the next mutant must not meet what it wrote.
-    paths = [*tracked_files(options.project), *([options.project / mutant["path"]] if mutant else [])]
+    paths = [*tracked_files(options.project), *(options.project / mutant["path"] for mutant in mutants)]
     originals = {path: path.read_bytes() for path in paths}
     # Some caches take two versions of a file for one if they are of the same second.
     time.sleep(1)
@@ -87,13 +97,66 @@ def tree_for(mutant: Mutant | None, options: argparse.Namespace) -> Iterator[Pat
                 path.write_bytes(content)
 
 
-def outcome(mutant: Mutant | None, options: argparse.Namespace) -> str:
-    with tree_for(mutant, options) as copy:
-        if mutant:
-            apply(mutant, copy)
+def outcome(mutants: list[Mutant], edit: Edit, options: argparse.Namespace) -> str:
+    with tree_for(mutants, options) as copy:
+        apply(mutants, edit, copy)
         if options.build_cmd and run(options.build_cmd, copy, 3600) != "passes":
             return "does not build"
-        return run(options.test_cmd, copy, options.timeout) if options.test_cmd else "builds"
+        patience = 3 if any(mutant["status"] == "timeout" for mutant in mutants) else 1
+        return run(options.test_cmd, copy, options.timeout * patience) if options.test_cmd else "builds"
+
+
+def outcomes_of_uncovered(mutants: list[Mutant], options: argparse.Namespace) -> list[str]:
+    """One run that passes settles them all. Otherwise each half gets a run of its own."""
+    found = outcome(mutants, with_crashes, options) if all(map(can_crash, mutants)) else "does not build"
+    if found == "passes":
+        return ["never runs"] * len(mutants)
+    if len(mutants) > 1:
+        middle = len(mutants) // 2
+        return outcomes_of_uncovered(mutants[:middle], options) + outcomes_of_uncovered(mutants[middle:], options)
+    if found != "does not build":
+        return ["runs"]
+    found = outcome(mutants, with_mutant, options)
+    return ["passes, and cannot be made to crash" if found == "passes" else found]
+
+
+def outcomes(mutants: list[Mutant], options: argparse.Namespace) -> Iterator[tuple[Mutant, str]]:
+    def is_uncovered(mutant: Mutant) -> bool:
+        return mutant["status"] == "not_covered" and options.test_cmd is not None
+
+    def key(mutant: Mutant) -> str:
+        return f"{mutant['id']} {'crash' if is_uncovered(mutant) else 'edit'}"
+
+    def check(group: list[Mutant]) -> list[str]:
+        if is_uncovered(group[0]):
+            return outcomes_of_uncovered(group, options)
+        return [outcome(group, with_mutant, options)]
+
+    journal: Path | None = options.journal
+    known: dict[str, str] = json.loads(journal.read_bytes()) if journal and journal.exists() else {}
+    yield from [(mutant, known[key(mutant)]) for mutant in mutants if key(mutant) in known]
+    left = [mutant for mutant in mutants if key(mutant) not in known]
+    if left and outcome([], with_mutant, options) not in ("passes", "builds"):
+        raise SystemExit("the commands fail without a mutant")
+    groups = [list(filter(is_uncovered, left)), *([mutant] for mutant in left if not is_uncovered(mutant))]
+    groups = [group for group in groups if group]
+    with ThreadPoolExecutor(1 if options.in_place else options.jobs) as pool:
+        for group, found in zip(groups, pool.map(check, groups), strict=True):
+            known.update(zip(map(key, group), found, strict=True))
+            if journal:
+                journal.write_text(json.dumps(known, indent=0))
+            yield from zip(group, found, strict=True)
+
+
+def sample(mutants: list[Mutant], count: int) -> list[Mutant]:
+    """As many of each status as can be, so that the rare ones are checked too."""
+    seen: collections.Counter[str] = collections.Counter()
+
+    def turn(mutant: Mutant) -> int:
+        seen[mutant["status"]] += 1
+        return seen[mutant["status"]]
+
+    return sorted(random.Random(0).sample(mutants, len(mutants)), key=turn)[:count]
 
 
 def parse_options() -> argparse.Namespace:
@@ -103,9 +166,10 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--test-cmd", help="without it, only count the mutants that build")
     parser.add_argument("--build-cmd")
     parser.add_argument("--timeout", type=float, default=60)
-    parser.add_argument("--sample", type=int, help="check only this many, drawn with a fixed seed")
+    parser.add_argument("--sample", type=int, help="check only this many, drawn evenly from the statuses")
     parser.add_argument("--in-place", action="store_true", help="edit the project itself, one mutant at a time")
     parser.add_argument("--tested", action="store_true", help="leave out the mutants that are not covered")
+    parser.add_argument("--journal", type=Path, help="keep each outcome in this file, and go on from those in it")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     return parser.parse_args()
 
@@ -116,19 +180,18 @@ def main() -> int:
     if options.tested:
         mutants = [mutant for mutant in mutants if mutant["status"] != "not_covered"]
     if options.sample:
-        mutants = random.Random(0).sample(mutants, min(options.sample, len(mutants)))
-    if not mutants or outcome(None, options) not in ("passes", "builds"):
-        raise SystemExit("the report has no mutants, or the commands fail without one")
+        mutants = sample(mutants, options.sample)
+    if not mutants:
+        raise SystemExit("the report has no mutants")
 
     tally: collections.Counter[tuple[str, str]] = collections.Counter()
     odd = 0
-    with ThreadPoolExecutor(1 if options.in_place else options.jobs) as pool:
-        for mutant, found in zip(mutants, pool.map(lambda mutant: outcome(mutant, options), mutants), strict=True):
-            tally[mutant["status"], found] += 1
-            if found not in (AGREES.get(mutant["status"], set()) if options.test_cmd else {"builds"}):
-                odd += 1
-                edit = f"{mutant['original'][:60]!r} -> {mutant['replacement'][:60]!r}"
-                print(f"{mutant['path']}:{mutant['line']} {edit}: {mutant['status']}, but it {found}", flush=True)
+    for mutant, found in outcomes(mutants, options):
+        tally[mutant["status"], found] += 1
+        if found not in (AGREES.get(mutant["status"], set()) if options.test_cmd else {"builds"}):
+            odd += 1
+            edit = f"{mutant['original'][:60]!r} -> {mutant['replacement'][:60]!r}"
+            print(f"{mutant['path']}:{mutant['line']} {edit}: {mutant['status']}, but it {found}", flush=True)
     for (status, found), count in sorted(tally.items()):
         print(f"{count:5} {status}: {found}")
     verb = "agree" if options.test_cmd else "build"
