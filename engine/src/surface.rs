@@ -9,12 +9,15 @@ use crate::mutant::Mutant;
 /// A reviewer gives up on a change with many more comments than this for each file.
 pub const FINDINGS_PER_FILE: usize = 7;
 
+/// The reason of a survivor that is not shown, because a fast path alone has judged it.
+pub const UNCONFIRMED: &str = "the run ended before the whole command could confirm it";
+
 /// Marks the survivors that [`choose`] takes, and no others.
 pub fn surface(mutants: &mut [Mutant], limit: usize) {
     mutants.iter_mut().for_each(|mutant| mutant.surfaced = false);
-    for at in
-        choose(mutants.iter().enumerate().filter(|(_, mutant)| mutant.status == Status::Survived).collect(), limit)
-    {
+    let can_be_shown =
+        |mutant: &Mutant| mutant.status == Status::Survived && mutant.reason.as_deref() != Some(UNCONFIRMED);
+    for at in choose(mutants.iter().enumerate().filter(|(_, mutant)| can_be_shown(mutant)).collect(), limit) {
         mutants[at].surfaced = true;
     }
 }

@@ -15,7 +15,13 @@ const PATIENCE: Duration = Duration::from_secs(20);
 pub struct Team {
     client: Client,
     /// After one failure it is not asked again, so that a run waits for it only once.
-    trouble: OnceLock<String>,
+    trouble: OnceLock<Trouble>,
+}
+
+struct Trouble {
+    message: String,
+    /// Of the server's answer, if there was one.
+    status: Option<u16>,
 }
 
 impl std::fmt::Debug for Team {
@@ -42,12 +48,16 @@ impl Team {
     ) -> Option<T> {
         self.trouble.get().is_none().then_some(())?;
         let answer = self.client.send(method, path, body);
+        let status = answer.as_ref().ok().map(|answer| answer.status);
         let read = answer.and_then(|answer| if answer.is_success() { read(answer) } else { Err(answer.complaint()) });
-        read.map_err(|why| self.trouble.set(format!("the server {} failed ({why})", self.client.base))).ok()
+        read.map_err(|why| {
+            self.trouble.set(Trouble { message: format!("the server {} failed ({why})", self.client.base), status })
+        })
+        .ok()
     }
 
     pub fn trouble(&self) -> Option<&str> {
-        self.trouble.get().map(String::as_str)
+        self.trouble.get().map(|trouble| trouble.message.as_str())
     }
 
     /// Its votes, without their sources.
@@ -64,10 +74,16 @@ impl Team {
 
     pub fn share(&self, batch: &Batch) -> Result<(), Error> {
         self.ask("POST", "/v1/feedback/import", Some(exchange::write(batch).as_bytes()), |_| Ok(())).ok_or_else(|| {
-            Error::usage(
-                self.trouble().unwrap_or_default(),
-                "the feedback is in this project's store; send it again when the server is back",
-            )
+            const KEPT: &str = "The feedback is in this project's store; send it again";
+            let message = self.trouble().unwrap_or_default();
+            match self.trouble.get().and_then(|trouble| trouble.status) {
+                Some(401 | 403) => Error::usage(message, format!("set {TOKEN_VARIABLE} to the server's token. {KEPT}")),
+                Some(300..=428) => Error::usage(message, format!("check the server's address and version. {KEPT}")),
+                _ => Error::outside(
+                    message,
+                    &format!("the server is down, or cannot be reached. {KEPT} when it is back"),
+                ),
+            }
         })
     }
 }

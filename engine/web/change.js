@@ -41,8 +41,8 @@ export function card(mutant, answer, ...body) {
   return h('article', { class: 'card', id: mutant.id, tabindex: 0 }, body, foot)
 }
 
-/** @param {any} line @param {Answer | null} answer */
-function rows({ number, covered, pieces, mutants }, answer) {
+/** @param {any} line @param {boolean} hasCoverage @param {Answer | null} answer */
+function rows({ number, covered, pieces, mutants }, hasCoverage, answer) {
   /** @type {any[]} */
   const all = mutants
   const chips = [...new Set(all.map((mutant) => mutant.status))].map((status) => {
@@ -50,15 +50,15 @@ function rows({ number, covered, pieces, mutants }, answer) {
     const title = own.map((mutant) => `${mutant.original} → ${mutant.replacement}`).join('\n')
     return h('span', { class: `chip ${status}`, title }, own.length > 1 && `${own.length} `, status.replace('_', ' '))
   })
-  const kind = covered === null ? 'context' : covered ? 'covered' : 'uncovered'
+  const kind = covered === null ? 'context' : !hasCoverage ? 'changed' : covered ? 'covered' : 'uncovered'
   const cells = [h('span', { class: 'gutter', title: kind }, String(number)), h('code', {}, marked(pieces)), h('span', {}, chips)]
   const findings = all.filter((mutant) => mutant.surfaced)
   const cards = findings.map((mutant) => card(mutant, answer, h('p', {}, prose(mutant.sentence)), diff(mutant)))
   return [h('div', { class: `line ${kind}` }, cells), ...cards]
 }
 
-/** @param {any} file @param {Answer | null} answer */
-function fileOf(file, answer) {
+/** @param {any} file @param {boolean} hasCoverage @param {Answer | null} answer */
+function fileOf(file, hasCoverage, answer) {
   /** @type {any[]} */
   const lines = file.lines
   const findings = lines.flatMap((line) => line.mutants).filter((mutant) => mutant.surfaced).length
@@ -68,7 +68,7 @@ function fileOf(file, answer) {
     if (details.children.length > 1) return
     lines.forEach((line, at) => {
       if (at > 0 && line.number > lines[at - 1].number + 1) details.append(h('div', { class: 'gap' }, '⋯'))
-      details.append(...rows(line, answer))
+      details.append(...rows(line, hasCoverage, answer))
     })
   }
   // A large change is drawn only as it is opened.
@@ -79,10 +79,11 @@ function fileOf(file, answer) {
 }
 
 /** @param {any} view @param {Answer | null} answer */
-export function change({ commit, funnel, partial, notes, files }, answer) {
+export function change({ commit, funnel, partial, notes, files, without_coverage, lines_without_coverage: unknown }, answer) {
   const steps = [
     [funnel.changed_lines, 'changed lines'],
-    [funnel.covered_lines, 'covered'],
+    ...(unknown && unknown === funnel.changed_lines ? [] : [[funnel.covered_lines - unknown, 'covered']]),
+    ...(unknown ? [[unknown, 'of unknown coverage']] : []),
     [funnel.non_arid_lines, 'not arid'],
     [funnel.mutants, 'mutants'],
     [funnel.killed, 'killed'],
@@ -95,6 +96,6 @@ export function change({ commit, funnel, partial, notes, files }, answer) {
     h('ol', { class: 'funnel' }, steps.map(([count, what]) => h('li', {}, h('b', {}, count), ` ${what}`))),
     ...[...(partial ? ['This run was cut short.'] : []), ...notes].map((note) => h('p', { class: 'notice' }, prose(note))),
     h('p', { class: 'legend row dim' }, legend, h('span', { class: 'keys' }, prose(keys))),
-    ...files.map((/** @type {any} */ file) => fileOf(file, answer)),
+    ...files.map((/** @type {any} */ file) => fileOf(file, !without_coverage.includes(file.path), answer)),
   ]
 }

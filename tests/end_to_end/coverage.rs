@@ -60,10 +60,39 @@ fn a_damaged_or_foreign_report_is_refused_with_its_place() {
 }
 
 #[test]
-fn a_run_does_not_test_what_the_given_report_says_is_not_covered() {
+fn a_report_that_is_cut_short_or_stale_is_not_taken_in_silence() {
+    let project = Project::new(&[("src/pkg/m.py", SOURCE)]);
+    for end in LCOV.find("DA:").unwrap()..LCOV.len() - 1 {
+        let error = xeric_coverage::Report::parse(&LCOV.as_bytes()[..end], "report").unwrap_err();
+        assert!(error.to_string().starts_with("report:"), "{error}");
+    }
+    for (text, code, message) in [
+        (&LCOV[..LCOV.find("DA:3").unwrap()], 2, "report:4: the report ends before the `end_of_record`"),
+        (&LCOV.replace("DA:3", "DA:300"), 2, "report is stale: it has a record of line 300 of src/pkg/m.py"),
+        ("SF:src/pkg/m.py\nDA:1,1\n", 0, "report may be cut short"),
+        ("mode: set\nsrc/pkg/m.py:1.1,1.9 1 1", 0, "report may be cut short"),
+    ] {
+        project.write("report", text);
+        project.xeric("mutants --all --coverage report").exits(code).says(message);
+    }
+}
+
+#[test]
+fn coverage_that_cannot_be_had_is_called_unknown() {
+    let project = Project::new(&SHIPPING);
+    let test = "--test-cmd=env -i \"$(command -v python3)\" check.py";
+    project.xeric_with("run shop.py --all", &[test]).exits(0).prints("2 changed lines → coverage unknown");
+    assert_eq!(project.report("run shop.py --all", &[test]).list("without_coverage"), ["shop.py"]);
+    project.xeric_with("run shop.py --all", &[CHECK]).exits(0).prints("2 changed lines → 2 covered");
+}
+
+#[test]
+fn a_given_report_is_enough_where_it_leaves_nothing_to_test() {
     let project = Project::new(&SHIPPING);
     project.write("report", "SF:shop.py\nDA:1,1\nDA:2,0\n");
     let report = project.report("run shop.py --all --coverage report --test-cmd false", &[]);
     assert_eq!(report.each("status"), ["not_covered"]);
+    assert!(report.0["warnings"].to_string().contains("only the coverage report says that no test runs shop.py"));
+    assert_eq!(project.report("run shop.py --all --coverage report", &[]).each("status"), ["not_covered"]);
     assert_eq!(project.report("run shop.py --all", &[CHECK]).0["funnel"]["mutants"], 1);
 }

@@ -1,5 +1,6 @@
 //! Tests of the built binary, on small projects with their real toolchains. `tests/run` installs those.
 
+mod awkward;
 mod changes;
 mod coverage;
 mod curating;

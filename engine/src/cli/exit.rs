@@ -7,7 +7,8 @@ pub const HELP: &str = "Exit codes:
     0  ran to the end; findings are advice
     1  a gate failed, such as --fail-on-findings
     2  bad usage, settings or input, a broken rule or plugin included
-    3  could not measure: the tests fail without a mutant, or never load the mutated code
+    3  could not measure: the tests fail without a mutant, or never load the mutated code; or the machine
+       or a service failed
   130  interrupted";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,6 +26,7 @@ impl Exit {
             Error::Trial(TrialError::Interrupted) => Self::Interrupted,
             Error::Trial(TrialError::NoCommand { .. }) => Self::BadInput,
             Error::Trial(_) => Self::CouldNotMeasure,
+            _ if error.is_outside_failure() => Self::CouldNotMeasure,
             _ => Self::BadInput,
         }
     }

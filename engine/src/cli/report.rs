@@ -12,7 +12,7 @@ use xeric::{Error, Project};
 use crate::exit::Exit;
 use crate::output;
 
-type AsText = fn(&Report, &Palette, &mut dyn std::fmt::Write) -> std::fmt::Result;
+type AsText = fn(&FullReport, &Palette, &mut dyn std::fmt::Write) -> std::fmt::Result;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -116,15 +116,15 @@ impl Destination {
             let palette = if file.is_some() { Palette::new(false) } else { output::palette() };
             let text = match (format, as_text) {
                 (Format::Text, None) => return Ok(()),
-                (Format::Text, Some(as_text)) => output::render(|text| as_text(report, &palette, text)),
+                (Format::Text, Some(as_text)) => output::render(|text| as_text(full, &palette, text)),
                 (Format::Json, _) => output::json(full),
                 (Format::Sarif, _) => output::json(&formats::sarif(report)),
                 (Format::Stryker, _) => output::json(&formats::stryker(report)),
                 (Format::Github, _) => formats::github::findings(report),
                 (Format::Gitlab, _) => output::json(&formats::gitlab(report)),
                 (Format::Rdjson, _) => output::json(&formats::rdjson(report)),
-                (Format::Markdown, _) => output::render(|text| formats::markdown::report(report, text)),
-                (Format::Html, _) => formats::html::html(report),
+                (Format::Markdown, _) => output::render(|text| formats::markdown::report(full, text)),
+                (Format::Html, _) => formats::html::html(full),
             };
             file.map_or_else(|| output::print(&text), |path| output::save(&text, path))
         };

@@ -100,8 +100,8 @@ pub struct RunArguments {
 }
 
 pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> {
-    let report = xeric::run::list(project, &Snapshot::load(project)?, &arguments.choice(project)?)?;
-    arguments.destination.write(&report.into(), Some(text::mutants))?;
+    let full = xeric::run::list_full(project, &Snapshot::load(project)?, &arguments.choice(project)?)?;
+    arguments.destination.write(&full, Some(text::mutants))?;
     Ok(Exit::Done)
 }
 

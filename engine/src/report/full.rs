@@ -1,26 +1,87 @@
-//! The whole JSON of a report. Programs build [`Report`] by its fields, so new fields are added here.
+//! The whole of a report. Programs build [`Report`] by its fields, so new fields are added here.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
+use xeric_base::RepoPath;
 use xeric_trial::SuiteSummary;
 
 use super::Report;
+use crate::propose::MutantId;
 
 /// A [`Report`] with the fields that were added after it. In JSON they all stand side by side.
 ///
 /// Every added field has a default, so that the report of an earlier xeric can still be read.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct FullReport {
-    #[serde(flatten)]
     pub report: Report,
     /// The test commands that the verdicts come from. Empty if no test was needed.
-    #[serde(default)]
     pub suites: Vec<SuiteSummary>,
+    pub additions: Additions,
+}
+
+/// What was added to the report's files and mutants.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Additions {
+    /// The files of which it is not known what the tests run. The funnel counts all their lines as covered.
+    pub without_coverage: Vec<RepoPath>,
+    pub details: BTreeMap<MutantId, Details>,
+}
+
+/// The added fields of one mutant.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Details {
+    /// Whether a survivor has survived as a plain edit, under the whole command.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub confirmed: Option<bool>,
+}
+
+/// A report, with the added fields or without.
+pub trait AnyReport {
+    fn report(&self) -> &Report;
+
+    fn additions(&self) -> &Additions {
+        static NONE: Additions = Additions { without_coverage: Vec::new(), details: BTreeMap::new() };
+        &NONE
+    }
+
+    /// How many of the changed lines are in files without coverage.
+    fn lines_without_coverage(&self) -> usize {
+        let paths = BTreeSet::from_iter(&self.additions().without_coverage);
+        let files = self.report().files.iter().filter(|file| paths.contains(&file.path));
+        files.flat_map(|file| &file.changed.0).map(|(first, last)| (*first..=*last).count()).sum()
+    }
+}
+
+impl AnyReport for Report {
+    fn report(&self) -> &Report {
+        self
+    }
+}
+
+impl<Pointer: Deref<Target = Report>> AnyReport for Pointer {
+    fn report(&self) -> &Report {
+        self
+    }
+}
+
+impl AnyReport for FullReport {
+    fn report(&self) -> &Report {
+        &self.report
+    }
+
+    fn additions(&self) -> &Additions {
+        &self.additions
+    }
 }
 
 impl From<Report> for FullReport {
     fn from(report: Report) -> Self {
-        Self { report, suites: Vec::new() }
+        Self { report, suites: Vec::new(), additions: Additions::default() }
     }
 }
 

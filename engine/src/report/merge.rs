@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{FullReport, Report, join_suites, listing};
+use super::{Additions, FullReport, Report, join_suites, listing};
 use crate::{Error, surface};
 
 const AGAIN: &str = "run every shard on the same commit, with the same xeric, rules and flags";
@@ -12,8 +12,15 @@ pub fn merge_full(reports: Vec<(String, FullReport)>, findings_per_file: Option<
     let mut in_order: Vec<&FullReport> = reports.iter().map(|(_, full)| full).collect();
     in_order.sort_by_key(|full| full.report.shard.as_ref().map(|part| part.shard.index));
     let suites = join_suites(in_order.into_iter().flat_map(|full| full.suites.clone()));
+    let mut additions = Additions::default();
+    for (_, full) in &reports {
+        additions.details.extend(full.additions.details.clone());
+        additions.without_coverage.extend(full.additions.without_coverage.clone());
+    }
+    additions.without_coverage.sort();
+    additions.without_coverage.dedup();
     let reports = reports.into_iter().map(|(name, full)| (name, full.report)).collect();
-    Ok(FullReport { report: merge(reports, findings_per_file)?, suites })
+    Ok(FullReport { report: merge(reports, findings_per_file)?, suites, additions })
 }
 
 /// Each report with its name. `findings_per_file` may lower the cap that the shards ran with.

@@ -3,6 +3,7 @@
 mod file;
 pub mod formats;
 mod full;
+mod json;
 pub mod merge;
 mod model;
 mod read;
@@ -10,7 +11,7 @@ pub mod text;
 pub mod view;
 
 pub use file::File;
-pub use full::FullReport;
+pub use full::{Additions, AnyReport, Details, FullReport};
 pub(crate) use full::{is_same_suite, join_suites};
 pub use model::{Narrowed, Part, Report};
 pub use xeric_base::listing;

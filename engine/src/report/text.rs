@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use console::Style;
 use xeric_base::Status;
 
-use super::{Funnel, Mutant, Report, counted};
+use super::{AnyReport, Funnel, Mutant, Report, counted};
 pub use crate::wording::{one_line, printable};
 
 /// The most lines of one side of a diff that are shown.
@@ -37,8 +37,8 @@ impl Palette {
 }
 
 /// The output of `xeric run`.
-pub fn findings(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
-    for mutant in report.findings() {
+pub fn findings(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    for mutant in any.report().findings() {
         let place = format!("{}:{}", printable(mutant.path.as_str()), mutant.line);
         writeln!(
             out,
@@ -51,11 +51,12 @@ pub fn findings(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt:
         let answer = format!("To answer: {}", mutant.how_to_answer());
         writeln!(out, "  {}\n", palette.dim.apply_to(answer))?;
     }
-    funnel(report, palette, out)
+    funnel(any, palette, out)
 }
 
 /// What became of the change, in a line or two.
-pub fn funnel(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+pub fn funnel(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    let report = any.report();
     let Funnel { mutants, killed, survived, shown, .. } = report.funnel;
     let others = [
         (survived.saturating_sub(shown), "more survived"),
@@ -67,7 +68,7 @@ pub fn funnel(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt::R
     let others: Vec<String> =
         others.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
     let shown = if shown > 0 { &palette.yellow } else { &palette.green }.apply_to(format!("{shown} shown"));
-    write!(out, "{} → {} → {killed} killed → {shown}", lines_funnel(report), counted(mutants, "mutant"))?;
+    write!(out, "{} → {} → {killed} killed → {shown}", lines_funnel(any), counted(mutants, "mutant"))?;
     writeln!(out, "{}", if others.is_empty() { String::new() } else { format!(" ({})", others.join(", ")) })?;
     if report.partial {
         writeln!(out, "This report is partial: the run was cut short.")?;
@@ -76,14 +77,15 @@ pub fn funnel(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt::R
 }
 
 /// The output of `xeric mutants`.
-pub fn mutants(report: &Report, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+pub fn mutants(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    let report = any.report();
     for mutant in &report.mutants {
         let place = palette.bold.apply_to(format!("{}:{}", printable(mutant.path.as_str()), mutant.line));
         let uncovered = if mutant.status == Status::NotCovered { "  (not covered)" } else { "" };
         writeln!(out, "{place}  {}{}", summary(mutant, palette), palette.dim.apply_to(uncovered))?;
     }
     let gap = if report.mutants.is_empty() { "" } else { "\n" };
-    writeln!(out, "{gap}{} → {}", lines_funnel(report), counted(report.funnel.mutants, "mutant"))?;
+    writeln!(out, "{gap}{} → {}", lines_funnel(any), counted(report.funnel.mutants, "mutant"))?;
     note(report, out)
 }
 
@@ -96,9 +98,14 @@ pub fn summary(mutant: &Mutant, palette: &Palette) -> String {
     format!("{}  {original}  →  {replacement}", palette.dim.apply_to(&mutant.operator))
 }
 
-fn lines_funnel(report: &Report) -> String {
-    let Funnel { changed_lines, covered_lines, non_arid_lines, .. } = report.funnel;
-    format!("{} → {covered_lines} covered → {non_arid_lines} not arid", counted(changed_lines, "changed line"))
+fn lines_funnel(any: &impl AnyReport) -> String {
+    let Funnel { changed_lines, covered_lines, non_arid_lines, .. } = any.report().funnel;
+    let coverage = match any.lines_without_coverage() {
+        0 => format!("{covered_lines} covered"),
+        unknown if unknown == changed_lines => "coverage unknown".to_owned(),
+        unknown => format!("{} covered, and coverage unknown for {unknown}", covered_lines.saturating_sub(unknown)),
+    };
+    format!("{} → {coverage} → {non_arid_lines} not arid", counted(changed_lines, "changed line"))
 }
 
 fn note(report: &Report, out: &mut dyn Write) -> fmt::Result {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use xeric_base::{ByteRange, LineIndex, RepoPath, text};
 
-use super::{File, Funnel, Mutant, Report};
+use super::{AnyReport, File, Funnel, Mutant, Report};
 use crate::feedback::{Feedback, Label};
 
 /// Unchanged lines on each side of a changed one.
@@ -16,6 +16,25 @@ pub struct View<'r> {
     pub partial: bool,
     pub notes: Vec<&'r String>,
     pub files: Vec<FileView<'r>>,
+}
+
+/// A [`View`] with the fields that were added after it.
+#[derive(Debug, Serialize)]
+pub(crate) struct FullView<'r> {
+    #[serde(flatten)]
+    view: View<'r>,
+    without_coverage: &'r [RepoPath],
+    lines_without_coverage: usize,
+}
+
+impl<'r> FullView<'r> {
+    pub fn of(any: &'r impl AnyReport, feedback: &Feedback) -> Self {
+        Self {
+            view: View::of(any.report(), feedback),
+            without_coverage: &any.additions().without_coverage,
+            lines_without_coverage: any.lines_without_coverage(),
+        }
+    }
 }
 
 #[derive(Debug, Serialize)]

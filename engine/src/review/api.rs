@@ -24,17 +24,23 @@ pub enum Failure {
 
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
-        let help = match &failure {
-            Failure::Refused(401, _) => "check the token in GITHUB_TOKEN or GITLAB_TOKEN",
-            Failure::Refused(403, _) => {
-                "the token needs `pull-requests: write` on GitHub, or the scope `api` on GitLab"
+        const AGAIN: &str = "run it again later; nothing is posted or recorded twice";
+        let (status, message) = match failure {
+            Failure::Unsure(message) => {
+                return Self::outside(
+                    message,
+                    &format!("the forge is down, or cannot be reached from here. Check that, and {AGAIN}"),
+                );
             }
-            Failure::Refused(300..=399 | 404, _) => {
-                "check --api-url, --repo and --pr, and that the token may see the repository"
-            }
-            _ => "run it again later; nothing is posted or recorded twice",
+            Failure::Refused(status, message) => (status, message),
         };
-        let (Failure::Refused(_, message) | Failure::Unsure(message)) = failure;
+        let help = match status {
+            429 => return Self::outside(message, &format!("the token has used up the forge's rate limit; {AGAIN}")),
+            401 => "check the token in GITHUB_TOKEN or GITLAB_TOKEN",
+            403 => "the token needs `pull-requests: write` on GitHub, or the scope `api` on GitLab",
+            300..=399 | 404 => "check --api-url, --repo and --pr, and that the token may see the repository",
+            _ => "check that the request is open, and that the report is of its latest commit",
+        };
         Self::usage(message, help)
     }
 }

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use xeric_base::RepoPath;
 use xeric_base::text::{self, TextError};
+use xeric_base::{LineSet, RepoPath};
 use xeric_change::{Change, ChangedLines};
 use xeric_parse::{MAX_SOURCE_BYTES, ParseError};
 use xeric_trial::SourceFile;
 
-use super::Scope;
+use super::{Scope, unsupported};
 use crate::report::Skipped;
 use crate::snapshot::LoadedLanguage;
 use crate::{Error, Project, Snapshot};
@@ -54,18 +54,27 @@ pub fn changed_files<'s>(
     let projects: Vec<&RepoPath> =
         paths.iter().filter(|path| xeric_trial::is_project(&path.under(project.tree.root()))).collect();
     for (path, lines) in change.files {
+        let is_excluded = path.relative_to(&project.home).is_some_and(|path| excluded.matches_file(path));
         let Some(language) = snapshot.language_of(&path) else {
             files.others += 1;
+            let reason = unsupported::reason(&path.under(project.tree.root()));
+            files
+                .skipped
+                .extend(reason.map(|why| Skipped::by_design(&path, if is_excluded { "excluded" } else { &why })));
             continue;
         };
         // A project that the user names is not test code for lying in a folder of tests or samples.
         let own_path = projects.iter().find_map(|folder| path.relative_to(folder)).unwrap_or(path.as_str());
-        if path.relative_to(&project.home).is_some_and(|path| excluded.matches_file(path)) {
+        if is_excluded {
             files.skipped.push(Skipped::by_design(&path, "excluded"));
         } else if let Some(reason) = language.language(&path)?.skips_path(own_path) {
             files.skipped.push(Skipped::by_design(&path, reason));
         } else if path.as_str().contains(char::REPLACEMENT_CHARACTER) {
             files.skipped.push(Skipped::trouble(&path, "its name is not UTF-8; rename it"));
+        } else if lines == ChangedLines::Only(LineSet::new()) {
+            files
+                .skipped
+                .push(Skipped::trouble(&path, "the diff shows none of its lines; make it with `git diff --text`"));
         } else {
             match text::read(&path.under(project.tree.root()), path.as_str(), MAX_SOURCE_BYTES as u64) {
                 Ok(source) => files.sources.push(ChangedFile { path, lines, language, source: source.into() }),
@@ -83,7 +92,8 @@ fn change(project: &Project, snapshot: &Snapshot, scope: &Scope, paths: &[RepoPa
         Scope::Since(base) => tree.change_since(base.as_deref())?,
         Scope::Diff { name, bytes } => tree.change_from_diff(bytes, name)?,
         Scope::All if paths.is_empty() || paths.contains(&RepoPath::ROOT) => {
-            tree.everything(&|name| snapshot.languages().iter().any(|language| language.manifest().claims(name)))?
+            let is_claimed = |name: &str| snapshot.languages().iter().any(|language| language.manifest().claims(name));
+            tree.everything(&|name| is_claimed(name) || unsupported::has_source_extension(name))?
         }
         Scope::All => {
             let mut files = BTreeMap::new();

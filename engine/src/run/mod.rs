@@ -12,13 +12,15 @@ mod reporting;
 mod saved;
 mod session;
 mod suites;
+mod uncovered;
+mod unsupported;
 mod warnings;
 
 pub use files::{ChangedFile, changed_files};
 pub use lab::Observer;
 pub(crate) use lab::in_lab;
 pub use options::{Choice, RunOptions, Scope, Testing, mebibytes};
-pub use pipeline::{Outcome, RunOutcome, list, run, run_with};
+pub use pipeline::{Outcome, RunOutcome, list, list_full, run, run_with};
 pub use point::{Source, list_source};
 pub(crate) use suites::plan_suites;
 pub(crate) use warnings::Inbox;

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::time::Instant;
 
 use xeric_base::RepoPath;
-use xeric_trial::{Coverage, Event, SourceFile, Suite, Suites, TrialError};
+use xeric_trial::{Event, SourceFile, Suite, Suites, TrialError};
 
 use super::lab::{Observer, in_lab};
 use super::plan::{Chosen, ParsedFile, Plan};
 use super::reporting::{self, Tested};
 use super::session::Session;
 use super::suites::plan_suites;
+use super::uncovered::unchecked_warning;
 use super::warnings::Inbox;
 use super::{Choice, RunOptions, Testing};
 use crate::report::{FullReport, Report, Skipped};
@@ -38,13 +39,18 @@ pub struct RunOutcome {
 
 /// Chooses the mutants, and tests none.
 pub fn list(project: &Project, snapshot: &Snapshot, choice: &Choice) -> Result<Report, Error> {
+    Ok(list_full(project, snapshot, choice)?.report)
+}
+
+/// As [`list`], with the added fields too.
+pub fn list_full(project: &Project, snapshot: &Snapshot, choice: &Choice) -> Result<FullReport, Error> {
     listing(&Plan::new(project, snapshot, choice)?)
 }
 
-pub(super) fn listing(plan: &Plan<'_>) -> Result<Report, Error> {
-    let mut report = reporting::of_listing(plan, plan.list()?);
-    report.warnings.extend(reporting::server_warning(plan));
-    Ok(report)
+pub(super) fn listing(plan: &Plan<'_>) -> Result<FullReport, Error> {
+    let mut full = reporting::of_listing(plan, plan.list()?);
+    full.report.warnings.extend(reporting::server_warning(plan));
+    Ok(full)
 }
 
 /// As [`run_with`], with every further option as the project's settings have it.
@@ -75,7 +81,11 @@ pub fn run_with(
 
     let to_test: Vec<SourceFile> =
         files.iter().filter(|parsed| plan.needs_tests(parsed)).map(|parsed| parsed.file.for_testing()).collect();
-    let Suites { suites, untestable } = plan_suites(project, options, &to_test)?;
+    let Suites { suites, mut untestable } = plan_suites(project, options, &to_test)?;
+    // A given report is enough to go by, as long as no mutant needs the tests.
+    let is_missed =
+        |path: &RepoPath| files.iter().any(|parsed| parsed.file.path == *path && plan.is_given_as_missed(parsed));
+    let unchecked = Vec::from_iter(untestable.extract_if(.., |(path, _)| is_missed(path)));
     if let ([], [first, others @ ..]) = (&suites[..], &untestable[..]) {
         return Err(nothing_can_be_tested(first, others).into());
     }
@@ -85,11 +95,12 @@ pub fn run_with(
     }
 
     let (mut chosen, tested) = if suites.is_empty() {
-        (plan.choose(&files, &Coverage::new())?, Tested::default())
+        (plan.choose(&files, &plan.given_coverage)?, Tested::default())
     } else {
         choose_and_test(project, plan, &files, &suites, testing, observer)?
     };
     chosen.skipped.extend(skipped);
+    chosen.warnings.extend(unchecked.iter().map(|(path, why)| unchecked_warning(&[path.to_string()], why)));
 
     let mut full = reporting::of_run(plan, chosen, &tested, testing.findings_per_file);
     let page = record(project, choice, &mut full);
@@ -117,18 +128,15 @@ fn choose_and_test(
     };
     let outcome = in_lab(project, testing, &Observer { tell, ..*observer }, |lab| {
         let mut session = Session::open(lab, project, testing, suites, tell, inbox);
-        let measured = if plan.has_given_coverage() { Ok(Coverage::new()) } else { session.measure(lab) };
-        let chosen = plan.choose(files, measured.as_ref().unwrap_or(&Coverage::new()))?;
-        let outcome = measured.and_then(|measured| {
-            let coverage = if plan.has_given_coverage() { &plan.given_coverage } else { &measured };
-            session.test(lab, &chosen, coverage, plan.choice.shard.is_some())
-        });
+        let coverage = session.coverage(lab, plan, files);
+        let chosen = plan.choose(files, coverage.as_ref().unwrap_or(&plan.given_coverage))?;
+        let outcome = coverage.and_then(|coverage| session.test(lab, &chosen, &coverage, plan.choice.shard.is_some()));
         Ok((chosen, session.finish(lab, outcome.err())))
     });
     let (chosen, tested) = match outcome {
         // The project could not even be copied.
         Err(Error::Trial(failure)) => {
-            (plan.choose(files, &Coverage::new())?, Tested { failure: Some(failure), ..Tested::default() })
+            (plan.choose(files, &plan.given_coverage)?, Tested { failure: Some(failure), ..Tested::default() })
         }
         other => other?,
     };

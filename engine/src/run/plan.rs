@@ -30,8 +30,8 @@ pub struct Plan<'a> {
 /// A file that is parsed and has its candidates. None is chosen yet, since that depends on coverage.
 pub struct ParsedFile<'p> {
     pub file: &'p ChangedFile<'p>,
-    tree: Arc<Tree>,
-    draft: Draft,
+    pub tree: Arc<Tree>,
+    pub draft: Draft,
 }
 
 /// The mutants that were chosen, and all else that the report says of their files.
@@ -45,6 +45,8 @@ pub struct Chosen {
     pub suppressed: Vec<Suppressed>,
     pub skipped: Vec<Skipped>,
     pub warnings: Vec<String>,
+    /// The files of which it is not known what the tests run.
+    pub without_coverage: Vec<RepoPath>,
     /// Only the counts of files and lines are filled in.
     pub funnel: Funnel,
     /// What the store keeps of each mutant. Only a run has it.
@@ -84,8 +86,8 @@ impl<'a> Plan<'a> {
 
     /// Chooses mutants that will not be tested. Each file's tree is dropped as soon as that file is done.
     pub fn list(&self) -> Result<Chosen, Error> {
-        let of_file = |file| match self.parse(file)? {
-            Ok(parsed) => self.choose_in(&parsed, None, Purpose::Listing),
+        let of_file = |file: &ChangedFile<'_>| match self.parse(file)? {
+            Ok(parsed) => self.choose_in(&parsed, self.given_coverage.get(&file.path), Purpose::Listing),
             Err(skipped) => Ok(Chosen { skipped: vec![skipped], ..Chosen::default() }),
         };
         self.files.sources.par_iter().map(of_file).collect::<Result<_, _>>().map(Chosen::join)
@@ -105,26 +107,34 @@ impl<'a> Plan<'a> {
     }
 
     /// Whether a file is worth a run of its tests. It is asked before coverage is measured, so that a change whose
-    /// mutants are all arid, dismissed or known to be uncovered starts no test command.
+    /// mutants are all arid or dismissed starts no test command.
     ///
     /// The shard plays no part: every shard measures the same files, so that all see the same coverage.
     pub fn needs_tests(&self, file: &ParsedFile<'_>) -> bool {
         has_mutant_to_test(&file.draft.candidates, self.choice.strategy, &self.guide)
     }
 
-    /// Chooses the mutants to test. `measured` is empty if coverage was given, or could not be measured.
-    pub fn choose(&self, files: &[ParsedFile<'_>], measured: &Coverage) -> Result<Chosen, Error> {
+    /// Whether the given report says that no test runs any of a file's mutants.
+    pub fn is_given_as_missed(&self, ParsedFile { file, tree, draft }: &ParsedFile<'_>) -> bool {
+        self.given_coverage.get(&file.path).is_some_and(|given| {
+            let candidates = draft.finish(&self.input(file, tree, Some(given))).candidates;
+            !has_mutant_to_test(&candidates, self.choice.strategy, &self.guide)
+        })
+    }
+
+    /// Chooses the mutants to test. The coverage of a file that is not in `coverage` is unknown.
+    pub fn choose(&self, files: &[ParsedFile<'_>], coverage: &Coverage) -> Result<Chosen, Error> {
         let of_file =
-            |parsed: &ParsedFile<'_>| self.choose_in(parsed, measured.get(&parsed.file.path), Purpose::Testing);
+            |parsed: &ParsedFile<'_>| self.choose_in(parsed, coverage.get(&parsed.file.path), Purpose::Testing);
         files.par_iter().map(of_file).collect::<Result<_, _>>().map(Chosen::join)
     }
 
-    fn input<'i>(&'i self, file: &'i ChangedFile<'_>, tree: &'i Tree) -> Input<'i> {
+    fn input<'i>(&self, file: &'i ChangedFile<'_>, tree: &'i Tree, coverage: Option<&'i FileCoverage>) -> Input<'i> {
         Input {
             path: &file.path,
             tree,
             lines: &file.lines,
-            coverage: self.given_coverage.get(&file.path),
+            coverage,
             suppression: if self.choice.suppress { Suppression::On } else { Suppression::Off },
         }
     }
@@ -139,24 +149,20 @@ impl<'a> Plan<'a> {
         if let Some(reason) = language.language(path)?.skips_content(&tree) {
             return Ok(Err(Skipped::by_design(path, reason)));
         }
-        let draft = Draft::new(self.snapshot, language, &self.input(file, &tree))?;
+        let draft = Draft::new(self.snapshot, language, &self.input(file, &tree, None))?;
         Ok(Ok(ParsedFile { file, tree, draft }))
     }
 
     fn choose_in(
         &self,
         ParsedFile { file, tree, draft }: &ParsedFile<'_>,
-        measured: Option<&FileCoverage>,
+        coverage: Option<&FileCoverage>,
         purpose: Purpose,
     ) -> Result<Chosen, Error> {
         let ChangedFile { path, language, source, .. } = file;
-        let mut input = self.input(file, tree);
-        let Proposed { candidates, suppressed, skipped, funnel, changed, uncovered, warnings } = if measured.is_some() {
-            input.coverage = measured;
-            draft.finish_with_coverage(self.snapshot, language, &input)?
-        } else {
-            draft.finish(&input)
-        };
+        let input = self.input(file, tree, coverage);
+        let Proposed { candidates, suppressed, skipped, funnel, changed, uncovered, warnings } =
+            draft.finish_with_coverage(self.snapshot, language, &input)?;
         let Selection { chosen, dismissed, estimates } =
             select(tree, &candidates, self.choice.strategy, self.choice.seed, &self.guide)?;
 
@@ -182,6 +188,7 @@ impl<'a> Plan<'a> {
             suppressed,
             skipped,
             warnings,
+            without_coverage: Vec::from_iter(input.coverage.is_none().then(|| path.clone())),
             funnel: Funnel { files: 1, ..funnel },
             ..Chosen::default()
         };
@@ -207,6 +214,7 @@ impl Chosen {
             all.suppressed.extend(part.suppressed);
             all.skipped.extend(part.skipped);
             all.warnings.extend(part.warnings);
+            all.without_coverage.extend(part.without_coverage);
             all.evidence.extend(part.evidence);
             all.trees.extend(part.trees);
             all.funnel.files += part.funnel.files;

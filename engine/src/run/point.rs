@@ -31,5 +31,5 @@ pub fn list_source(snapshot: &Snapshot, choice: &Choice, guide: &Arc<Guide>, sou
         },
     }
     let plan = Plan::of(snapshot, choice, files, Arc::clone(guide));
-    listing(&plan)
+    Ok(listing(&plan)?.report)
 }

@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use xeric_base::Status;
+use xeric_base::{Status, listing};
 use xeric_trial::{Effort, SuiteSummary, TrialError, Verdict};
 
 use super::Scope;
 use super::files::ChangedFile;
 use super::plan::{Chosen, Plan};
+use super::unsupported::NO_PLUGIN;
 use crate::propose::MutantId;
-use crate::report::{FullReport, Funnel, Part, Report, VERSION, counted};
+use crate::report::{Additions, Details, FullReport, Funnel, Mutant, Part, Report, VERSION, counted};
 use crate::select::Shard;
 use crate::surface;
 
@@ -27,14 +28,24 @@ pub struct Tested {
 }
 
 /// The report of mutants that were only listed.
-pub fn of_listing(plan: &Plan<'_>, chosen: Chosen) -> Report {
-    assemble(plan, chosen, None)
+pub fn of_listing(plan: &Plan<'_>, mut chosen: Chosen) -> FullReport {
+    let additions =
+        Additions { without_coverage: std::mem::take(&mut chosen.without_coverage), ..Additions::default() };
+    FullReport { report: assemble(plan, chosen, None), suites: Vec::new(), additions }
 }
 
 pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per_file: usize) -> FullReport {
+    let mut additions =
+        Additions { without_coverage: std::mem::take(&mut chosen.without_coverage), ..Additions::default() };
     for mutant in &mut chosen.mutants {
         if let Some(verdict) = tested.verdicts.get(&mutant.id) {
             (mutant.status, mutant.reason) = (verdict.status, verdict.reason.clone());
+            if verdict.status == Status::Survived {
+                additions.details.insert(mutant.id, Details { confirmed: Some(!verdict.is_provisional) });
+            }
+            if verdict.status == Status::Survived && verdict.is_provisional && tested.failure.is_some() {
+                mutant.reason = Some(surface::UNCONFIRMED.to_owned());
+            }
         }
     }
     surface::surface(&mut chosen.mutants, findings_per_file.saturating_mul(chosen.funnel.files));
@@ -48,8 +59,10 @@ pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per
             .warnings
             .push(format!("the budget ran out with {left} left; another run goes on from there if nothing changes"));
     }
-    let report = Report { partial: pending > 0, effort: tested.effort, commit: tested.commit.clone(), ..report };
-    FullReport { report, suites: tested.suites.clone() }
+    let is_unconfirmed = |mutant: &Mutant| mutant.reason.as_deref() == Some(surface::UNCONFIRMED);
+    let partial = pending > 0 || report.mutants.iter().any(is_unconfirmed);
+    let report = Report { partial, effort: tested.effort, commit: tested.commit.clone(), ..report };
+    FullReport { report, suites: tested.suites.clone(), additions }
 }
 
 /// The warning that the team's server failed. Ask for it last, after the last request to that server.
@@ -62,7 +75,12 @@ fn assemble(plan: &Plan<'_>, chosen: Chosen, findings_per_file: Option<usize>) -
     let mut skipped = [plan.files.skipped.clone(), chosen.skipped].concat();
     skipped.sort_by(|a, b| a.path.cmp(&b.path));
     let troubles = skipped.iter().filter(|skipped| skipped.is_trouble);
-    let troubles = troubles.map(|skipped| format!("skipped {}: {}", skipped.path, skipped.reason)).collect();
+    let mut troubles = Vec::from_iter(troubles.map(|skipped| format!("skipped {}: {}", skipped.path, skipped.reason)));
+    let unsupported = skipped.iter().filter(|skipped| skipped.reason.starts_with(NO_PLUGIN));
+    let unsupported = Vec::from_iter(unsupported.map(|skipped| skipped.path.to_string()));
+    if !unsupported.is_empty() {
+        troubles.push(format!("not mutated, for want of a plugin for the language: {}", listing(&unsupported)));
+    }
     let mut report = Report {
         version: VERSION,
         snapshot: plan.snapshot.id().to_owned(),
@@ -101,10 +119,10 @@ fn part(plan: &Plan<'_>, shard: Shard, findings_per_file: Option<usize>) -> Part
 
 fn why_none(plan: &Plan<'_>, report: &Report) -> String {
     let Funnel { files, changed_lines, covered_lines, non_arid_lines, .. } = report.funnel;
-    if files == 0 && !report.skipped.is_empty() {
+    if files == 0 && report.skipped.iter().any(|skipped| !skipped.reason.starts_with(NO_PLUGIN)) {
         let reasons: BTreeSet<&str> = report.skipped.iter().map(|skipped| skipped.reason.as_str()).collect();
         format!("every changed source file was skipped ({})", Vec::from_iter(reasons).join("; "))
-    } else if files == 0 && plan.files.others > 0 {
+    } else if files == 0 && plan.files.others > 0 && !matches!(plan.choice.scope, Scope::All) {
         format!(
             "of {}, none is in a language with a plugin ({})",
             counted(plan.files.others, "changed file"),

@@ -5,22 +5,27 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use xeric_base::{RepoPath, Status};
+use xeric_parse::NodeId;
 use xeric_store::Store;
-use xeric_trial::{Coverage, Suite, SuiteSummary, Verdict};
+use xeric_trial::{Coverage, Probed, Suite, SuiteSummary, Verdict};
 
 use crate::project::STATE_FOLDER;
 use crate::propose::MutantId;
 use crate::report::is_same_suite;
 use crate::{Error, Project};
 
+/// What the probe at each node of a file has shown.
+pub type ProbedNodes = BTreeMap<RepoPath, BTreeMap<NodeId, Probed>>;
+
 /// It is only a cache: one that cannot be read, or is of another xeric, is as good as none.
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Saved {
     /// A hash of those things, xeric's own binary among them.
     inputs: String,
-    /// The files that coverage was sought for, and what was found.
+    /// The files that coverage was sought for, and what the coverage tool said of them.
     pub measured: BTreeSet<RepoPath>,
     pub coverage: Coverage,
+    pub probed: ProbedNodes,
     pub verdicts: BTreeMap<MutantId, Verdict>,
     /// How the suite and its dependents were run.
     pub summaries: Vec<SuiteSummary>,

@@ -6,11 +6,11 @@ use std::path::Path;
 use xeric_base::{RepoPath, Status, listing};
 use xeric_trial::{Coverage, Event, Lab, Suite, Trial, TrialError, Verdict};
 
-use super::plan::Chosen;
+use super::plan::{Chosen, ParsedFile, Plan};
 use super::reporting::Tested;
 use super::saved::Saved;
 use super::warnings::{Inbox, add_once, is_about};
-use super::{Testing, logs};
+use super::{Testing, logs, uncovered};
 use crate::mutant::Mutant;
 use crate::propose::MutantId;
 use crate::report::join_suites;
@@ -49,21 +49,41 @@ impl<'a> Session<'a> {
         Self { project, testing, suites, tell, inbox, saved, verdicts: HashMap::new(), warnings }
     }
 
-    /// The coverage of the suites' files.
-    pub fn measure(&mut self, lab: &mut Lab<'_>) -> Result<Coverage, TrialError> {
-        let mut coverage = Coverage::new();
+    /// The coverage of the suites' files, measured unless it was given, and corrected where it misses code that does run.
+    pub fn coverage(
+        &mut self,
+        lab: &mut Lab<'_>,
+        plan: &Plan<'_>,
+        files: &[ParsedFile<'_>],
+    ) -> Result<Coverage, TrialError> {
+        let mut coverage = plan.given_coverage.clone();
         for (suite, saved) in self.suites.iter().zip(&mut self.saved) {
             let paths = || suite.files().iter().map(|file| &file.path);
-            if !paths().all(|path| saved.measured.contains(path)) {
-                let measured = lab.measure(suite);
-                for warning in self.inbox.take() {
-                    add_once(&mut saved.warnings, &warning);
-                    add_once(&mut self.warnings, &warning);
+            let mut find = || {
+                if !plan.has_given_coverage() {
+                    if !paths().all(|path| saved.measured.contains(path)) {
+                        saved.coverage.extend(lab.measure(suite)?);
+                        saved.measured.extend(paths().cloned());
+                    }
+                    coverage.extend(paths().filter_map(|path| Some((path.clone(), saved.coverage.get(path)?.clone()))));
                 }
-                saved.coverage.extend(measured?);
-                saved.measured.extend(paths().cloned());
+                uncovered::check(lab, suite, files, &mut coverage, &mut saved.probed)
+            };
+            let outcome = find();
+            for warning in self.inbox.take() {
+                add_once(&mut saved.warnings, &warning);
+                add_once(&mut self.warnings, &warning);
             }
-            coverage.extend(paths().filter_map(|path| Some((path.clone(), saved.coverage.get(path)?.clone()))));
+            let mut own = files.iter().filter(|parsed| suite.file(&parsed.file.path).is_some());
+            match outcome {
+                // A given report is enough to go by, as long as no mutant needs the tests.
+                Err(TrialError::Baseline(red)) if own.all(|parsed| plan.is_given_as_missed(parsed)) => {
+                    let why = format!("`{}` {} without any mutant", red.command, red.ending);
+                    let places = Vec::from_iter(paths().map(RepoPath::to_string));
+                    self.warnings.push(uncovered::unchecked_warning(&places, &why));
+                }
+                other => self.warnings.extend(other?),
+            }
         }
         Ok(coverage)
     }

@@ -56,7 +56,8 @@ impl Reply {
 
 impl From<Error> for Reply {
     fn from(error: Error) -> Self {
-        let status = if matches!(error, Error::Store(_) | Error::Plugin(_) | Error::Change(_)) { 500 } else { 422 };
+        let is_ours = matches!(error, Error::Store(_) | Error::Plugin(_) | Error::Change(_));
+        let status = if is_ours || error.is_outside_failure() { 500 } else { 422 };
         let help = match &error {
             Error::Problems(problems) => problems.0.first().map(|problem| problem.help.clone()),
             other => other.help().map(|help| help.to_string()),

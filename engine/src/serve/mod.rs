@@ -80,7 +80,7 @@ impl Server {
             }
         });
         transport::serve(listener, &service, interrupt.clone()).map_err(|cause| {
-            Error::usage(format!("the server failed: {cause}"), "check the limit on open files, and start it again")
+            Error::outside(format!("the server failed: {cause}"), "check the limit on open files, and start it again")
         })
     }
 }

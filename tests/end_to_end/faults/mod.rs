@@ -2,9 +2,12 @@
 
 mod flaky;
 mod inputs;
+mod leaks;
+mod outside;
 mod packages;
 mod readings;
 mod safety;
 pub mod shops;
 mod signals;
 mod staleness;
+mod unseen;

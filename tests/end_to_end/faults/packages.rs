@@ -95,3 +95,23 @@ fn a_project_beside_the_tree_is_found_by_its_relative_path() {
         &project.report("run shop.py --all --select all", &["--test-cmd=test -d ../rates && python3 check.py"]),
     );
 }
+
+#[test]
+fn under_a_package_that_only_has_a_setup_py() {
+    let project = python_monorepo(PYTHON_TEST);
+    project.shell("rm shop/pyproject.toml");
+    project.write("shop/setup.py", "from setuptools import setup\nsetup(\n    name=\"acme_shop\",\n)\n");
+    assert_only_the_boundary_survives(&project.report(ALL, &["shop/shop.py"]));
+}
+
+/// The suite of `app` runs twice under one command: for its own mutants, and for those of the package that it uses.
+#[test]
+fn a_suite_that_serves_two_packages_keeps_their_mutants_apart() {
+    let test =
+        format!("{PYTHON_TEST}def test_dear():\n    import app\n    assert app.is_dear(80) and not app.is_dear(70)\n");
+    let project = python_monorepo(&test);
+    project.write("app/app.py", "\n\n\ndef is_dear(total):\n    return total > 70\n");
+    let report = project.report(ALL, &["--findings-per-file=1"]);
+    assert_only_the_boundary_survives(&report);
+    assert_eq!(report.statuses_on(5), ["killed"]);
+}

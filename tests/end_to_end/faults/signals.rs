@@ -1,10 +1,11 @@
 //! Runs that are cut short.
 
+use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use super::shops::assert_only_the_boundary_survives;
-use crate::project::{Answer, Project, SHIPPING, wait_until};
+use super::shops::{ALL, PYTHON, assert_only_the_boundary_survives, python};
+use crate::project::{Answer, Project, Report, SHIPPING, wait_until};
 
 /// Whether any process has this word among its arguments.
 pub fn is_running(word: &str) -> bool {
@@ -71,6 +72,54 @@ fn a_copy_that_does_not_fit_on_the_disk_cannot_measure() {
         env!("CARGO_BIN_EXE_xeric")
     );
     let output = project.shell(&run);
-    assert!(["\"partial\": true", "check the room", "exit 3"].iter().all(|part| output.contains(part)), "{output}");
+    assert!(["\"partial\": true", "ulimit -f", "exit 3"].iter().all(|part| output.contains(part)), "{output}");
     assert!(project.fingerprint() == before);
+}
+
+/// Many functions, each with a survivor, and a command that is slow enough for a run to have several rounds.
+fn long_run() -> (Project, String) {
+    let source = String::from_iter((0..40).map(|number| PYTHON.replace("is_free", &format!("is_free{number}"))));
+    let test = "import shop, pytest, time
+@pytest.mark.parametrize('number', range(40))
+def test(number):
+    is_free = getattr(shop, f'is_free{number}')
+    if is_free(50) or not is_free(60):
+        time.sleep(0.15)
+    assert is_free(60)
+";
+    (python(&source, test), format!("{ALL} --jobs 1 --format json"))
+}
+
+#[track_caller]
+fn assert_partial_with_confirmed_findings(report: &Report) {
+    let findings = Vec::from_iter(report.list("mutants").iter().filter(|mutant| mutant["surfaced"] == true));
+    assert!(!findings.is_empty() && findings.iter().all(|finding| finding["confirmed"] == true), "{findings:?}");
+    assert!(report.0["partial"] == true && report.each("status").contains(&"pending".to_owned()));
+}
+
+#[test]
+fn a_run_that_is_interrupted_keeps_the_findings_that_it_has_confirmed() {
+    let (project, run) = long_run();
+    let mut child = project.prepare(&run, &[]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut log = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(log.any(|line| line.contains("confirming")), "nothing was confirmed");
+    assert!(log.any(|line| line.contains("on the fast path")), "the first survivors were confirmed last");
+    project.shell(&format!("kill -s INT {}", child.id()));
+    let output = std::thread::scope(|scope| {
+        scope.spawn(|| log.for_each(drop));
+        child.wait_with_output().unwrap()
+    });
+    assert_partial_with_confirmed_findings(&Answer::from(output).exits(130).report());
+}
+
+/// The first mutant outlasts the budget, so that the result does not depend on the machine's speed.
+#[test]
+fn a_run_that_is_out_of_budget_keeps_its_findings() {
+    let project = Project::new(&[SHIPPING[0], ("check.py", "import shop\nshop.is_free(1)\n")]);
+    let mark = project.outside("slept");
+    let test = format!(
+        "--test-cmd=python3 check.py && (grep -q '> 50$' shop.py || test -e {mark:?} || (touch {mark:?}; sleep 8))"
+    );
+    let report = project.report("run shop.py --all --select all --jobs 1 --timeout 60 --budget 8s", &[&test]);
+    assert_partial_with_confirmed_findings(&report);
 }

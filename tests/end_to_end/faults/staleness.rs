@@ -86,3 +86,18 @@ fn every_run_uses_the_same_paths_and_no_copy_holds_another() {
     }
     assert_eq!(project.shell("sort -u ../log | wc -l").trim(), "1");
 }
+
+/// Cargo goes by times, and `lib.rs` is not renewed in the second run, which mutates another file.
+#[test]
+fn a_mutant_in_cargo_s_release_folder_does_not_outlive_its_run() {
+    let test = format!("{RUST_TEST}#[test]\nfn edge() {{ assert!(!shop::is_free(50)); }}\n");
+    let project = rust(RUST, &test);
+    project.write(
+        "src/main.rs",
+        "fn main() {}\nfn is_dear(total: i32) -> bool { total > 70 }\n#[test]\nfn dear() { is_dear(1); }\n",
+    );
+    project.shell("touch -d '1 hour ago' src/*");
+    let run = |file| project.report(ALL, &[file, "--test-cmd=cargo test --release --tests", "--plain", "--jobs=1"]);
+    assert_eq!(run("src/lib.rs").statuses_on(1), ["killed"]);
+    assert_eq!(run("src/main.rs").statuses_on(2), ["survived"]);
+}

@@ -2,7 +2,7 @@
 
 use super::effort;
 use crate::faults::shops::{self, ALL};
-use crate::project::{Answer, Project};
+use crate::project::{Answer, CHECK, Project};
 
 #[test]
 fn a_second_run_starts_no_test_and_any_change_to_what_they_depend_on_starts_them_again() {
@@ -22,14 +22,19 @@ fn a_second_run_starts_no_test_and_any_change_to_what_they_depend_on_starts_them
     assert_eq!(project.report(ALL, &[]).status_of("total >= 50"), "killed");
 }
 
-#[test]
-fn a_push_to_one_package_leaves_the_verdicts_of_another() {
+fn two_packages() -> Project {
     let project = Project::new(&[shops::FEW]);
     for package in ["north", "south"] {
         project.write(&format!("{package}/pytest.ini"), "");
         project.write(&format!("{package}/shop.py"), shops::PYTHON);
         project.write(&format!("{package}/test_shop.py"), shops::PYTHON_TEST);
     }
+    project
+}
+
+#[test]
+fn a_push_to_one_package_leaves_the_verdicts_of_another() {
+    let project = two_packages();
     project.report(ALL, &[]);
     project.write("south/shop.py", shops::PYTHON.replace("50", "40"));
     let report = project.report(ALL, &[]);
@@ -60,4 +65,30 @@ fn the_bytecode_of_installed_python_code_is_not_made_again() {
     let import = format!("import sys\nsys.path.append({library:?})\nimport installed\n");
     project.write("test_shop.py", import + shops::PYTHON_TEST);
     shops::assert_only_the_boundary_survives(&project.report(shops::ALL, &[]));
+}
+
+#[test]
+fn a_variable_is_not_taken_for_harmless_by_the_start_of_its_name() {
+    let test =
+        "import os\nfrom shop import is_free\nassert is_free(60) and not is_free(int(os.environ['BUILD_TYPE']))\n";
+    let project = shops::shop(&[("shop.py", shops::PYTHON), ("check.py", test)]);
+    let run = |build_type, build_number| {
+        let mut command = project.prepare(ALL, &["shop.py", CHECK, "--format=json"]);
+        let report = Answer::of(command.env("BUILD_TYPE", build_type).env("BUILD_NUMBER", build_number)).report();
+        (report.status_of("total >= 50"), effort(&report, "reused"))
+    };
+    assert_eq!(run("10", "1"), ("survived".to_owned(), 0));
+    assert_eq!(run("10", "2"), ("survived".to_owned(), 2));
+    assert_eq!(run("50", "2"), ("killed".to_owned(), 0));
+}
+
+#[test]
+fn a_warning_about_one_package_is_gone_with_its_cause_though_the_other_s_verdicts_are_saved() {
+    let project = two_packages();
+    project.write("south/test_red.py", "def test_red():\n    assert False\n");
+    let run = || project.report(ALL, &["--skip-failing-tests"]);
+    assert!(run().0["warnings"].to_string().contains("test_red"));
+    project.shell("rm south/test_red.py");
+    let report = run();
+    assert_eq!((report.list("warnings"), effort(&report, "reused")), (&[][..], 2));
 }

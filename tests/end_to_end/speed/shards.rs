@@ -69,3 +69,15 @@ fn each_scheduler_s_variables_name_the_shard() {
     under("JOB_COMPLETION_INDEX=1", &[]).exits(0).says("give --shard auto/N");
     under("CI_NODE_INDEX=4 CI_NODE_TOTAL=3", &[]).exits(2).says("not one of 3 jobs");
 }
+
+#[test]
+fn the_tests_do_not_see_the_variables_that_xeric_shards_by() {
+    let project = Project::new(&crate::project::SHIPPING);
+    let test = "--test-cmd=test -z \"$CI_NODE_INDEX$CI_NODE_TOTAL\" && python3 check.py";
+    let tested = ["1", "2"].map(|index| {
+        let mut command = project.prepare("run shop.py --all --select all --format json", &[test]);
+        let answer = crate::project::Answer::of(command.env("CI_NODE_INDEX", index).env("CI_NODE_TOTAL", "2"));
+        answer.exits(0).report().each("status")
+    });
+    assert!(tested.concat().contains(&"killed".to_owned()), "{tested:?}");
+}

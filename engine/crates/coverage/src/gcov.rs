@@ -7,7 +7,7 @@ pub fn is_it(start: &str) -> bool {
 }
 
 pub fn parse(text: &str) -> Result<Option<Report>, Flaw> {
-    let mut report = Report::default();
+    let mut report = Report::of_lines(text);
     let mut file = None;
     for (index, line) in text.lines().enumerate() {
         let mut fields = line.splitn(3, ':').map(str::trim);

@@ -10,7 +10,7 @@ use crate::{Flaw, Record, Report, is_hit};
 const SPARE_LINES: usize = 1_000_000;
 
 pub fn parse(text: &str) -> Result<Option<Report>, Flaw> {
-    let mut report = Report { names_packages: true, ..Report::default() };
+    let mut report = Report { names_packages: true, ..Report::of_lines(text) };
     let mut room = SPARE_LINES + text.len();
     for (index, line) in text.lines().map(str::trim).enumerate() {
         // Profiles joined with `cat` repeat the mode.

@@ -82,6 +82,17 @@ impl FileCoverage {
         self.never_runs = false;
     }
 
+    /// For a line whose record is known to be wrong.
+    pub fn forget(&mut self, line: u32) {
+        self.lines.remove(&line);
+        self.never_runs = false;
+    }
+
+    /// The lines that have a record, in order.
+    pub fn lines(&self) -> impl DoubleEndedIterator<Item = u32> {
+        self.lines.keys().copied()
+    }
+
     pub fn merge(&mut self, other: &Self) {
         for (line, record) in &other.lines {
             self.add(*line, *record);
@@ -97,6 +108,7 @@ pub struct Report {
     roots: BTreeSet<String>,
     /// The paths begin with a package's name, which need not be its folder's (JaCoCo, Go).
     names_packages: bool,
+    sign_of_cut: Option<&'static str>,
 }
 
 impl Report {
@@ -119,6 +131,16 @@ impl Report {
             Ok(None) => Err(CoverageError::UnknownFormat { name: name.to_owned() }),
             Err((line, cause)) => Err(CoverageError::Malformed { name: name.to_owned(), line, cause }),
         }
+    }
+
+    /// Why it may have been cut short. One that surely was is not read at all.
+    pub fn sign_of_cut(&self) -> Option<&'static str> {
+        self.sign_of_cut
+    }
+
+    /// For a format that has no mark for its end.
+    fn of_lines(text: &str) -> Self {
+        Self { sign_of_cut: (!text.ends_with('\n')).then_some("its last line has no end"), ..Self::default() }
     }
 
     /// The paths that the report has records for.

@@ -1,10 +1,11 @@
 //! Why mutants could not be tested.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use miette::Diagnostic;
-use xeric_base::RepoPath;
+use xeric_base::{RepoPath, machine_failure};
 
 #[derive(Debug, thiserror::Error, Diagnostic)]
 pub enum TrialError {
@@ -28,11 +29,11 @@ pub enum TrialError {
     TimeLimit { limit: Duration, needed: Duration },
 
     #[error("cannot use {}: {cause}", path.display())]
-    #[diagnostic(help("xeric tests in copies of the tree: check the room in the temporary folder, or set TMPDIR"))]
+    #[diagnostic(help("{}", remedy_in_copy(cause)))]
     Io { path: PathBuf, cause: std::io::Error },
 
     #[error("cannot start `{command}`: {cause}")]
-    #[diagnostic(help("check that it is installed and on PATH"))]
+    #[diagnostic(help("{}", machine_failure(cause).unwrap_or("check that it is installed and on PATH")))]
     Spawn { command: String, cause: std::io::Error },
 
     /// Why a fast path failed. It never ends a run, since the whole test command takes over.
@@ -41,6 +42,15 @@ pub enum TrialError {
 
     #[error("interrupted")]
     Interrupted,
+}
+
+fn remedy_in_copy(cause: &std::io::Error) -> String {
+    const COPIES: &str = "xeric tests in copies of the tree, in the temporary folder; TMPDIR names another";
+    match (machine_failure(cause), cause.kind()) {
+        (Some(remedy), _) => format!("{remedy}. {COPIES}"),
+        (_, ErrorKind::PermissionDenied) => format!("check its permissions, or name it under `copy_exclude`. {COPIES}"),
+        _ => format!("check that it exists, and that no other program changes it during a run. {COPIES}"),
+    }
 }
 
 /// A command that does not pass without a mutant.
@@ -78,6 +88,11 @@ impl RedBaseline {
 
     fn remedy(&self) -> &'static str {
         match self.passes_in_tree {
+            _ if let Some(remedy) = machine_failure_in(&self.output) => remedy,
+            _ if says_unreachable(&self.output) => {
+                "it could not reach a server, such as a registry or a database; check the network or start that service, \
+                 and try again"
+            }
             None if !self.ran_no_tests => {
                 "mutants mean nothing until it passes. `xeric doctor --test` tells whether it fails only in the copy; if it \
                  is not how you test, give --test-cmd"
@@ -86,6 +101,36 @@ impl RedBaseline {
             _ => "mutants mean nothing until it passes; if it is not how you test, give --test-cmd",
         }
     }
+}
+
+/// The remedy, if a command's output says that the machine has failed it.
+pub fn machine_failure_in(output: &str) -> Option<&'static str> {
+    const SIGNS: [(&str, ErrorKind); 4] = [
+        ("no space left on device", ErrorKind::StorageFull),
+        ("disk quota exceeded", ErrorKind::QuotaExceeded),
+        ("cannot allocate memory", ErrorKind::OutOfMemory),
+        ("fork: retry: resource temporarily unavailable", ErrorKind::WouldBlock),
+    ];
+    let output = output.to_lowercase();
+    machine_failure(&SIGNS.into_iter().find(|(sign, _)| output.contains(sign))?.1.into())
+}
+
+/// Whether a command's output tells of a server that did not answer.
+fn says_unreachable(output: &str) -> bool {
+    const SIGNS: [&str; 10] = [
+        "connection refused",
+        "econnrefused",
+        "could not resolve host",
+        "failure in name resolution",
+        "name or service not known",
+        "no such host",
+        "getaddrinfo enotfound",
+        "unknownhostexception",
+        "network is unreachable",
+        "503 service unavailable",
+    ];
+    let output = output.to_lowercase();
+    SIGNS.iter().any(|sign| output.contains(sign))
 }
 
 /// For `map_err`: names the path at which I/O failed.

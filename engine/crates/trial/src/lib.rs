@@ -21,8 +21,9 @@ mod verdict;
 mod workspace;
 
 pub use error::{RedBaseline, TrialError};
-pub use lab::{Effort, Event, Lab, Limits, SuiteSummary};
+pub use lab::{Effort, Event, Lab, Limits, Probed, SuiteSummary};
 pub use platform::Interrupt;
+pub use runner::probes::Probe;
 pub use runner::{
     Coverage, GivenCommands, MAX_REPORT_BYTES, RunnerName, SourceFile, Suite, SuiteId, SuiteOptions, Suites, Trial,
 };

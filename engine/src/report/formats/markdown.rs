@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::report::text::{self, Palette, printable};
-use crate::report::{Mutant, Report, counted};
+use crate::report::{AnyReport, Mutant, counted};
 
 /// A step summary of GitHub holds 1 MiB.
 const MOST_BYTES: usize = 900_000;
@@ -32,9 +32,10 @@ pub fn finding(mutant: &Mutant) -> String {
     format!("{}\n\n{fence}diff\n{diff}{fence}\n", mutant.sentence_with(inline))
 }
 
-pub fn report(report: &Report, out: &mut String) -> std::fmt::Result {
+pub fn report(any: &impl AnyReport, out: &mut String) -> std::fmt::Result {
+    let report = any.report();
     writeln!(out, "### xeric: {}\n", counted(report.funnel.shown, "finding"))?;
-    text::funnel(report, &Palette::new(false), out)?;
+    text::funnel(any, &Palette::new(false), out)?;
     for (number, mutant) in report.findings().enumerate() {
         if out.len() > MOST_BYTES {
             return writeln!(out, "\n… and {} more.", report.funnel.shown - number);

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::report::view::{Shown, View};
+use crate::report::view::{FullView, Shown};
 use crate::report::{FullReport, VERSION};
 use crate::run::record::Submission;
 use crate::serve::call::{Call, Outcome, Reply};
@@ -48,5 +48,5 @@ pub fn findings(service: &Service, call: &Call<'_>) -> Outcome {
 }
 
 pub fn view(service: &Service, call: &Call<'_>) -> Outcome {
-    Ok(Reply::json(&View::of(&load(service, call)?.report, &*service.feedback()?)))
+    Ok(Reply::json(&FullView::of(&load(service, call)?, &*service.feedback()?)))
 }

@@ -21,6 +21,42 @@ pub const TOKENS: [&str; 10] = [
     "XERIC_TOKEN",
 ];
 
+/// They say which part of the work a job of CI has. xeric takes that for its part of the mutants, and a test runner would
+/// also take it for its part of the tests.
+const SHARD_VARIABLES: [&str; 26] = [
+    "CI_NODE_INDEX",
+    "CI_NODE_TOTAL",
+    "BUILDKITE_PARALLEL_JOB",
+    "BUILDKITE_PARALLEL_JOB_COUNT",
+    "CIRCLE_NODE_INDEX",
+    "CIRCLE_NODE_TOTAL",
+    "SLURM_ARRAY_TASK_ID",
+    "SLURM_ARRAY_TASK_COUNT",
+    "SLURM_ARRAY_TASK_MIN",
+    "SLURM_ARRAY_TASK_MAX",
+    "SLURM_ARRAY_TASK_STEP",
+    "JOB_COMPLETION_INDEX",
+    "BITBUCKET_PARALLEL_STEP",
+    "BITBUCKET_PARALLEL_STEP_COUNT",
+    "SEMAPHORE_CURRENT_JOB",
+    "SEMAPHORE_JOB_INDEX",
+    "SEMAPHORE_JOB_COUNT",
+    "SYSTEM_JOBPOSITIONINPHASE",
+    "SYSTEM_TOTALJOBSINPHASE",
+    "KNAPSACK_PRO_CI_NODE_INDEX",
+    "KNAPSACK_PRO_CI_NODE_TOTAL",
+    "TEST_SHARD_INDEX",
+    "TEST_TOTAL_SHARDS",
+    "GTEST_SHARD_INDEX",
+    "GTEST_TOTAL_SHARDS",
+    "XERIC_SHARD",
+];
+
+/// The variables that no command gets.
+pub fn withheld_variables() -> impl Iterator<Item = &'static str> {
+    GIT_VARIABLES.into_iter().chain(TOKENS).chain(SHARD_VARIABLES)
+}
+
 /// By default, xeric's own variables with some changes.
 #[derive(Debug, Clone, Default)]
 pub struct Environment {
@@ -84,7 +120,7 @@ impl Environment {
             command.env_clear();
         }
         command.envs(&self.changes);
-        for name in GIT_VARIABLES.iter().chain(&TOKENS) {
+        for name in withheld_variables() {
             command.env_remove(name);
         }
     }

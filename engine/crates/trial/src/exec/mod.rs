@@ -10,7 +10,7 @@ mod pipes;
 mod query;
 
 pub use command::{Command, Script, quote};
-pub use environment::{Environment, TOKENS};
+pub use environment::{Environment, TOKENS, withheld_variables};
 pub use executor::{Executor, Process, Reply};
 pub use local::Local;
 pub use outcome::{Ending, Outcome};

@@ -39,7 +39,8 @@ impl Outcome {
     }
 
     pub fn says_disk_is_full(&self) -> bool {
-        self.output.to_lowercase().contains("no space left on device")
+        let output = self.output.to_lowercase();
+        output.contains("no space left on device") || output.contains("disk quota exceeded")
     }
 
     /// Whether it failed for want of something that the machine lacks, or that another copy has taken.

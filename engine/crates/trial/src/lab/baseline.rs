@@ -228,17 +228,22 @@ impl Lab<'_> {
         let baseline = Arc::new(baseline);
         self.records.insert(
             suite.id(),
-            SuiteRecord { baseline, has_tried_coverage, flaky, judge, plain: None, fast_path: None },
+            SuiteRecord {
+                baseline,
+                has_tried_coverage,
+                flaky,
+                judge,
+                plain: None,
+                fast_path: None,
+                lacks_fast_path: false,
+            },
         );
     }
 
     /// Runs a suite without mutants. If it fails in the copy, it is run in the user's own tree, to tell which is at fault.
     pub fn rehearse(&mut self, suite: &Suite) -> Result<Duration, TrialError> {
         match self.baseline(suite, true) {
-            Ok(()) => Ok(self
-                .records
-                .get(&suite.id())
-                .map_or(Duration::ZERO, |record| record.baseline.build_time + record.baseline.test_time)),
+            Ok(()) => Ok(self.records.get(&suite.id()).map_or(Duration::ZERO, SuiteRecord::command_time)),
             Err(TrialError::Baseline(mut error)) => {
                 error.passes_in_tree = Some(red::passes_in_original(suite, &self.workers[0])?);
                 Err(TrialError::Baseline(error))

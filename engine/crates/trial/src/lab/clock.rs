@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 pub enum Activity {
     Copying,
     Baseline,
+    Probing,
     Surveying,
     FastPath,
     Plain,
@@ -33,6 +34,7 @@ impl Clock {
             let name = match activity {
                 Activity::Copying => "copying",
                 Activity::Baseline => "baseline",
+                Activity::Probing => "checking uncovered code",
                 Activity::Surveying => "preparing the fast path",
                 Activity::FastPath => "mutants on the fast path",
                 Activity::Plain => "mutants under the whole command",

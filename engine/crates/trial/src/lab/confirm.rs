@@ -30,52 +30,68 @@ fn result_of(run: &SuiteRun<'_>) -> String {
     }
 }
 
+/// Says which survivors would be shown, by their places among all verdicts.
+pub type Shown<'a> = &'a dyn Fn(&[Verdict]) -> Vec<usize>;
+
 impl Lab<'_> {
-    /// A survivor that turns out not to be one makes room for another, and casts doubt on the others of its function.
+    /// A survivor that turns out not to be one makes room for another. It also shows that its suite notices more than the
+    /// fast path sees, and then all the survivors of that suite are confirmed.
     pub(super) fn confirm_shown(
         &mut self,
         suites: &[Suite],
         fast_paths: &[UsedFastPath<'_>],
         mutants: &mut [&mut Mutant<'_>],
-        shown: &dyn Fn(&[Verdict]) -> Vec<usize>,
+        shown: Shown<'_>,
     ) -> Result<(), TrialError> {
-        let mut refuted: Vec<&Trial<'_>> = Vec::new();
         loop {
             let shown = BTreeSet::from_iter(shown(&Vec::from_iter(mutants.iter().map(|mutant| mutant.life.verdict()))));
-            let is_near_refuted = |trial: &Trial<'_>| {
-                refuted.iter().any(|other| other.path == trial.path && other.scope() == trial.scope())
-            };
+            let in_doubt = Vec::from_iter(suites.iter().filter(|suite| self.with_unseen_runs.contains(&suite.id())));
             let mut due = those(mutants, |mutant| {
-                mutant.life.verdict().is_provisional
-                    && (shown.contains(&mutant.number) || is_near_refuted(mutant.trial))
+                let is_in_doubt = || in_doubt.iter().any(|suite| suite.file(mutant.trial.path).is_some());
+                mutant.life.verdict().is_provisional && (shown.contains(&mutant.number) || is_in_doubt())
             });
             if due.is_empty() {
                 return Ok(());
             }
             tracing::info!("confirming {} under the whole command", counted(due.len(), "survivor"));
-            for (own, suite) in suites.iter().flat_map(|own| own.with_dependents().map(move |suite| (own, suite))) {
-                let is_open =
-                    |mutant: &Mutant<'_>| mutant.life.verdict().is_provisional && own.file(mutant.trial.path).is_some();
-                let mut open = those(&mut due, is_open);
-                let fast_path = fast_paths.iter().find(|used| used.suite.id() == suite.id());
-                if !open.is_empty()
-                    && let Err(error) = self.confirm(suite, fast_path, &mut open)
-                {
-                    open.iter_mut().for_each(|mutant| mutant.life.leave_suite());
-                    self.do_without(own, suite, error, false)?;
-                }
-            }
-            for mutant in due {
-                mutant.life.end_confirmation();
-                match mutant.life.status() {
-                    Status::Survived => self.effort.confirmed += 1,
-                    _ => self.effort.refuted += 1,
-                }
-                if matches!(mutant.life.status(), Status::Killed | Status::Timeout) {
-                    refuted.push(mutant.trial);
-                }
+            for own in suites {
+                self.confirm_package(own, fast_paths, &mut those(&mut due, |one| own.file(one.trial.path).is_some()))?;
             }
         }
+    }
+
+    /// If it ends early, those that have passed the last suite still count as confirmed.
+    fn confirm_package(
+        &mut self,
+        own: &Suite,
+        fast_paths: &[UsedFastPath<'_>],
+        mutants: &mut [&mut Mutant<'_>],
+    ) -> Result<(), TrialError> {
+        let mut outcome = Ok(());
+        for (place, suite) in own.with_dependents().enumerate() {
+            let mut open = those(mutants, |mutant| mutant.life.verdict().is_provisional);
+            let fast_path = fast_paths.iter().find(|used| used.suite.id() == suite.id());
+            outcome = match if open.is_empty() { Ok(()) } else { self.confirm(suite, fast_path, &mut open) } {
+                Err(error @ TrialError::Baseline(_)) => {
+                    open.iter_mut().for_each(|mutant| mutant.life.leave_suite());
+                    self.do_without(own, suite, error, false)?;
+                    Ok(())
+                }
+                Err(error) if place < own.dependents.len() => return Err(error),
+                outcome => outcome,
+            };
+        }
+        for mutant in those(mutants, |mutant| !mutant.life.is_confirming() && mutant.life.status() != Status::Pending) {
+            mutant.life.end_confirmation();
+            match mutant.life.status() {
+                Status::Survived => self.effort.confirmed += 1,
+                _ => self.effort.refuted += 1,
+            }
+            if matches!(mutant.life.status(), Status::Killed | Status::Timeout) {
+                self.with_unseen_runs.insert(own.id());
+            }
+        }
+        outcome
     }
 
     /// Confirms or corrects these survivors, for one of the suites that they have met.
@@ -85,9 +101,9 @@ impl Lab<'_> {
         fast_path: Option<&UsedFastPath<'_>>,
         mutants: &mut [&mut Mutant<'t>],
     ) -> Result<(), TrialError> {
+        mutants.iter_mut().for_each(|mutant| mutant.life.begin_confirmation());
         self.baseline(suite, false)?;
         (self.tell)(Event::Confirming(mutants.len()));
-        mutants.iter_mut().for_each(|mutant| mutant.life.begin_confirmation());
         let mut terms = self.likely_terms(suite, mutants.len());
         self.prepare(suite, 0..terms.jobs)?;
 
@@ -111,15 +127,25 @@ impl Lab<'_> {
 
         while !groups.is_empty() {
             let (runner, logs) = (self.records[&suite.id()].runner(suite, terms.limits), &self.logs);
-            let passed = pool::map(&mut self.workers[..terms.jobs], groups.iter(), |worker, group| {
-                let run = runner.run(worker, &Trial::together(group.iter().map(|place| mutants[*place].trial)))?;
-                let heading = format!("{suite}, to confirm {}: {}", counted(group.len(), "survivor"), result_of(&run));
-                if !run.passed() {
-                    tracing::info!("{heading}");
-                }
-                group.iter().for_each(|place| logs.add(mutants[*place].number, &heading, &run.outcome.output));
-                Ok(run.passed())
-            })?;
+            let mut passed = vec![false; groups.len()];
+            let outcome = pool::share(
+                &mut self.workers[..terms.jobs],
+                groups.iter().zip(&mut passed),
+                |worker, (group, passed)| {
+                    let run = runner.run(worker, &Trial::together(group.iter().map(|place| mutants[*place].trial)))?;
+                    let heading =
+                        format!("{suite}, to confirm {}: {}", counted(group.len(), "survivor"), result_of(&run));
+                    if !run.passed() {
+                        tracing::info!("{heading}");
+                    }
+                    group.iter().for_each(|place| logs.add(mutants[*place].number, &heading, &run.outcome.output));
+                    *passed = run.passed();
+                    Ok(())
+                },
+            );
+            let confirmed = groups.iter().zip(&passed).filter(|(_, passed)| **passed).flat_map(|(group, _)| group);
+            confirmed.for_each(|place| mutants[*place].life.observe_confirmation(true));
+            outcome?;
             // Runs side by side may fail because of each other, over a port or a test's own time limit.
             let mut have_clashed = false;
             if passed.contains(&false) && terms.jobs > 1 && groups.len() > 1 {
@@ -127,13 +153,11 @@ impl Lab<'_> {
                 terms = self.plain_terms(suite, terms.jobs)?;
                 have_clashed = terms.jobs == 1;
             }
-            for (group, passed) in std::mem::take(&mut groups).into_iter().zip(passed) {
-                if !passed && have_clashed {
-                    groups.push(group);
-                } else if passed || group.len() == 1 {
-                    group.into_iter().for_each(|place| mutants[place].life.observe_confirmation(passed));
-                } else {
-                    groups.extend(halve(&group));
+            for (group, _) in std::mem::take(&mut groups).into_iter().zip(passed).filter(|(_, passed)| !passed) {
+                match group[..] {
+                    _ if have_clashed => groups.push(group),
+                    [place] => mutants[place].life.observe_confirmation(false),
+                    _ => groups.extend(halve(&group)),
                 }
             }
         }
@@ -155,9 +179,10 @@ impl Lab<'_> {
         let passes = |worker: &mut FastWorker<'_, '_, '_>, group: &[Member<'_>]| {
             judge.passes_together(&Vec::from_iter(group.iter().map(|one| (one.mutant, path.reach(one.mutant)))), worker)
         };
-        let members = mutants.iter().enumerate().filter_map(|(place, mutant)| {
-            Some(Member { place, mutant: used.mutants.binary_search(&mutant.number).ok()?, trial: mutant.trial })
-        });
+        let members = mutants
+            .iter()
+            .enumerate()
+            .filter_map(|(place, mutant)| Some(Member { place, mutant: used.place_of(mutant)?, trial: mutant.trial }));
         let passed_alone = pool::map(&mut workers, members, |worker, member| {
             Ok((path.judges_plain_edit(member.mutant) || passes(worker, &[member])?).then_some(member))
         })?;

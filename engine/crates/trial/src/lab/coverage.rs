@@ -18,7 +18,7 @@ impl Lab<'_> {
             }
             let mut found = self.records[&next.id()].baseline.coverage.clone().unwrap_or_else(|why| {
                 self.warn(format!(
-                    "going on without coverage for {next}: {why}. Every line counts as covered; pass a report with --coverage"
+                    "going on without coverage for {next}: {why}. Its mutants are all tested, and some may be in code that no test runs; pass a report with --coverage"
                 ));
                 Coverage::new()
             });

@@ -8,7 +8,7 @@ use xeric_base::listing;
 use super::clock::Activity;
 use super::limits::Event;
 use super::pool;
-use super::record::{Mutant, UsedFastPath};
+use super::record::{Mutant, SuiteRecord, UsedFastPath};
 use super::sessions::FastWorker;
 use super::state::{Lab, counted};
 use super::unswitched::{self, is_broken};
@@ -21,39 +21,75 @@ fn names(tests: &[&Test]) -> String {
     listing(&Vec::from_iter(tests.iter().map(|test| test.name.clone())))
 }
 
+/// Gives a suite's judge the tests that its fast path has surveyed.
+fn learn_tests(record: &mut SuiteRecord, path: &dyn FastPath, tests: Vec<Test>) -> Result<(), TrialError> {
+    let slowest = tests.iter().filter(|test| !is_broken(test)).map(|test| test.time).max();
+    match (slowest, record.judge.policy.time) {
+        (None, _) => return Err(fast_path_failed("no test passes there", "")),
+        (Some(needed), Some(limit)) if limit < needed => return Err(TrialError::TimeLimit { limit, needed }),
+        _ => {}
+    }
+    let was_flaky = |test: &Test| record.flaky.iter().any(|flaky| flaky.to_string() == test.name);
+    record.judge.learn_tests(tests, path.shares_state(), was_flaky);
+    Ok(())
+}
+
 impl Lab<'_> {
-    /// Gives what verdicts it can. The other mutants are left for the whole command, and so are all if the fast path fails.
-    pub(super) fn test_on_fast_path<'t>(
+    /// Makes a suite's fast path, for all the mutants that may come to it in this round or a later one.
+    pub(super) fn open_fast_path<'t>(
         &mut self,
         suite: &'t Suite,
-        mutants: &mut [&mut Mutant<'t>],
+        mutants: &[&mut Mutant<'t>],
     ) -> Result<Option<UsedFastPath<'t>>, TrialError> {
-        let outcome = self.offer(suite, mutants).and_then(|offer| match offer {
-            Ok(path) => self.judge_all(suite, &*path, mutants).map(|()| Ok(path)),
-            none => Ok(none),
-        });
-        self.clock.count(Activity::Surveying);
-        let offer = match outcome {
-            Err(TrialError::Shortcut(why)) => {
-                self.warn_of_failed_fast_path(suite, &why);
-                mutants.iter_mut().for_each(|mutant| mutant.life.abandon_fast_path());
-                Err(why)
+        match self.offer(suite, mutants) {
+            Ok(Ok(path)) => {
+                let mutants = mutants.iter().map(|mutant| mutant.number).collect();
+                return Ok(Some(UsedFastPath { suite, path, mutants, unswitched: None }));
             }
-            other => other?.inspect_err(|why| tracing::info!("each mutant gets the whole command, since {why}")),
-        };
-        let mut taken = offer.as_ref().map(drop).map_err(Clone::clone);
-        if let Some(doubts) = mutants.iter().map(|mutant| mutant.life.doubt()).collect::<Option<Vec<Doubt>>>() {
-            // It has settled no mutant at all.
-            taken = doubts.first().map_or(taken, |doubt| Err(doubt.to_string()));
+            Ok(Err(why)) => {
+                tracing::info!("each mutant gets the whole command, since {why}");
+                self.go_without_fast_path(suite, why);
+            }
+            Err(error) => self.give_up_fast_path(suite, error)?,
         }
-        self.records.entry(suite.id()).and_modify(|record| record.fast_path = Some(taken));
-        Ok(offer.ok().map(|path| UsedFastPath { suite, path, mutants: mutants.iter().map(|one| one.number).collect() }))
+        Ok(None)
     }
 
-    pub(super) fn warn_of_failed_fast_path(&self, suite: &Suite, why: &str) {
+    /// Gives what verdicts it can. The other mutants are left for the whole command, and so are all if the fast path fails.
+    pub(super) fn test_on_fast_path(
+        &mut self,
+        used: &mut UsedFastPath<'_>,
+        mutants: &mut [&mut Mutant<'_>],
+    ) -> Result<(), TrialError> {
+        if let Err(error) = self.judge_all(used, mutants) {
+            self.clock.count(Activity::Surveying);
+            self.give_up_fast_path(used.suite, error)?;
+            mutants.iter_mut().for_each(|mutant| mutant.life.abandon_fast_path());
+            return Ok(());
+        }
+        let doubts = mutants.iter().map(|mutant| mutant.life.doubt()).collect::<Option<Vec<Doubt>>>();
+        // It does not count as taken if it has settled no mutant at all.
+        let taken = doubts.iter().flatten().next().map_or(Ok(()), |doubt| Err(doubt.to_string()));
+        self.records.entry(used.suite.id()).and_modify(|record| {
+            record.fast_path = Some(record.fast_path.take().filter(Result::is_ok).unwrap_or(taken));
+        });
+        Ok(())
+    }
+
+    /// Passes on any error that is not the fast path's own.
+    fn give_up_fast_path(&mut self, suite: &Suite, error: TrialError) -> Result<(), TrialError> {
+        let TrialError::Shortcut(why) = error else { return Err(error) };
         self.warn(format!(
             "mutants get the whole of {suite}, since the fast path failed ({why}); --plain does not try it"
         ));
+        self.go_without_fast_path(suite, why);
+        Ok(())
+    }
+
+    fn go_without_fast_path(&mut self, suite: &Suite, why: String) {
+        self.records.entry(suite.id()).and_modify(|record| {
+            (record.fast_path, record.lacks_fast_path) = (Some(Err(why)), true);
+        });
     }
 
     fn offer<'t>(&mut self, suite: &'t Suite, mutants: &[&mut Mutant<'t>]) -> Result<Offer<'t>, TrialError> {
@@ -76,65 +112,57 @@ impl Lab<'_> {
         Ok(Err(why_not.to_owned()))
     }
 
-    fn judge_all(
-        &mut self,
-        suite: &Suite,
-        path: &dyn FastPath,
-        mutants: &mut [&mut Mutant<'_>],
-    ) -> Result<(), TrialError> {
+    fn judge_all(&mut self, used: &mut UsedFastPath<'_>, mutants: &mut [&mut Mutant<'_>]) -> Result<(), TrialError> {
+        let (suite, path, is_new) = (used.suite, &*used.path, used.unswitched.is_none());
         let jobs = self.workers.len().min(mutants.len().max(path.parts()));
-        self.prepare(suite, 1..jobs)?;
-        let (tell, limits) = (self.tell, self.limits);
+        self.prepare(suite, usize::from(is_new)..jobs)?;
+        let (tell, round) = (self.tell, &self.round);
         let Some(record) = self.records.get_mut(&suite.id()) else { return Ok(()) };
         let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Judging, &self.logs);
 
-        let mut parts = pool::map(&mut workers, 0..path.parts(), FastWorker::survey)?;
-        let mut unswitched = Vec::new();
-        if path.can_confirm() && parts.iter().flatten().any(is_broken) {
-            drop(workers);
-            let mut first = FastWorker::all(&mut self.workers[..1], path, Purpose::Confirming, &self.logs);
-            unswitched = unswitched::take_from(&mut parts, &mut first[0])?;
-            drop(first);
-            workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Judging, &self.logs);
+        if is_new {
+            let mut parts = pool::map(&mut workers, 0..path.parts(), FastWorker::survey)?;
+            let mut unswitched = Vec::new();
+            if path.can_confirm() && parts.iter().flatten().any(is_broken) {
+                drop(workers);
+                let mut first = FastWorker::all(&mut self.workers[..1], path, Purpose::Confirming, &self.logs);
+                unswitched = unswitched::take_from(&mut parts, &mut first[0])?;
+                drop(first);
+                workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Judging, &self.logs);
+            }
+            learn_tests(record, path, parts.concat())?;
+            used.unswitched = Some(unswitched);
+            self.clock.count(Activity::Surveying);
         }
-        let tests = parts.concat();
-        let slowest = tests.iter().filter(|test| !is_broken(test)).map(|test| test.time).max();
-        match (slowest, limits.time) {
-            (None, _) => return Err(fast_path_failed("no test passes there", "")),
-            (Some(needed), Some(limit)) if limit < needed => return Err(TrialError::TimeLimit { limit, needed }),
-            _ => {}
-        }
-        let was_flaky = |test: &Test| record.flaky.iter().any(|flaky| flaky.to_string() == test.name);
-        record.judge.learn_tests(tests, path.shares_state(), was_flaky);
-        self.clock.count(Activity::Surveying);
 
         let count = counted(mutants.len(), "mutant");
         tracing::info!("testing {count} on the fast path of {suite}: {}", path.description());
         tell(Event::Testing);
+        round.start(record.command_time());
         let judge = &record.judge;
-        let test = |worker: &mut FastWorker<'_, '_, '_>, (place, mutant): (usize, &mut &mut Mutant<'_>)| {
+        let mut placed = Vec::from_iter(mutants.iter_mut().filter_map(|one| Some((used.place_of(one)?, &mut **one))));
+        let test = |worker: &mut FastWorker<'_, '_, '_>, (place, mutant): &mut (usize, &mut Mutant<'_>)| {
             let target = Target {
-                reach: path.reach(place),
-                runs_outside_tests: path.runs_outside_tests(place),
-                first_group: path.first_group(place),
+                reach: path.reach(*place),
+                runs_outside_tests: path.runs_outside_tests(*place),
+                first_group: path.first_group(*place),
             };
             worker.log_of = Some(mutant.number);
-            mutant.advance(tell, |life| judge.run_fast_path(life, place, &target, worker))
+            mutant.advance(round, tell, |life| judge.run_fast_path(life, *place, &target, worker))
         };
-        let is_due =
-            |(_, mutant): &(usize, &mut &mut Mutant<'_>)| mutant.life.is_waiting() && mutant.is_due(limits.deadline);
-        let mut outcome = pool::share(&mut workers, mutants.iter_mut().enumerate().filter(is_due), test);
+        let is_due = |(_, mutant): &&mut (usize, &mut Mutant<'_>)| mutant.life.is_waiting() && mutant.is_due(round);
+        let mut outcome = pool::share(&mut workers, placed.iter_mut().filter(is_due), test);
         // What a test killed before it was found to be flaky is tried again.
-        mutants.iter_mut().for_each(|mutant| judge.reconsider(&mut mutant.life));
-        outcome = outcome.and_then(|()| pool::share(&mut workers, mutants.iter_mut().enumerate().filter(is_due), test));
+        placed.iter_mut().for_each(|(_, mutant)| judge.reconsider(&mut mutant.life));
+        outcome = outcome.and_then(|()| pool::share(&mut workers, placed.iter_mut().filter(is_due), test));
         drop(workers);
-        if outcome.is_ok() && !unswitched.is_empty() {
-            let names = names(&Vec::from_iter(&unswitched));
+        if let Some(unswitched) = used.unswitched.as_ref().filter(|tests| outcome.is_ok() && !tests.is_empty()) {
+            let names = names(&Vec::from_iter(unswitched));
             tracing::info!(
                 "these tests fail with a switch in the code, so survivors meet them as plain edits: {names}"
             );
             let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Confirming, &self.logs);
-            outcome = unswitched::try_survivors(&unswitched, mutants, &mut workers, &judge.policy);
+            outcome = unswitched::try_survivors(unswitched, &mut placed, &mut workers, &judge.policy);
         }
         self.clock.count(Activity::FastPath);
         outcome.map(|()| self.tell_of_doubts(suite, mutants))

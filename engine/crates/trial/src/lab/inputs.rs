@@ -7,40 +7,24 @@ use rayon::prelude::*;
 use regex::bytes::RegexSet;
 use walkdir::WalkDir;
 
-use crate::exec::TOKENS;
+use crate::exec::withheld_variables;
 use crate::runner::{Runner, Suite};
 use crate::runners;
 use crate::workspace::{Blueprint, Recipe};
 
 /// A larger file goes by its size and time.
 const LARGEST_READ: u64 = 4 << 20;
-/// Variables that tell one shell or one CI job from the next, and that no test is taken to depend on.
-const FLEETING: [&str; 24] = [
-    "_",
-    "OLDPWD",
-    "PWD",
-    "SHLVL",
-    "SSH_",
-    "TERM",
-    "TMUX",
-    "WINDOW",
-    "XDG_SESSION",
-    "HOSTNAME",
-    "INVOCATION_ID",
-    "JOURNAL_STREAM",
-    "SYSTEMD_",
-    "XERIC_",
-    "GITHUB_",
-    "ACTIONS_",
-    "RUNNER_",
-    "CI_",
-    "GITLAB_",
-    "BUILDKITE",
-    "CIRCLE",
-    "SLURM",
-    "BUILD_",
-    "JOB_",
-];
+/// The variables that are left out.
+const HARMLESS_VARIABLES: &str = include_str!("harmless-variables.txt");
+
+fn is_harmless(name: &str) -> bool {
+    HARMLESS_VARIABLES
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .flat_map(str::split_whitespace)
+        .chain(withheld_variables())
+        .any(|known| known == name)
+}
 
 pub fn hash(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> bool + Sync), limits: &str) -> String {
     let mut hasher = blake3::Hasher::new();
@@ -49,10 +33,9 @@ pub fn hash(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> 
     };
     add(limits.to_owned());
     suite.with_dependents().for_each(|own| add(format!("{:?} {}", own.commands, own.skips_failing_tests)));
-    let is_steady = |name: &str| !FLEETING.iter().chain(&TOKENS).any(|start| name.starts_with(start));
     add(format!(
         "{:?}",
-        BTreeSet::from_iter(std::env::vars_os().filter(|(name, _)| is_steady(&name.to_string_lossy())))
+        BTreeSet::from_iter(std::env::vars_os().filter(|(name, _)| !is_harmless(&name.to_string_lossy())))
     ));
 
     // Installing or upgrading a tool changes the folder that it is in.

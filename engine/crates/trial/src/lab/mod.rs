@@ -12,13 +12,16 @@ mod logs;
 mod pipeline;
 mod plain;
 mod pool;
+mod probing;
 mod record;
 mod red;
+mod round;
 mod sessions;
 mod state;
 mod summary;
 mod unswitched;
 
 pub use limits::{Effort, Event, Limits};
+pub use probing::Probed;
 pub use state::Lab;
 pub use summary::SuiteSummary;

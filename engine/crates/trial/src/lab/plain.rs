@@ -40,16 +40,17 @@ impl Lab<'_> {
     /// Takes the mutants that need the whole command to their verdicts.
     pub(super) fn test_plainly(&mut self, suite: &Suite, mutants: &mut [&mut Mutant<'_>]) -> Result<(), TrialError> {
         let terms = self.plain_terms(suite, mutants.len())?;
-        let (record, tell, logs, deadline) = (&self.records[&suite.id()], self.tell, &self.logs, self.limits.deadline);
+        let (record, tell, logs, round) = (&self.records[&suite.id()], self.tell, &self.logs, &self.round);
         let (judge, was_flaky) = (&record.judge, record.judge.is_suite_flaky());
         tell(Event::Testing);
+        round.start(record.command_time());
         let test = |worker: &mut Worker<'_>, mutant: &mut &mut Mutant<'_>| {
             let (runner, trial) = (record.runner(suite, terms.limits), mutant.trial);
             let mut run = PlainRun { runner, worker, trial, log: (logs, mutant.number) };
-            mutant.advance(tell, |life| judge.run_commands(life, &mut run))
+            mutant.advance(round, tell, |life| judge.run_commands(life, &mut run))
         };
         let workers = &mut self.workers[..terms.jobs];
-        let mut outcome = pool::share(workers, mutants.iter_mut().filter(|mutant| mutant.is_due(deadline)), test);
+        let mut outcome = pool::share(workers, mutants.iter_mut().filter(|mutant| mutant.is_due(round)), test);
         let has_turned_flaky = judge.is_suite_flaky() && !was_flaky;
         if has_turned_flaky {
             mutants.iter_mut().for_each(|mutant| judge.reconsider(&mut mutant.life));

@@ -1,12 +1,13 @@
 //! What a lab has learned of one suite, and of one mutant.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::Duration;
 
 use xeric_base::Status;
 
 use super::limits::Event;
-use crate::runner::{Baseline, CommandLimits, Coverage, FastPath, Mode, Suite, SuiteRunner, TestName, Trial};
+use super::round::Round;
+use crate::runner::{Baseline, CommandLimits, Coverage, FastPath, Mode, Suite, SuiteRunner, Test, TestName, Trial};
 use crate::verdict::{Judge, Life, Route};
 
 /// A suite whose baseline has passed.
@@ -20,6 +21,8 @@ pub struct SuiteRecord {
     pub plain: Option<PlainTerms>,
     /// Whether its mutants took the fast path, or why not. `None` until one is tested.
     pub fast_path: Option<Result<(), String>>,
+    /// It has none, or that has failed. So it is not tried again.
+    pub lacks_fast_path: bool,
 }
 
 /// How a suite's whole command is run on mutants.
@@ -36,6 +39,10 @@ impl SuiteRecord {
         self.baseline.results.runner.is_none() && self.baseline.coverage.as_ref().is_ok_and(Coverage::is_empty)
     }
 
+    pub fn command_time(&self) -> Duration {
+        self.baseline.build_time + self.baseline.test_time
+    }
+
     /// For runs of the whole command with mutants.
     pub fn runner<'a>(&'a self, suite: &'a Suite, limits: CommandLimits) -> SuiteRunner<'a> {
         SuiteRunner {
@@ -47,12 +54,21 @@ impl SuiteRecord {
     }
 }
 
-/// A suite's fast path, kept for confirming.
+/// A suite's fast path, kept for later rounds and for confirming.
 pub struct UsedFastPath<'t> {
     pub suite: &'t Suite,
     pub path: Box<dyn FastPath + 't>,
     /// The numbers of its trials.
     pub mutants: Vec<usize>,
+    /// The tests that only pass without a switch in the code. `None` until the tests are surveyed.
+    pub unswitched: Option<Vec<Test>>,
+}
+
+impl UsedFastPath<'_> {
+    /// The number by which the fast path knows a mutant.
+    pub fn place_of(&self, mutant: &Mutant<'_>) -> Option<usize> {
+        self.mutants.binary_search(&mutant.number).ok()
+    }
 }
 
 pub struct Mutant<'t> {
@@ -60,20 +76,28 @@ pub struct Mutant<'t> {
     pub number: usize,
     pub trial: &'t Trial<'t>,
     pub life: Life,
+    /// The way by which it got its verdict, before any confirmation.
+    pub first_route: Route,
 }
 
 impl Mutant<'_> {
-    /// Past the deadline, only what has been begun is finished.
-    pub fn is_due(&self, deadline: Option<Instant>) -> bool {
+    /// Once a round is over, only what has been begun is finished.
+    pub fn is_due(&self, round: &Round) -> bool {
         let is_new = self.life.is_waiting() && self.life.route() == Route::Untested;
-        !is_new || deadline.is_none_or(|deadline| Instant::now() < deadline)
+        !is_new || round.takes_new_mutants()
     }
 
     /// Takes a step of its life, and tells of its verdict if that is its first.
-    pub fn advance<T>(&mut self, tell: &(dyn Fn(Event<'_>) + Sync), step: impl FnOnce(&mut Life) -> T) -> T {
+    pub fn advance<T>(
+        &mut self,
+        round: &Round,
+        tell: &(dyn Fn(Event<'_>) + Sync),
+        step: impl FnOnce(&mut Life) -> T,
+    ) -> T {
         let is_new = self.life.route() == Route::Untested && !self.life.verdict().is_provisional;
         let result = step(&mut self.life);
         if is_new && self.life.status() != Status::Pending {
+            round.count(self.life.status());
             tell(Event::Judged(self.life.status()));
         }
         result

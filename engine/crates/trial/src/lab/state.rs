@@ -1,8 +1,9 @@
 //! The lab: the workers of one run, and what it has learned of each suite. The other files of this folder are its steps.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use xeric_base::RepoPath;
 use xeric_change::WorkTree;
 
 use super::clock::{Activity, Clock};
@@ -10,6 +11,7 @@ use super::inputs;
 use super::limits::{Effort, Event, Limits};
 use super::logs::Logs;
 use super::record::SuiteRecord;
+use super::round::Round;
 use crate::error::{RedBaseline, TrialError};
 use crate::exec::Local;
 use crate::platform::{self, Interrupt};
@@ -33,6 +35,11 @@ pub struct Lab<'a> {
     pub(super) red: BTreeMap<SuiteId, RedSuite>,
     pub(super) logs: Logs,
     pub(super) clock: Clock,
+    pub(super) round: Round,
+    /// The files that the tests have been seen to load.
+    pub(super) loaded: BTreeSet<RepoPath>,
+    /// The suites whose tests have noticed code that their fast path did not see them run.
+    pub(super) with_unseen_runs: BTreeSet<SuiteId>,
     /// No test has been found to be flaky.
     pub is_steady: bool,
     pub effort: Effort,
@@ -64,6 +71,9 @@ impl Lab<'_> {
             red: BTreeMap::new(),
             logs: Logs::default(),
             clock,
+            round: Round::default(),
+            loaded: BTreeSet::new(),
+            with_unseen_runs: BTreeSet::new(),
             is_steady: true,
             effort: Effort::default(),
         };

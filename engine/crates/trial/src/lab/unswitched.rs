@@ -10,7 +10,7 @@ use super::record::Mutant;
 use super::sessions::FastWorker;
 use crate::error::TrialError;
 use crate::runner::{Standing, Test, TestRequest, TestRunner};
-use crate::verdict::Policy;
+use crate::verdict::{Doubt, Policy};
 
 pub fn is_broken(test: &Test) -> bool {
     test.standing == Standing::Broken
@@ -34,26 +34,27 @@ pub fn take_from(parts: &mut [Vec<Test>], worker: &mut FastWorker<'_, '_, '_>) -
     Ok(taken)
 }
 
-/// A survivor that fails them is left to the whole command. `workers` are for confirming.
+/// A survivor that fails them is left to the whole command. Each mutant has its place on the fast path, and
+/// `workers` are for confirming.
 pub fn try_survivors(
     tests: &[Test],
-    mutants: &mut [&mut Mutant<'_>],
+    mutants: &mut [(usize, &mut Mutant<'_>)],
     workers: &mut [FastWorker<'_, '_, '_>],
     policy: &Policy,
 ) -> Result<(), TrialError> {
-    let survivors = mutants.iter_mut().enumerate().filter(|(_, mutant)| mutant.life.status() == Status::Survived);
+    let survivors = mutants.iter_mut().filter(|(_, mutant)| mutant.life.status() == Status::Survived);
     pool::share(workers, survivors, |worker, (place, mutant)| {
         worker.log_of = Some(mutant.number);
         for group in tests.chunk_by(|one, next| one.group == next.group) {
             let usual: Duration = group.iter().map(|test| test.time + test.overhead).sum();
             let request = TestRequest {
-                mutants: &[place],
+                mutants: &[*place],
                 tests: &Vec::from_iter(group),
                 time_limit: policy.limit_against_hang(usual),
                 memory_limit: policy.memory,
             };
             if !worker.run_tests(&request)?.passed() {
-                mutant.life.doubt_survival();
+                mutant.life.doubt_survival(Doubt::FailsUnswitched);
                 break;
             }
         }

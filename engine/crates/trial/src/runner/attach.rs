@@ -9,9 +9,50 @@ use crate::error::{TrialError, at};
 use crate::exec::Environment;
 use crate::workspace::Folders;
 
+/// Variables that say where code is loaded from, or where the project is. Left as they are, they would have the tests run
+/// the user's own files, or write there. Those of caches are not among them, since a cache is safe to share.
+const PROJECT_PATHS: [&str; 23] = [
+    "PATH",
+    "LD_LIBRARY_PATH",
+    "DYLD_LIBRARY_PATH",
+    "PYTHONPATH",
+    "NODE_PATH",
+    "CLASSPATH",
+    "RUBYLIB",
+    "PERL5LIB",
+    "GOWORK",
+    "BUNDLE_GEMFILE",
+    "VIRTUAL_ENV",
+    "UV_PROJECT",
+    "UV_WORKING_DIRECTORY",
+    "PDM_PROJECT",
+    "PIPENV_PIPFILE",
+    "COVERAGE_FILE",
+    "INIT_CWD",
+    "PROJECT_CWD",
+    "npm_config_local_prefix",
+    "npm_package_json",
+    "GITHUB_WORKSPACE",
+    "CI_PROJECT_DIR",
+    "WORKSPACE",
+];
+
+/// Makes a variable lead into the copy wherever it leads into the user's tree, unless the copy lacks what it names.
+fn lead_into_copy(name: &str, folders: &Folders, environment: &mut Environment) {
+    let Some(old) = environment.get(name) else { return };
+    let paths = std::env::split_paths(&old)
+        .map(|path| folders.in_copy(&path).filter(|own| own.exists() || !path.exists()).unwrap_or(path));
+    if let Some(new) = std::env::join_paths(paths).ok().filter(|new| *new != old) {
+        environment.set(name, new);
+    }
+}
+
 /// The variables of a command that has no hook.
 pub fn environment_of(runner: Option<&dyn Runner>, folders: &Folders) -> Environment {
     let mut environment = Environment::default();
+    for name in PROJECT_PATHS {
+        lead_into_copy(name, folders, &mut environment);
+    }
     if let Some(runner) = runner {
         runner.environment(folders, &mut environment);
     }

@@ -13,6 +13,7 @@ mod hook;
 mod interface;
 mod launch;
 mod options;
+pub mod probes;
 pub mod programs;
 mod results;
 pub mod schemata;

@@ -24,7 +24,7 @@ pub struct Life {
     line: u32,
     stage: Stage,
     route: Route,
-    /// A fast path has seen a test reach it.
+    /// A fast path or a probe has seen a test reach it.
     is_reached: bool,
     /// It has survived some suite on a fast path only.
     is_provisional: bool,
@@ -64,8 +64,17 @@ impl Life {
         self.is_reached
     }
 
+    /// A probe has shown that the tests run it.
+    pub fn note_reached(&mut self) {
+        self.is_reached = true;
+    }
+
     pub fn is_waiting(&self) -> bool {
         self.stage == Stage::Waiting
+    }
+
+    pub fn is_confirming(&self) -> bool {
+        self.stage == Stage::Confirming
     }
 
     /// Why a fast path has left it to the whole command.
@@ -100,10 +109,10 @@ impl Life {
         }
     }
 
-    /// It has survived a fast path's tests, but has failed one that could only meet it as a plain edit.
-    pub fn doubt_survival(&mut self) {
+    /// It has survived a fast path's tests, but there is cause to give it the whole command.
+    pub fn doubt_survival(&mut self, doubt: Doubt) {
         if self.stage == Stage::Survived {
-            self.stage = Stage::Plain(Some(Doubt::FailsUnswitched));
+            self.stage = Stage::Plain(Some(doubt));
         }
     }
 

@@ -82,6 +82,7 @@ pub struct Suspects {
 pub enum Doubt {
     Unsupported,
     RunsOutsideTests,
+    RunsUnseen,
     BrokenTests,
     FailsUnswitched,
     FailsWithoutMutant,
@@ -93,7 +94,7 @@ pub enum Doubt {
 impl Doubt {
     /// Whether it is a known limit of the fast path, and no sign of trouble.
     pub fn is_expected(self) -> bool {
-        matches!(self, Self::Unsupported | Self::RunsOutsideTests | Self::FailsUnswitched)
+        matches!(self, Self::Unsupported | Self::RunsOutsideTests | Self::RunsUnseen | Self::FailsUnswitched)
     }
 }
 
@@ -102,6 +103,7 @@ impl fmt::Display for Doubt {
         f.write_str(match self {
             Self::Unsupported => "such code cannot be put behind a switch",
             Self::RunsOutsideTests => "the code also runs outside the tests, as in a step of the build",
+            Self::RunsUnseen => "the code runs where the fast path cannot see it, as in a child process",
             Self::BrokenTests => "some tests of the baseline do not pass on the fast path",
             Self::FailsUnswitched => "a test that cannot run with a switch in the code has failed with the plain edit",
             Self::FailsWithoutMutant => "a test that reaches the code fails on the fast path without any mutant",

@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::blueprint::Blueprint;
 use super::files::remove;
 use super::packages::{PackagesCopy, clear_caches};
+use super::recipe::path_within;
 use super::scratch::Scratch;
 use super::tree_copy::TreeCopy;
 use crate::error::{TrialError, at};
@@ -34,6 +35,11 @@ impl Folders {
     /// The first worker's counterpart of one of this worker's paths.
     pub fn of_first_worker(&self, path: &Path) -> PathBuf {
         path.strip_prefix(&self.own).map_or(path.to_owned(), |rest| self.first.join(rest))
+    }
+
+    /// The copy's counterpart of a path that leads into the user's tree.
+    pub fn in_copy(&self, original: &Path) -> Option<PathBuf> {
+        Some(self.copy.iter().chain(&path_within(&self.original, original)?).collect())
     }
 
     /// Where the copy of a folder of installed packages is, whether that lies in the tree or not.

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::files::{remove, write_new};
-use super::recipe::Recipe;
+use super::recipe::{Recipe, path_within};
 use crate::error::{TrialError, at};
 use crate::platform::{self, Interrupt};
 
@@ -105,10 +105,7 @@ impl PackagesCopy<'_> {
         let (original, link) = (real.join(relative), self.copy.join(relative));
         let target = match Recipe::of_link(real, &original, &fs::read_link(&original)?) {
             Recipe::InnerLink(inner) => self.copy.join(inner),
-            Recipe::Link(target) => match target.strip_prefix(self.roots.0) {
-                Ok(in_tree) => self.roots.1.join(in_tree),
-                Err(_) => target,
-            },
+            Recipe::Link(target) => path_within(self.roots.0, &target).map_or(target, |inner| self.roots.1.join(inner)),
             _ => return Ok(()),
         };
         if fs::read_link(&link).is_ok_and(|present| present == target) {

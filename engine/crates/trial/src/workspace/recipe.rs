@@ -29,7 +29,17 @@ impl Recipe {
         match arrival.strip_prefix(root) {
             Ok(_) if !leaves => Self::Link(target.to_owned()),
             Ok(inner) => Self::InnerLink(inner.to_owned()),
-            Err(_) => Self::Link(arrival),
+            Err(_) => path_within(root, &arrival).map_or(Self::Link(arrival), Self::InnerLink),
         }
     }
+}
+
+/// The path from `root` of an absolute path that leads into it, perhaps through a link. The path need not exist yet.
+pub fn path_within(root: &Path, path: &Path) -> Option<PathBuf> {
+    let mut folders = Vec::from_iter(path.ancestors().filter(|_| path.is_absolute()));
+    folders.reverse();
+    folders.into_iter().find_map(|folder| {
+        let inner = folder.canonicalize().ok()?.strip_prefix(root).ok()?.to_owned();
+        Some(inner.iter().chain(path.strip_prefix(folder).ok()?).collect())
+    })
 }

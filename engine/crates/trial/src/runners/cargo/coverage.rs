@@ -1,5 +1,6 @@
 //! Rust's coverage, from the profiles that instrumented programs write and LLVM's own tools.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -25,15 +26,11 @@ pub fn llvm_tool(project: &Project, tool: &str) -> Result<PathBuf, String> {
 
 fn has_counters(program: &Path) -> bool {
     const SECTION: &[u8] = b"__llvm_covfun";
-    // A shared library is a procedural macro, whose code runs in the compiler.
-    let is_program =
-        program.extension().is_none_or(|own| ["exe", "rlib", "o", "so", "dylib"].iter().any(|kind| own == *kind));
-    is_program
-        && std::fs::read(program).is_ok_and(|bytes| bytes.windows(SECTION.len()).rev().any(|window| window == SECTION))
+    std::fs::read(program).is_ok_and(|bytes| bytes.windows(SECTION.len()).rev().any(|window| window == SECTION))
 }
 
-/// `target` is the folder that the programs were built in.
-pub fn read(project: &Project, hook: &Hook<'_>, target: &Path) -> Result<Coverage, String> {
+/// `built` are the programs and libraries that may have counters.
+pub fn read(project: &Project, hook: &Hook<'_>, built: BTreeSet<PathBuf>) -> Result<Coverage, String> {
     let profiles = Vec::from_iter(files_under(&hook.folder.join("profiles")).map(|file| file.display().to_string()));
     if profiles.is_empty() {
         return Err("the test command does not build with cargo".to_owned());
@@ -45,14 +42,17 @@ pub fn read(project: &Project, hook: &Hook<'_>, target: &Path) -> Result<Coverag
     let profdata = &llvm_tool(project, "llvm-profdata")?;
     query(profdata, ["merge", "--sparse", "--failure-mode=all", "--input-files=profiles", "--output=merged"], folder)?;
 
-    let is_built = |file: &PathBuf| file.parent().is_some_and(|folder| folder.ends_with("deps")) && has_counters(file);
-    let (libraries, programs): (Vec<_>, Vec<_>) =
-        files_under(target).filter(is_built).partition(|file| file.extension().is_some_and(|own| own == "rlib"));
+    let (libraries, programs): (Vec<_>, Vec<_>) = built
+        .into_iter()
+        .filter(|file| has_counters(file))
+        .partition(|file| file.extension().is_some_and(|own| own == "rlib"));
     // Doctests are gone by now. What they ran is in the library, which llvm-cov reads only in pieces.
     for library in libraries {
         query(llvm_tool(project, "llvm-ar")?, ["x".as_ref(), library.as_os_str()], folder)?;
     }
-    let programs = programs.into_iter().chain(files_under(folder).filter(|file| has_counters(file)));
+    let programs = programs
+        .into_iter()
+        .chain(files_under(folder).filter(|file| file.extension().is_some_and(|own| own == "o") && has_counters(file)));
     let programs = programs.flat_map(|file| ["--object".into(), file.into()]);
     let sources = project.files.iter().flat_map(|file| ["--sources".into(), file.under(&hook.copy).into()]);
     let arguments = ["export", "--format=lcov", "--instr-profile=merged"].map(OsString::from).into_iter();

@@ -209,8 +209,8 @@ impl Runner for Cargo {
             .map(|_| "llvm-cov".to_owned())
     }
 
-    fn coverage(&self, _: &Worker<'_>, hook: &Hook<'_>, _: &Results) -> Result<Coverage, String> {
-        coverage::read(&self.project, hook, &self.target(&hook.copy))
+    fn coverage(&self, worker: &Worker<'_>, hook: &Hook<'_>, _: &Results) -> Result<Coverage, String> {
+        coverage::read(&self.project, hook, Wrapper::measured_outputs(worker.folders()))
     }
 
     fn fast_path<'t>(&'t self, worker: &mut Worker<'_>, context: Context<'t>) -> Result<Offer<'t>, TrialError> {

@@ -1,5 +1,8 @@
 //! The script that cargo runs rustc through, for the workspace's own crates. Cargo keeps builds apart by its name.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
 use crate::error::{TrialError, at};
 use crate::exec::Environment;
 use crate::platform;
@@ -23,6 +26,18 @@ impl Wrapper {
             Self::Measured => "rustc-measured",
             Self::Switched => "rustc-switched",
         }
+    }
+
+    /// The programs and libraries that have been built with counters in this run.
+    pub fn measured_outputs(folders: &Folders) -> BTreeSet<PathBuf> {
+        let noted = std::fs::read_to_string(folders.own.join(Self::Measured.name()).with_extension("outputs"));
+        let spellings = |stem: &str| {
+            let (program, name) = (PathBuf::from(stem), stem.rsplit('/').next().unwrap_or(stem).to_owned());
+            let library = |extension| program.with_file_name(format!("lib{name}.{extension}"));
+            // A shared library may be a procedural macro, whose code runs in the compiler.
+            [library("rlib"), library("so"), library("dylib"), program]
+        };
+        noted.unwrap_or_default().lines().flat_map(spellings).filter(|file| file.is_file()).collect()
     }
 
     pub fn write_all(folders: &Folders) -> Result<(), TrialError> {

@@ -101,7 +101,9 @@ impl Runner for Python {
         let Some(original) = &self.environment.folder else { return Ok(()) };
         // A launcher or the user's command may install something. Python alone does not.
         let may_install = self.project.given.is_some() || self.environment.launcher().is_some();
-        if may_install && !original.starts_with(&self.project.root) {
+        // One in the tree is copied with that, unless the settings leave it out.
+        if may_install && !(original.starts_with(&self.project.root) && worker.folders().packages(original).exists()) {
+            worker.workspace.keep(original.strip_prefix(&self.project.root).ok().map(Path::to_owned));
             worker.workspace.copy_packages(original)?;
         }
         let copy = worker.folders().packages(original);
@@ -125,7 +127,19 @@ impl Runner for Python {
         if which::which("hatch").is_ok() {
             environment.set("HATCH_DATA_DIR", folders.lasting.join("hatch"));
         }
-        let Some(folder) = self.virtual_environment(folders) else { return };
+        if environment.get("TOX_WORK_DIR").is_some() {
+            environment.set("TOX_WORK_DIR", folders.own.join("tox"));
+        }
+        let Some(folder) = self.virtual_environment(folders) else {
+            // These tools make the environment that they miss, and that must not be among the user's own.
+            if environment.get("UV_PROJECT_ENVIRONMENT").is_some() {
+                environment.set("UV_PROJECT_ENVIRONMENT", folders.own.join("uv"));
+            }
+            if matches!(self.environment.manager, Some((Manager::Poetry, _))) {
+                environment.set("POETRY_VIRTUALENVS_PATH", folders.own.join("poetry"));
+            }
+            return;
+        };
         environment.prepend_folders("PATH", [folder.join(platform::VENV_PROGRAMS)]);
         if environment.get("UV_PROJECT_ENVIRONMENT").is_some() {
             environment.set("UV_PROJECT_ENVIRONMENT", &folder);

@@ -1,0 +1,87 @@
+//! Writes and reads a whole report as JSON, where each added field stands beside the released ones.
+
+use serde::de::Error as _;
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use xeric_base::RepoPath;
+use xeric_trial::SuiteSummary;
+
+use super::full::{Additions, Details, FullReport};
+use super::model::Report;
+use crate::mutant::Mutant;
+use crate::propose::MutantId;
+
+#[derive(Serialize, Deserialize)]
+struct Detailed<M> {
+    #[serde(flatten)]
+    mutant: M,
+    #[serde(flatten)]
+    details: Details,
+}
+
+impl Serialize for FullReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Report {
+            version,
+            snapshot,
+            partial,
+            shard,
+            commit,
+            files,
+            mutants,
+            suppressed,
+            narrowed,
+            dismissed,
+            skipped,
+            funnel,
+            effort,
+            note,
+            warnings,
+            evidence: _,
+            trees: _,
+        } = &self.report;
+        let details = |mutant: &Mutant| self.additions.details.get(&mutant.id).cloned().unwrap_or_default();
+        let mutants = Vec::from_iter(mutants.iter().map(|mutant| Detailed { mutant, details: details(mutant) }));
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("version", version)?;
+        map.serialize_entry("snapshot", snapshot)?;
+        map.serialize_entry("partial", partial)?;
+        shard.iter().try_for_each(|shard| map.serialize_entry("shard", shard))?;
+        commit.iter().try_for_each(|commit| map.serialize_entry("commit", commit))?;
+        map.serialize_entry("files", files)?;
+        map.serialize_entry("mutants", &mutants)?;
+        map.serialize_entry("suppressed", suppressed)?;
+        map.serialize_entry("narrowed", narrowed)?;
+        map.serialize_entry("dismissed", dismissed)?;
+        map.serialize_entry("skipped", skipped)?;
+        map.serialize_entry("funnel", funnel)?;
+        map.serialize_entry("effort", effort)?;
+        note.iter().try_for_each(|note| map.serialize_entry("note", note))?;
+        map.serialize_entry("warnings", warnings)?;
+        map.serialize_entry("suites", &self.suites)?;
+        map.serialize_entry("without_coverage", &self.additions.without_coverage)?;
+        map.end()
+    }
+}
+
+impl<'de> Deserialize<'de> for FullReport {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        struct Identified {
+            id: MutantId,
+        }
+        #[derive(Deserialize)]
+        struct Added {
+            #[serde(default)]
+            suites: Vec<SuiteSummary>,
+            #[serde(default)]
+            without_coverage: Vec<RepoPath>,
+            mutants: Vec<Detailed<Identified>>,
+        }
+        let json = &serde_json::Value::deserialize(deserializer)?;
+        let report = Report::deserialize(json).map_err(D::Error::custom)?;
+        let Added { suites, without_coverage, mutants } = Added::deserialize(json).map_err(D::Error::custom)?;
+        let details = mutants.into_iter().map(|Detailed { mutant, details }| (mutant.id, details)).collect();
+        Ok(Self { report, suites, additions: Additions { without_coverage, details } })
+    }
+}
