@@ -9,7 +9,7 @@ use crate::harness::{BUNDLED, mutants, parse};
 use crate::properties::{program, seeded};
 
 /// Each has `n - 1` in or beside syntax that is newer than its grammar.
-const NEWER_SYNTAX: [(&str, &str); 14] = [
+const NEWER_SYNTAX: [(&str, &str); 13] = [
     ("a.tsx", "export const E = (n: number) => <a href=\"/p?a=1&b=2\">{n - 1}</a>;\n"),
     ("a.tsx", "export const E = (n: number) => <a>Terms & Conditions {n - 1}</a>;\n"),
     ("a.jsx", "export const E = (n) => <a href=\"?a&b\">Q&A {n - 1}</a>;\n"),
@@ -24,10 +24,6 @@ const NEWER_SYNTAX: [(&str, &str); 14] = [
     ("a.rs", "unsafe extern \"C\" { pub safe fn g(); }\nfn f(n: i32) -> i32 { n - 1 }\n"),
     ("a.kt", "context(log: Log)\nfun f(n: Int): Int {\n    return g($$\"$a\", n - 1)\n}\n"),
     ("a.c", "API_EXPORT int CALL f(int n) {\n  return n - 1;\n}\n"),
-    (
-        "a.c",
-        "int f(int n) {\n#ifdef A\n  if (a) {\n#else\n  if (b) {\n#endif\n    return n - 1;\n  }\n  return n;\n}\n",
-    ),
     ("a.c", "int f(int n) {\n  list_for_each(item, all) {\n    g(va_arg(item, const char *), n - 1);\n  }\n}\n"),
     ("a.cpp", "class EXPORT A {\n  int f(int n, B b = {}) GUARDED_BY(lock) { return n - 1; }\n};\n"),
 ];
@@ -38,6 +34,14 @@ fn syntax_that_is_newer_than_its_grammar_is_mutated() {
         let found = mutants(&BUNDLED, path, source);
         assert!(found.contains(&"n - 1 => n + 1".to_owned()), "{source}: {found:?}");
         assert_eq!(parse(&BUNDLED, path, source).unreadable_lines(), [].into(), "{source}");
+    }
+}
+
+#[test]
+fn a_non_null_assertion_binds_to_its_operand_alone() {
+    let found = mutants(&BUNDLED, "a.ts", "export const f = (a: number, b?: B) => g(a === b!.c!.d, a + b!.e! * 2);\n");
+    for expected in ["a === b!.c!.d => a !== b!.c!.d", "b!.e! * 2 => b!.e! / 2"] {
+        assert!(found.contains(&expected.to_owned()), "{found:?}");
     }
 }
 
@@ -55,6 +59,14 @@ fn exactly_the_lines_that_do_not_parse_are_skipped() {
     let mut lines = Vec::from_iter(proposed.candidates.iter().map(|candidate| candidate.line));
     lines.dedup();
     assert_eq!(lines, [2, 4]);
+}
+
+#[test]
+fn a_conditional_that_cuts_through_a_statement_costs_only_one_of_its_branches() {
+    let source =
+        "int f(int n) {\n#ifdef A\n  if (a) {\n#else\n  if (n) {\n#endif\n    return n - 1;\n  }\n  return n;\n}\n";
+    assert!(mutants(&BUNDLED, "a.c", source).contains(&"n - 1 => n + 1".to_owned()));
+    assert_eq!(parse(&BUNDLED, "a.c", source).unreadable_lines(), [3].into());
 }
 
 /// A program with some stray text in it, of the kinds that masks look for.

@@ -14,6 +14,9 @@ tests:
     - "**/{test,tests,spec,__tests__,__mocks__,__fixtures__,e2e,cypress}/**"
 
 masks:
+  # The grammar lets TypeScript's `!` bind too loosely, and reads `a === b!.c` as `(a === b)!.c`, with no error.
+  '[\w)\]](!)(?:[.\[(]|\?\.|\s+\.)': " "
+  '(?:[-+*/%<&|^!]|[^=]>|[=!<>]=|\?\?)\s*\w(?:[\w.?]|[ !][.\[(]|\([^()]*\)|\[[^\[\]]*\]|[)\]])*(!)\s': " "
   # Repairs, which are tried only near a syntax error.
   # An ampersand in the text or the attributes of JSX.
   '(?<repair>&+)[^&=]': _
