@@ -19,6 +19,12 @@ pub fn parse(text: &str) -> Result<Option<Report>, Flaw> {
         }
         let flaw = || (index + 1, format!("expected `file.go:1.2,3.4 statements count`, found `{line:.80}`"));
         let (path, (first, column), last, ran) = block(line).ok_or_else(flaw)?;
+        // After a `//line` directive, as in a generated parser, a block's two ends may count the lines of different files.
+        if last < first && column == 0 {
+            continue;
+        } else if last < first {
+            return Err(flaw());
+        }
         let too_many = || (index + 1, "the blocks span more lines than a profile of this size can have".to_owned());
         room = room.checked_sub((last - first) as usize).ok_or_else(too_many)?;
         let file = report.file(path).map_err(|cause| (index + 1, cause))?;
@@ -40,7 +46,7 @@ fn block(line: &str) -> Option<(&str, (u32, u32), u32, bool)> {
         Some((line.parse::<u32>().ok()?, column.parse::<u32>().ok()?))
     };
     let (start, (last, _)) = (position(from)?, position(to)?);
-    (last >= start.0).then_some((path, start, last, is_hit(fields.nth(1)?)?))
+    Some((path, start, last, is_hit(fields.nth(1)?)?))
 }
 
 /// The path that a profile gives a file of the tree: its module's name, then its place in the module.

@@ -214,8 +214,9 @@ impl Runner for Go {
     fn coverage(&self, _: &Worker<'_>, hook: &Hook<'_>, _: &Results) -> Result<Coverage, String> {
         // Each program's own profile is kept, since a later `go test` of the same command would write over the joint one.
         let own = Recorded::read_all(&hook.folder).into_iter().map(|recorded| recorded.record);
-        let reports =
-            Vec::from_iter(own.chain([hook.folder.clone()]).flat_map(|folder| read_report(&folder.join("profile"))));
+        let profiles = own.chain([hook.folder.clone()]).map(|folder| folder.join("profile"));
+        let written = profiles.filter(|profile| profile.metadata().is_ok_and(|meta| meta.len() > 0));
+        let reports = written.map(|profile| read_report(&profile)).collect::<Result<Vec<_>, _>>()?;
         if reports.is_empty() {
             return Err("the test command does not run `go test` with our GOFLAGS".to_owned());
         }
