@@ -101,3 +101,17 @@ fn a_title_that_changes_and_a_global_setup_cost_jest_no_fast_path() {
     project.write("setup.js", "module.exports = () => { process.env.IS_SET_UP = '1' }\n");
     assert_on_fast_path(&project.report("run shop.js --all --select all", &[]), "jest");
 }
+
+/// With a switch in the code the whole file fails, and a plain edit reaches it only through the build.
+#[test]
+fn a_test_that_reads_the_built_code_is_not_trusted_with_a_plain_edit_and_no_build() {
+    let built = NODE_TEST.replace("../shop", "../built");
+    let test = format!(
+        "{built}it('is small', () => expect(require('fs').readFileSync('built.js').length).toBeLessThan(50))\n"
+    );
+    let project = shops::node("cp shop.js built.js && jest", NODE, &test);
+    project.write("test/other.test.js", built.replace("require('assert').ok", "void "));
+    let report = project.report(ALL, &["--findings-per-file=1"]);
+    shops::assert_only_the_boundary_survives(&report);
+    assert_eq!(report.0["effort"]["refuted"], 0);
+}

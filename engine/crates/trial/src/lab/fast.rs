@@ -123,7 +123,7 @@ impl Lab<'_> {
         if is_new {
             let mut parts = pool::map(&mut workers, 0..path.parts(), FastWorker::survey)?;
             let mut unswitched = Vec::new();
-            if path.can_confirm() && parts.iter().flatten().any(is_broken) {
+            if path.can_confirm() && !path.has_build_step() && parts.iter().flatten().any(is_broken) {
                 drop(workers);
                 let mut first = FastWorker::all(&mut self.workers[..1], path, Purpose::Confirming, &self.logs);
                 unswitched = unswitched::take_from(&mut parts, &mut first[0])?;

@@ -128,6 +128,12 @@ pub trait FastPath: Sync {
         false
     }
 
+    /// Whether the tests may read what an earlier step of the command has built from the source. A session does not repeat
+    /// that step, and so would not see a plain edit.
+    fn has_build_step(&self) -> bool {
+        false
+    }
+
     /// Whether those sessions take several mutants at once, which is worth it only if they are far quicker than a plain run.
     fn can_combine(&self) -> bool {
         false

@@ -176,6 +176,11 @@ impl<'a> Workspace<'a> {
         self.copy.adopt_all(is_fixed);
     }
 
+    /// All that has been adopted, by path from the root.
+    pub fn adopted(&self) -> impl Iterator<Item = &Path> {
+        self.copy.adopted()
+    }
+
     /// The same for only what the blueprint lacks, so that a plain edit is still undone.
     pub fn adopt_new(&mut self) {
         self.copy.adopt_new();

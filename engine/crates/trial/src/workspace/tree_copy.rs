@@ -85,6 +85,10 @@ impl<'a> TreeCopy<'a> {
         }
     }
 
+    pub fn adopted(&self) -> impl Iterator<Item = &Path> {
+        self.adopted.keys().map(PathBuf::as_path)
+    }
+
     pub fn adopt_all(&mut self, is_fixed: bool) {
         self.adopt_those(|_| true, is_fixed);
     }

@@ -45,6 +45,7 @@ pub struct Warm<'t> {
     files: Vec<TestFile>,
     /// The sites that the command runs before it gets to its tests.
     built_with: OnceLock<BTreeSet<Site>>,
+    has_build_step: OnceLock<bool>,
 }
 
 impl<'t> Warm<'t> {
@@ -71,7 +72,14 @@ impl<'t> Warm<'t> {
             return Err("the command starts neither vitest nor jest".to_owned());
         }
         let schema = Schema::new(&DIALECT, &context.trials, &runner.project().files);
-        Ok(Self { runner, context, schema, files, built_with: OnceLock::new() })
+        Ok(Self { runner, context, schema, files, built_with: OnceLock::new(), has_build_step: OnceLock::new() })
+    }
+
+    /// Whether the command has carried the woven code into other files, as a bundler or a compiler does.
+    fn has_built_from_woven_code(&self, worker: &Worker<'_>) -> bool {
+        let is_woven = |path: &Path| self.schema.files.iter().any(|file| path == file.path.as_str());
+        let mut made = worker.workspace.adopted().filter(|path| !is_woven(path));
+        made.any(|path| text_of(&worker.root().join(path)).contains(DIALECT.switch))
     }
 }
 
@@ -100,12 +108,19 @@ impl FastPath for Warm<'_> {
         true
     }
 
+    fn has_build_step(&self) -> bool {
+        self.has_build_step.get() == Some(&true)
+    }
+
     fn open(&self, worker: &mut Worker<'_>, purpose: Purpose) -> Result<Box<dyn Session + '_>, TrialError> {
         worker.workspace.start_over()?;
         if purpose == Purpose::Judging {
             self.schema.write_to(worker)?;
         }
         let held = Held::start(self.runner, worker, &self.context)?;
+        if purpose == Purpose::Judging {
+            self.has_build_step.get_or_init(|| self.has_built_from_woven_code(worker));
+        }
         if let Some(order) = held.invocations.first().and_then(|first| first.environment.get("_XERIC_ORDER")) {
             let entries = text_of(format!("{order}.log").as_ref());
             let entries = entries.lines().flat_map(serde_json::from_str::<(String, Value, Site)>);
