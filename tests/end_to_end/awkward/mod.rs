@@ -17,7 +17,7 @@ use crate::project::{Project, repository};
 enum Use {
     Never,
     Directly,
-    /// With an empty environment.
+    /// In Python and Go, with an empty environment.
     InChildProcess,
     InThread,
     /// It is called while its module loads.

@@ -25,7 +25,10 @@ pub const LANGUAGE: Language = Language {
 };
 
 fn install(project: &Project) {
-    project.shell(&format!("ln -s '{}' node_modules", node_modules()));
+    project.shell(&format!(
+        "ln -s '{}' node_modules && mkdir app/node_modules && ln -s ../../shop app/node_modules",
+        node_modules()
+    ));
 }
 
 const DIRECT: &str = "it('NUMBER', () => {\n  const results = RESULTS\n  CHECK\n})\n";
@@ -38,7 +41,7 @@ fn parts(used: Use) -> Parts {
         Use::InChildProcess => tests(
             "it('NUMBER', () => {
   const code = 'const shop = require(`./shop`); JSON.stringify(RESULTS)'
-  const results = JSON.parse(require('child_process').execFileSync(process.execPath, ['-p', code], { env: {} }))
+  const results = JSON.parse(require('child_process').execFileSync(process.execPath, ['-p', code]))
   CHECK
 })
 ",

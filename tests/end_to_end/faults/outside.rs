@@ -1,6 +1,5 @@
 //! Failures of the machine or of a service. They are exit 3, and the help names their cause.
 
-use super::shops::shop;
 use crate::project::{Answer, CHECK, Project, SHIPPING};
 
 #[test]
@@ -26,12 +25,11 @@ fn a_baseline_that_lacks_room_or_a_server() {
 
 #[test]
 fn a_forge_that_is_down() {
-    let project = shop(&SHIPPING);
-    project.write("report.json", project.report("run shop.py --all --select all", &[CHECK]).0.to_string());
+    let project = Project::in_git(&SHIPPING);
     // It takes each connection, and hangs up.
     let forge = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("--api-url=http://{}", forge.local_addr().unwrap());
     std::thread::spawn(move || forge.incoming().for_each(drop));
-    let mut post = project.prepare("review post report.json --forge github --repo acme/shop --pr 7", &[&url]);
-    Answer::of(post.env("GITHUB_TOKEN", "secret")).exits(3).says("the forge is down");
+    let mut pull = project.prepare("feedback pull --forge github --repo acme/shop --pr 7", &[&url]);
+    Answer::of(pull.env("GITHUB_TOKEN", "secret")).exits(3).says("the forge is down");
 }

@@ -110,6 +110,7 @@ fn a_suite_that_serves_two_packages_keeps_their_mutants_apart() {
     let test =
         format!("{PYTHON_TEST}def test_dear():\n    import app\n    assert app.is_dear(80) and not app.is_dear(70)\n");
     let project = python_monorepo(&test);
+    project.write("app/pytest.ini", "[pytest]\npythonpath = ../shop\n");
     project.write("app/app.py", "\n\n\ndef is_dear(total):\n    return total > 70\n");
     let report = project.report(ALL, &["--findings-per-file=1"]);
     assert_only_the_boundary_survives(&report);

@@ -78,7 +78,8 @@ fn a_child_of_vitest() {
     let test = "import { it } from 'vitest'\nimport { execFileSync } from 'node:child_process'\nimport '../shop'
 it('free', () => { execFileSync(process.execPath, ['-e', 'const { isFree } = require(`./shop`); assert(isFree(60) && !isFree(10))']) })
 ";
-    let project = node("vitest run", &format!("{NODE}exports.isDear = (total) => total > 70\n"), test);
+    let source = "exports.isFree = (total) => {\n  return total > 50\n}\nexports.isDear = (total) => {\n  return total > 70\n}\n";
+    let project = node("vitest run", source, test);
     assert_only_unused_code_is_not_covered(&project.report(ALL, &[]));
 }
 

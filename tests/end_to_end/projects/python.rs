@@ -169,3 +169,9 @@ fn git_works_in_the_copy_with_a_split_index() {
         .xeric_with("run shop.py --all", &["--test-cmd=git ls-files --error-unmatch shop.py && python3 check.py"])
         .exits(0);
 }
+
+#[test]
+fn a_test_that_fails_under_a_tracer_costs_neither_coverage_nor_the_fast_path() {
+    let test = format!("{PYTHON_TEST}    assert __import__('sys').gettrace() is None\n");
+    assert_all_is_well(&shops::python(PYTHON, &test).report(ALL, &[]), "pytest");
+}

@@ -113,6 +113,7 @@ class RunningTest:
         report("start", **self.test)
         if tracer:
             tracer.begin(self.sites)
+            tracer.pause_if_unmeasured(container, name)
         self.started = perf_counter()
 
     def finish(self) -> None:

@@ -23,6 +23,7 @@ import os
 import re
 import sys
 import threading
+from contextlib import suppress
 from os import environ, getpid  # Bound now, because tests patch `os`.
 from types import CodeType, FrameType
 from typing import Any, Iterator
@@ -78,6 +79,9 @@ class Tracer:
         self.originals = {entry["original"]: entry["copy"] for entry in self.watched}
         self.by_name: dict[str, File | None] = {}
         self.hook: Any = None
+        self.unmeasured: set[tuple[str, str]] = set()
+        with suppress(FileNotFoundError), open(FOLDER + "unmeasured.json", encoding="utf-8") as listing:
+            self.unmeasured = {(test["container"], test["name"]) for test in json.load(listing)}
         # The rest is for the process that runs the tests.
         self.owner = 0
         self.has_begun = False
@@ -124,6 +128,11 @@ class Tracer:
                 return True
             frame = frame.f_back
         return False
+
+    def pause_if_unmeasured(self, container: str, name: str) -> None:
+        """Some tests notice a tracer, such as one that reads the traceback of a stack overflow."""
+        if self.hook is not None and (container, name) in self.unmeasured:
+            sys.settrace(None)
 
     def is_still_tracing(self) -> bool:
         """Python drops a tracer that raises, as any does when a test overflows the stack on purpose. It is put back."""

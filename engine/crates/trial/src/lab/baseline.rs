@@ -19,7 +19,7 @@ use super::summary::runner_name;
 use crate::error::{TrialError, at};
 use crate::exec::Ending;
 use crate::runner::{
-    Baseline, CommandLimits, Mode, Reading, Suite, SuiteRun, SuiteRunner, TestName, TestStatus, Worker,
+    Baseline, CommandLimits, Mode, Reading, Runner, Suite, SuiteRun, SuiteRunner, TestName, TestStatus, Worker,
 };
 use crate::verdict::{Judge, Policy};
 
@@ -34,6 +34,8 @@ struct Attempts<'s, 'w, 'a> {
     suite: &'s Suite,
     worker: &'w mut Worker<'a>,
     failing: Vec<TestName>,
+    /// These fail only while they are measured.
+    unmeasured: Vec<TestName>,
     flaky: Vec<TestName>,
     is_flaky: bool,
     /// The first run that failed again when it was repeated.
@@ -48,8 +50,13 @@ enum Attempt {
 
 impl Attempts<'_, '_, '_> {
     fn run(&mut self, mode: Option<Mode>) -> Result<Attempt, TrialError> {
-        let runner =
-            SuiteRunner { suite: self.suite, mode, set_aside: &self.failing, limits: CommandLimits::UNMUTATED };
+        let runner = SuiteRunner {
+            suite: self.suite,
+            mode,
+            set_aside: &self.failing,
+            unmeasured: &self.unmeasured,
+            limits: CommandLimits::UNMUTATED,
+        };
         let run = runner.run(self.worker, &BTreeMap::new())?;
         if run.passed() {
             return keep(self.suite, self.worker, run, &self.failing)
@@ -67,14 +74,21 @@ impl Attempts<'_, '_, '_> {
             round += 1;
             let (first, first_failures) = match self.run(Some(wanted))? {
                 Attempt::Green(baseline) => {
-                    self.is_flaky |= unmeasured.is_some();
+                    self.is_flaky |= unmeasured.is_some() && self.unmeasured.is_empty();
                     return Ok(Ok(*baseline));
                 }
                 Attempt::Red { red, can_differ: false, .. } => return Ok(Err(*red)),
                 Attempt::Red { red, failures, .. } => (red, failures),
             };
+            let tests = listing(&Vec::from_iter(first_failures.iter().map(TestName::to_string)));
+            let can_pause = self.suite.runner().is_some_and(Runner::can_pause_measuring) && self.unmeasured.is_empty();
+            if unmeasured.is_some() && can_pause && !first_failures.is_empty() {
+                tracing::info!("these tests fail only while they are measured, so they may reach any mutant: {tests}");
+                self.flaky.clear();
+                self.unmeasured = first_failures;
+                continue;
+            }
             if let Some(mut baseline) = unmeasured.take() {
-                let tests = listing(&Vec::from_iter(first_failures.iter().map(TestName::to_string)));
                 let who =
                     if first_failures.is_empty() { "the tests fail".to_owned() } else { format!("{tests} fails") };
                 baseline.coverage = Err(format!("{who} while it is measured, but not without"));
@@ -172,8 +186,15 @@ impl Lab<'_> {
 
         let wanted = Mode::Baseline { coverage: wants_coverage, fast_path: self.takes_fast_paths() };
         let worker = &mut self.workers[0];
-        let mut attempts =
-            Attempts { suite, worker, failing: Vec::new(), flaky: Vec::new(), is_flaky: false, first_red: None };
+        let mut attempts = Attempts {
+            suite,
+            worker,
+            failing: Vec::new(),
+            unmeasured: Vec::new(),
+            flaky: Vec::new(),
+            is_flaky: false,
+            first_red: None,
+        };
         let found = attempts.search(wanted);
         let Attempts { failing, flaky, is_flaky, first_red, .. } = attempts;
         self.clock.count(Activity::Baseline);

@@ -46,6 +46,7 @@ impl SuiteRecord {
     /// For runs of the whole command with mutants.
     pub fn runner<'a>(&'a self, suite: &'a Suite, limits: CommandLimits) -> SuiteRunner<'a> {
         SuiteRunner {
+            unmeasured: &[],
             suite,
             mode: self.baseline.mode.map(|_| Mode::Mutant),
             set_aside: &self.baseline.set_aside,

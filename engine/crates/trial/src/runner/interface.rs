@@ -138,6 +138,11 @@ pub trait Runner: Send + Sync {
     /// Puts the hook into whichever of its test runners the command starts.
     fn attach(&self, worker: &Worker<'_>, hook: &Hook<'_>, launch: &mut Launch) -> Result<(), TrialError>;
 
+    /// Whether its hook stops measuring for the tests that `unmeasured.json` in the hook's folder lists.
+    fn can_pause_measuring(&self) -> bool {
+        false
+    }
+
     /// What the hook saw. The copy is still as the run left it.
     fn results(&self, worker: &Worker<'_>, hook: &Hook<'_>, outcome: &Outcome) -> Result<Results, TrialError>;
 

@@ -97,6 +97,8 @@ pub struct SuiteRunner<'a> {
     /// `None` for no hook.
     pub mode: Option<Mode>,
     pub set_aside: &'a [TestName],
+    /// The tests during which nothing is measured, for a runner that [can pause](super::Runner::can_pause_measuring).
+    pub unmeasured: &'a [TestName],
     pub limits: CommandLimits,
 }
 
@@ -141,7 +143,12 @@ impl<'a> SuiteRunner<'a> {
     fn launch(&self, worker: &Worker<'_>) -> Result<(Option<Hook<'a>>, Launch), TrialError> {
         let Suite { commands, .. } = self.suite;
         if let Some((runner, mode)) = self.suite.runner().zip(self.mode) {
-            return attach(runner, commands, worker, mode, self.set_aside).map(|(hook, launch)| (Some(hook), launch));
+            let (hook, launch) = attach(runner, commands, worker, mode, self.set_aside)?;
+            if !self.unmeasured.is_empty() {
+                let file = hook.folder.join("unmeasured.json");
+                std::fs::write(&file, serde_json::json!(self.unmeasured).to_string()).map_err(at(&file))?;
+            }
+            return Ok((Some(hook), launch));
         }
         let folders = worker.folders();
         Ok((None, Launch::new(commands, environment_of(self.suite.runner(), folders), folders, &folders.own)))

@@ -251,7 +251,8 @@ impl Session for ForkSession<'_> {
         let set_up = reached.set_up_time(&self.forks.context.baseline.results.invocations[group].id);
         let overhead = set_up + if collection.can_fork { FORKING_TIME } else { *collecting_time };
         // A test during which the tracer was lost may have reached anything.
-        let everything = BTreeSet::from_iter(results.iter().flat_map(|result| result.sites.iter().flatten().copied()));
+        let mutants = 0..self.forks.context.trials.len();
+        let everything = BTreeSet::from_iter(mutants.filter_map(|mutant| self.forks.sites(mutant)).flatten());
         let test = |(place, result): (usize, &&TestResult)| Test {
             name: result.test.to_string(),
             selector: json!(place),

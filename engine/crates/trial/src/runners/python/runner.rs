@@ -165,6 +165,10 @@ impl Runner for Python {
         }
     }
 
+    fn can_pause_measuring(&self) -> bool {
+        true
+    }
+
     fn results(&self, _: &Worker<'_>, hook: &Hook<'_>, outcome: &Outcome) -> Result<Results, TrialError> {
         Ok(read_events(&hook.folder, outcome.passed()))
     }
