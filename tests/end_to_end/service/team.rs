@@ -46,7 +46,7 @@ fn a_run_gives_its_findings_when_the_server_refuses_it_or_is_down() {
     assert_eq!((&report.0["funnel"]["shown"], report.list("warnings").len()), (&4.into(), 1));
     author
         .xeric_with(&format!("feedback add {} please-fix", report.each("id")[0]), &[flag])
-        .exits(2)
+        .exits(3)
         .says("is in this project's store");
     author.xeric("feedback list").prints("1 labelled mutant");
     author.xeric("run --server xeric.example.com").exits(2).says("is not a URL");
