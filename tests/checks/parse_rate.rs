@@ -1,7 +1,7 @@
 //! How much of some real code each grammar reads: `cargo run --example parse-rate -- FOLDER...`.
 //!
 //! It takes every file in a bundled language, tests too. A line counts as read unless a run would list it as skipped. The
-//! skipped lines go to stderr.
+//! skipped lines go to stderr. A minified file is left out of the counts, since no grammar is given it.
 
 #![expect(clippy::print_stdout, clippy::print_stderr, reason = "a check reports")]
 
@@ -11,6 +11,7 @@ use std::error::Error;
 use xeric::report::Spans;
 use xeric::{Project, Snapshot};
 use xeric_base::{LineIndex, RepoPath};
+use xeric_parse::ParseError;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let empty = tempfile::tempdir()?;
@@ -25,6 +26,10 @@ fn main() -> Result<(), Box<dyn Error>> {
             let lines = LineIndex::new(&source).count();
             let skipped = match language.language(&name)?.parse(source) {
                 Ok(tree) => tree.unreadable_lines(),
+                Err(ParseError::Minified) => {
+                    eprintln!("{}: minified", entry.path().display());
+                    continue;
+                }
                 Err(_) => (1..=lines).collect(),
             };
             let count = counts.entry(language.name()).or_default();

@@ -33,7 +33,7 @@ masks:
   # A macro that stands for a type.
   '(?<repair>\b_*[A-Z][A-Za-z0-9_]+\([\w\s:,*&<>]*\))\s*(?:\{|[*&]*\s*\w)': _
   # A macro before or after a type, a name or a string.
-  '"\s*(?<repair>(?:PRI|SCN)\w+)': " "
+  '"\s*(?<repair>\w*(?:PRI|SCN)\w+)': " "
   '(?<repair>\b_*[A-Z][A-Z0-9_]+)\s+[\w"*~\[]': " "
   '[\w)"*&][ \t]+(?<repair>_*[A-Z][A-Z0-9_]+|__\w+)\s*[,;(){=]': " "
   '[\w)\]]\s+(?<repair>(?:_*[A-Z][A-Z0-9_]+|__\w+)\s*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))\s*[,;){=]': " "
@@ -50,7 +50,7 @@ masks:
   # Any other word among those of a type.
   '\b(?<repair>\w+)[ \t]+(?:char|int|long|unsigned|void|\w+_t)\b|\b(__\w+)\s': " "
   # A macro that is the head of a loop, and one that is an attribute.
-  '^[ \t]+(?<repair>\w*[_A-Z]\w*\s*\((?:[\w\s,&.]|->)*\))\s*[{\w]': " "
+  '^[ \t]+(?<repair>\w*[_A-Z]\w*\s*\((?:[\w\s,&.]|->|"[^"\n]*")*\))\s*[{\w]': " "
   '[\w)]\s+(?<repair>\w+\([\d,\s]+\))\s*[\w;]': " "
   '\b__builtin_available\((?<repair>[^()]*)\)': " "
   # If nothing else helps, the arguments of a macro.

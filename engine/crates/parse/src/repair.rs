@@ -22,6 +22,8 @@ const LINES_AFTER: usize = 1;
 /// What an error costs besides the bytes that it makes unreadable, so that one less in a large region is a gain too.
 const COST_OF_ERROR: usize = 20;
 const MOST_PASSES: usize = 4;
+/// To find the fewest of more patches than this would spend the budget on one mask.
+const MOST_TO_HALVE: usize = 64;
 
 type Parse<'p> = &'p dyn Fn(&[u8]) -> Result<Tree, ParseError>;
 
@@ -141,7 +143,7 @@ impl Search<'_> {
     fn try_some(&mut self, patches: &[Patch]) {
         let Some(all) = self.trial(patches) else { return };
         let is_each_needed = all.cost < self.best.cost && all.errors + patches.len() <= self.best.errors;
-        if patches.len() > 1 && all.cost != self.best.cost && !is_each_needed {
+        if (2..=MOST_TO_HALVE).contains(&patches.len()) && all.cost != self.best.cost && !is_each_needed {
             patches.chunks(patches.len().div_ceil(2)).for_each(|half| self.try_some(half));
         }
         // The halves may help only together, or the budget may be spent.
