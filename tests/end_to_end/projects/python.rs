@@ -175,3 +175,30 @@ fn a_test_that_fails_under_a_tracer_costs_neither_coverage_nor_the_fast_path() {
     let test = format!("{PYTHON_TEST}    assert __import__('sys').gettrace() is None\n");
     assert_all_is_well(&shops::python(PYTHON, &test).report(ALL, &[]), "pytest");
 }
+
+/// Before Python 3.12, a profiler tells xeric whether a mutant has run.
+#[test]
+fn a_test_that_notices_the_profiler_kills_nothing() {
+    let test = PYTHON_TEST.replace("    assert", "    assert __import__('sys').getprofile() is None\n    assert");
+    shops::assert_only_the_boundary_survives(&shops::python(PYTHON, &test).report(ALL, &[]));
+}
+
+#[test]
+fn a_test_that_overflows_the_stack_finds_only_its_own_frames() {
+    let test = "import traceback
+from shop import is_free
+def dive():
+    dive()
+def test_free():
+    try:
+        dive()
+    except RecursionError as error:
+        assert (str(error), traceback.extract_tb(error.__traceback__)[-1].name) == ('maximum recursion depth exceeded', 'dive')
+def test_dive_and_free():
+    test_free()
+    assert is_free(60) and not is_free(10)
+def test_only_free():
+    is_free(1)
+";
+    assert_all_is_well(&shops::python(PYTHON, test).report(ALL, &[]), "pytest");
+}

@@ -132,6 +132,8 @@ class Collected:
         chdir(self.folder)
         if effect:
             effect.apply()
+        else:
+            xeric_effect.watch_nothing()
         passed, error = self.runner.run(numbers, self.note_progress)
         if passed:
             return {"outcome": "passed"}

@@ -6,7 +6,7 @@ import mmap
 import os
 import sys
 import threading
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any
 
 import xeric_swap
@@ -31,6 +31,43 @@ def tells_of_reading(path: str) -> bool:
     return does
 
 
+def watch(codes: list[CodeType], has_run: mmap.mmap | bytearray) -> None:
+    """Sets the first byte of `has_run` when one of these runs."""
+    monitoring: Any = getattr(sys, "monitoring", None)
+    ids, depth, deepest = set(map(id, codes)), 0, sys.getrecursionlimit() // 2
+
+    def started(*_: object) -> object:
+        has_run[0] = 1
+        return monitoring.DISABLE
+
+    def called(frame: FrameType, event: str, _: object) -> None:
+        nonlocal depth
+        if event == "return":
+            depth -= 1
+        elif event == "call":
+            depth += 1
+            if id(frame.f_code) in ids:
+                has_run[0] = 1
+            # A test may overflow the stack on purpose, and must not find this function at the top of it.
+            if has_run[0] or depth > deepest:
+                sys.setprofile(None)
+
+    if monitoring:
+        tool = next(tool for tool in (4, 3, 2) if monitoring.get_tool(tool) is None)
+        monitoring.use_tool_id(tool, "xeric")
+        monitoring.register_callback(tool, monitoring.events.PY_START, started)
+        for code in codes:
+            monitoring.set_local_events(tool, code, monitoring.events.PY_START)
+    else:
+        threading.setprofile(called)
+        sys.setprofile(called)
+
+
+def watch_nothing() -> None:
+    """For a run without a mutant. A test that fails because it is watched must fail here too, or it would kill."""
+    watch([], bytearray(1))
+
+
 class Effect:
     """Made before the fork, and asked after it."""
 
@@ -43,27 +80,8 @@ class Effect:
     def apply(self) -> None:
         for function, code in self.swaps:
             function.__code__ = code
-        codes = {id(code): code for _, code in self.swaps}
-        monitoring: Any = getattr(sys, "monitoring", None)
-
-        def started(*_: object) -> object:
-            self.has_run[0] = 1
-            return monitoring.DISABLE
-
-        def called(frame: FrameType, _event: str, _: object) -> None:
-            if id(frame.f_code) in codes:
-                self.has_run[0] = 1
-                sys.setprofile(None)
-
-        if monitoring:
-            tool = next(tool for tool in (4, 3, 2) if monitoring.get_tool(tool) is None)
-            monitoring.use_tool_id(tool, "xeric")
-            monitoring.register_callback(tool, monitoring.events.PY_START, started)
-            for code in codes.values():
-                monitoring.set_local_events(tool, code, monitoring.events.PY_START)
-        elif codes:
-            threading.setprofile(called)
-            sys.setprofile(called)
+        if self.swaps:
+            watch([code for _, code in self.swaps], self.has_run)
 
     def was_seen(self) -> bool:
         """The edit is on disk too, for what is imported late or in a child process."""
