@@ -142,8 +142,9 @@ impl Search<'_> {
     /// Keeps as few as will do: where they make a difference, and may not all be needed, each half is tried first.
     fn try_some(&mut self, patches: &[Patch]) {
         let Some(all) = self.trial(patches) else { return };
-        let is_each_needed = all.cost < self.best.cost && all.errors + patches.len() <= self.best.errors;
-        if (2..=MOST_TO_HALVE).contains(&patches.len()) && all.cost != self.best.cost && !is_each_needed {
+        let is_each_needed = all.errors + patches.len() <= self.best.errors;
+        let takes_all = all.cost < self.best.cost && (is_each_needed || patches.len() > MOST_TO_HALVE);
+        if patches.len() > 1 && all.cost != self.best.cost && !takes_all {
             patches.chunks(patches.len().div_ceil(2)).for_each(|half| self.try_some(half));
         }
         // The halves may help only together, or the budget may be spent.
