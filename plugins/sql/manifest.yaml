@@ -20,6 +20,23 @@ masks:
   # Repairs, which are tried only near a syntax error.
   # The commands of psql.
   '^(?<repair>\\\w[^\n]*)': " "
+  # Templates that stand for nothing: a tag, a model's settings, and a call on a line of its own, which is a name by now.
+  '(?s)(?<repair>\{%.*?%\})': " "
+  '(?s)(?<repair>\{\{-?\s*config\(.*?\)\s*-?\}\})': " "
+  '^[ \t]*(?<repair>_{5,})[ \t]*$': " "
+  # BigQuery, Snowflake and MySQL. Plain names stand for paths, parameters, intervals, and functions that are named as keywords.
+  '(?<repair>`[^`\n]+`)': _
+  '\b[A-Za-z_]\w*(?<repair>(?:\.\w+){2,})': _
+  '(?<repair>@)\w': _
+  '(?i)\b(?<repair>interval +-?[\w@]+ +(?:(?:micro|milli)?second|minute|hour|day|week|month|quarter|year))\b': _
+  '(?i)\b(?<repair>date|datetime|time|timestamp|offset|array|left|right|replace|range)\(': _
+  # Their comments, and words that only they have.
+  '^[ \t]*(?<repair>#[^\n]*)': " "
+  '(?i)\*\s+(?<repair>(?:except|exclude)\s*\([\w\s,`]*\))': " "
+  '(?i)\bselect\s+(?<repair>as\s+(?:struct|value))\b': " "
+  '(?i)\b(?<repair>(?:ignore|respect)\s+nulls|with\s+offset(?:\s+as\s+\w+)?)': " "
+  '(?i)\bunion\s+(?<repair>distinct)\b': " "
+  '(?i)(?<repair>,)\s*from\b': " "
 
 snippets:
   - "$SNIPPET\n"

@@ -9,7 +9,7 @@ use crate::harness::{BUNDLED, mutants, parse};
 use crate::properties::{program, seeded};
 
 /// Each has `n - 1` in or beside syntax that is newer than its grammar.
-const NEWER_SYNTAX: [(&str, &str); 13] = [
+const NEWER_SYNTAX: [(&str, &str); 15] = [
     ("a.tsx", "export const E = (n: number) => <a href=\"/p?a=1&b=2\">{n - 1}</a>;\n"),
     ("a.tsx", "export const E = (n: number) => <a>Terms & Conditions {n - 1}</a>;\n"),
     ("a.jsx", "export const E = (n) => <a href=\"?a&b\">Q&A {n - 1}</a>;\n"),
@@ -26,6 +26,14 @@ const NEWER_SYNTAX: [(&str, &str); 13] = [
     ("a.c", "API_EXPORT int CALL f(int n) {\n  return n - 1;\n}\n"),
     ("a.c", "int f(int n) {\n  list_for_each(item, all) {\n    g(va_arg(item, const char *), n - 1);\n  }\n}\n"),
     ("a.cpp", "class EXPORT A {\n  int f(int n, B b = {}) GUARDED_BY(lock) { return n - 1; }\n};\n"),
+    (
+        "a.sql",
+        "SELECT * EXCEPT (b), n - 1 AS m,\nFROM `a-b.c.d`\nWHERE DATE(a.b.c.d) > DATE_SUB(@day, INTERVAL 6 DAY)\n",
+    ),
+    (
+        "a.sql",
+        "{{ config(\n  meta={'a': 1}\n) }}\n{% if a\n  and b %}\nselect n - 1 from {{ ref('t') }}\n{% endif %}\n",
+    ),
 ];
 
 #[test]
