@@ -21,7 +21,7 @@ pub use lab::Observer;
 pub(crate) use lab::in_lab;
 pub use options::{Choice, RunOptions, Scope, Testing, mebibytes};
 pub use pipeline::{Outcome, RunOutcome, list, list_full, run, run_with};
-pub use point::{Source, list_source};
+pub use point::{Source, list_source, list_source_full};
 pub(crate) use suites::plan_suites;
 pub(crate) use warnings::Inbox;
 pub use xeric_trial::{Event, Interrupt};

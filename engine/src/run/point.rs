@@ -9,7 +9,7 @@ use super::Choice;
 use super::files::{ChangedFile, ChangedFiles};
 use super::pipeline::listing;
 use super::plan::Plan;
-use crate::report::{Report, Skipped};
+use crate::report::{FullReport, Report, Skipped};
 use crate::select::Guide;
 use crate::{Error, Snapshot};
 
@@ -21,6 +21,16 @@ pub struct Source {
 
 /// Of the choice, only what says which mutants of a line are taken counts.
 pub fn list_source(snapshot: &Snapshot, choice: &Choice, guide: &Arc<Guide>, source: Source) -> Result<Report, Error> {
+    Ok(list_source_full(snapshot, choice, guide, source)?.report)
+}
+
+/// As [`list_source`], with the fields that were added to the report.
+pub fn list_source_full(
+    snapshot: &Snapshot,
+    choice: &Choice,
+    guide: &Arc<Guide>,
+    source: Source,
+) -> Result<FullReport, Error> {
     let Source { path, bytes, lines } = source;
     let mut files = ChangedFiles::default();
     match snapshot.language_of(&path) {
@@ -31,5 +41,5 @@ pub fn list_source(snapshot: &Snapshot, choice: &Choice, guide: &Arc<Guide>, sou
         },
     }
     let plan = Plan::of(snapshot, choice, files, Arc::clone(guide));
-    Ok(listing(&plan)?.report)
+    listing(&plan)
 }

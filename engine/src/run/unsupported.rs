@@ -13,6 +13,10 @@ const EXTENSIONS: &str = "
     sv vbs vhd vhdl vim wat";
 
 pub fn has_source_extension(name: &str) -> bool {
+    // These are a build's settings, as `build.gradle` is.
+    if name.ends_with(".gradle.kts") {
+        return false;
+    }
     let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase());
     extension.is_some_and(|extension| EXTENSIONS.split_whitespace().any(|known| known == extension))
 }

@@ -4,8 +4,7 @@ use serde::Deserialize;
 use xeric_base::{LineSet, RepoPath};
 use xeric_change::ChangedLines;
 
-use crate::report::FullReport;
-use crate::run::{Choice, Source, list_source};
+use crate::run::{Choice, Source, list_source_full};
 use crate::select::{Strategy, history};
 use crate::serve::call::{Call, Outcome, Reply};
 use crate::serve::service::Service;
@@ -35,8 +34,8 @@ pub fn mutants(service: &Service, call: &Call<'_>) -> Outcome {
     };
     let source =
         Source { path, bytes: source.into_bytes().into(), lines: lines.map_or(ChangedLines::All, ChangedLines::Only) };
-    let report = list_source(&service.live.snapshot(), &choice, &service.guide()?, source)?;
-    Ok(Reply::json(&FullReport::from(report)))
+    let report = list_source_full(&service.live.snapshot(), &choice, &service.guide()?, source)?;
+    Ok(Reply::json(&report))
 }
 
 pub fn history(service: &Service, call: &Call<'_>) -> Outcome {
