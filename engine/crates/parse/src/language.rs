@@ -135,7 +135,7 @@ impl Language {
         if !repairs || !tree.has_errors() {
             return Ok(tree);
         }
-        Ok(repair(&self.masks, &text, tree, &|text| self.with_roles(self.parser.parse(text)?, &source)))
+        Ok(repair(&self.masks, &text, tree, &|text| self.with_roles(self.parser.parse(text).ok()?, &source).ok()))
     }
 
     fn with_roles(&self, mut nodes: Vec<NodeData>, source: &Arc<[u8]>) -> Result<Tree, ParseError> {

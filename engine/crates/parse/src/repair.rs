@@ -8,7 +8,6 @@ use std::ops::Range;
 use xeric_base::ByteRange;
 
 use crate::conditionals::{self, Conditional};
-use crate::language::ParseError;
 use crate::masks::{Mask, Masks, Patch, Use};
 use crate::tree::Tree;
 
@@ -25,7 +24,8 @@ const MOST_PASSES: usize = 4;
 /// To find the fewest of more patches than this would spend the budget on one mask.
 const MOST_TO_HALVE: usize = 64;
 
-type Parse<'p> = &'p dyn Fn(&[u8]) -> Result<Tree, ParseError>;
+/// It gives nothing if the parser has met a limit.
+type Parse<'p> = &'p dyn Fn(&[u8]) -> Option<Tree>;
 
 /// One way to read a file.
 struct Reading {
@@ -101,7 +101,10 @@ impl Search<'_> {
         self.budget = self.budget.checked_sub(self.best.text.len().max(LEAST_TRIAL_BYTES))?;
         let mut text = self.best.text.clone();
         patches.iter().for_each(|patch| patch.apply(&mut text));
-        let mut tree = (self.parse)(&text).inspect_err(|_| self.budget = 0).ok()?;
+        let Some(mut tree) = (self.parse)(&text) else {
+            self.budget = 0;
+            return None;
+        };
         let hidden = patches.iter().flat_map(|patch| &patch.code).map(|code| ByteRange::new(code.start, code.end));
         tree.hidden = self.best.tree.hidden.iter().copied().chain(hidden).collect();
         Some(Reading::new(text, tree))
