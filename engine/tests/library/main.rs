@@ -3,6 +3,7 @@
 mod arid_nodes;
 mod catalogue;
 mod contexts;
+mod facts;
 mod harness;
 mod hostile_rules;
 mod imports;

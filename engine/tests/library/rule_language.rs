@@ -3,12 +3,12 @@
 use crate::harness::{load, matched, mutants, with_rules};
 
 #[track_caller]
-fn find(pattern: &str, path: &str, source: &str) -> Vec<String> {
+pub fn find(pattern: &str, path: &str, source: &str) -> Vec<String> {
     matched(&with_rules(&format!("rule r {{ match {pattern} }}")), path, source)
 }
 
 #[track_caller]
-fn python(pattern: &str, source: &str) -> Vec<String> {
+pub fn python(pattern: &str, source: &str) -> Vec<String> {
     find(pattern, "m.py", source)
 }
 
@@ -40,6 +40,37 @@ fn a_block_matches_exactly_unless_a_hole_says_otherwise() {
 #[test]
 fn a_snippet_matches_in_every_way_that_it_parses() {
     assert_eq!(python("`timeout=$X`", "timeout = 1\nf(timeout=2)"), ["timeout = 1", "timeout=2"]);
+}
+
+#[test]
+fn named_arguments_and_keys_match_in_any_order() {
+    let source = "f(x, a=1, b=2)\nf(x, b=2, a=1)\nf(x, b=2, a=1, c=3)\nf(x, a=1)\nf(b=2, a=1)";
+    assert_eq!(python("`f($_, a=1, b=$B)`", source), ["f(x, a=1, b=2)", "f(x, b=2, a=1)"]);
+    assert_eq!(python("`f($$$, b=$B)` only $B", source), ["2"; 4]);
+    assert_eq!(python("`f($$$REST, b=2)`", source), ["f(x, a=1, b=2)"]);
+    assert_eq!(find("`f({a: 1, b: $_})`", "m.js", "f({b: 2, a: 1}); f({b: 2, a: 2})"), ["f({b: 2, a: 1})"]);
+}
+
+#[test]
+fn a_relation_goes_as_far_as_its_stop_and_no_further() {
+    let source = "for a in b:\n    f(1)\n    def g():\n        f(2)\n    f(3)";
+    assert_eq!(python("call and ancestor loop until function", source), ["f(1)", "f(3)"]);
+    assert_eq!(python("call and ancestor function until function", source), ["f(2)"]);
+    assert_eq!(python("loop and descendant (call and $C) until function only $C", source), ["f(1)", "f(3)"]);
+    assert_eq!(python("number and earlier (== 1) until (== 3)", "f(1, 2, 3, 4)"), ["2", "3"]);
+    for stray in ["call until loop", "(parent call until loop)", "ancestor call and loop until function"] {
+        let (_, problems) = load(&format!("rule r {{ match {stray} }}"));
+        assert!(problems[0].to_string().contains("this `until` has nothing to stop"), "{stray}");
+    }
+}
+
+#[test]
+fn a_project_can_add_to_a_bundled_list() {
+    let (rule, source) = ("rule r { match `note($$$)` except work }\n", "note(money(n + 1))");
+    assert!(!mutants(&with_rules(rule), "m.py", source).is_empty());
+    let additions = "names pure-functions += other\nnames pure-functions += money\n";
+    assert!(mutants(&with_rules(&format!("{rule}{additions}")), "m.py", source).is_empty());
+    assert!(load("names pure-function += money").1[0].to_string().contains("unknown list `@pure-function`"));
 }
 
 #[test]

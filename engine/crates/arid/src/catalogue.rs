@@ -31,6 +31,8 @@ pub struct RuleFile {
 pub struct Catalogue {
     rules: Vec<(Rule, Origin)>,
     definitions: HashMap<(Origin, String), Definition>,
+    /// Each `names a += …`.
+    additions: Vec<(Definition, Origin)>,
     pub(crate) snippets: Snippets,
 }
 
@@ -43,7 +45,10 @@ impl Catalogue {
             let (items, mistakes) = syntax::parse(source);
             problems.extend(mistakes);
             catalogue.rules.extend(items.rules.into_iter().map(|rule| (rule, *origin)));
-            for definition in items.definitions {
+            let (additions, definitions): (Vec<_>, _) =
+                items.definitions.into_iter().partition(Definition::is_addition);
+            catalogue.additions.extend(additions.into_iter().map(|addition| (addition, *origin)));
+            for definition in definitions {
                 let key = (*origin, definition.name.text.clone());
                 match catalogue.definitions.get(&key) {
                     Some(first) => {
@@ -124,6 +129,20 @@ impl Catalogue {
         all
     }
 
+    pub(crate) fn additions(&self) -> impl Iterator<Item = (&Definition, Origin)> {
+        self.additions.iter().map(|(addition, origin)| (addition, *origin))
+    }
+
+    /// What a name means, and all that is added to that.
+    fn with_additions(&self, name: &str, seen_from: Origin) -> impl Iterator<Item = (&Definition, Origin)> {
+        let meant = self.definition(name, seen_from);
+        let adds_to_it = move |(addition, origin): &(&Definition, Origin)| {
+            let target = self.definition(&addition.name.text, *origin);
+            target.zip(meant).is_some_and(|((target, _), (meant, _))| std::ptr::eq(target, meant))
+        };
+        meant.into_iter().chain(self.additions().filter(adds_to_it))
+    }
+
     /// The named patterns and lists that a rule refers to, directly or not.
     pub fn definitions_used_by(&self, index: RuleIndex) -> Vec<&Definition> {
         fn lists(entries: &[Entry]) -> impl Iterator<Item = &str> {
@@ -143,12 +162,15 @@ impl Catalogue {
         let mut waiting: VecDeque<_> = patterns.flat_map(names).map(|name| (name, self.origin(index))).collect();
         let mut used: Vec<&Definition> = Vec::new();
         while let Some((name, origin)) = waiting.pop_front() {
-            let is_new = |(found, _): &(&Definition, Origin)| !used.iter().any(|known| std::ptr::eq(*known, *found));
-            let Some((definition, origin)) = self.definition(name, origin).filter(is_new) else { continue };
-            used.push(definition);
-            match &definition.body {
-                Body::Pattern(pattern) => waiting.extend(names(pattern).map(|name| (name, origin))),
-                Body::Names(entries) => waiting.extend(lists(entries).map(|name| (name, origin))),
+            for (definition, origin) in self.with_additions(name, origin) {
+                if used.iter().any(|known| std::ptr::eq(*known, definition)) {
+                    continue;
+                }
+                used.push(definition);
+                match &definition.body {
+                    Body::Pattern(pattern) => waiting.extend(names(pattern).map(|name| (name, origin))),
+                    Body::Names(entries) => waiting.extend(lists(entries).map(|name| (name, origin))),
+                }
             }
         }
         used
@@ -165,11 +187,10 @@ impl Catalogue {
                 match entry {
                     Entry::Text(word) => names.push(word.text.as_str()),
                     Entry::List(name) => {
-                        if let Some((Definition { body: Body::Names(entries), .. }, origin)) =
-                            self.definition(&name.text, origin)
-                            && !lists.iter().any(|(known, _)| std::ptr::eq(*known, &entries[..]))
-                        {
-                            lists.push((entries, origin));
+                        for (list, origin) in self.with_additions(&name.text, origin) {
+                            if !lists.iter().any(|(known, _)| std::ptr::eq(*known, list.entries())) {
+                                lists.push((list.entries(), origin));
+                            }
                         }
                     }
                 }

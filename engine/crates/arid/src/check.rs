@@ -6,10 +6,13 @@ use xeric_base::{ByteRange, Problem, SourceFile, closest, suggestion};
 use xeric_parse::Role;
 
 use crate::catalogue::{Catalogue, Origin};
+use crate::facts::Fact;
 use crate::matching::{names, snippet};
-use crate::syntax::{Body, Clause, Definition, Entry, Form, ListTest, MAX_NESTING, Pattern, Relation, Rule};
+use crate::syntax::{
+    AddedForm, Body, Clause, Definition, Entry, Form, Link, ListTest, MAX_NESTING, Pattern, Relation, Rule,
+};
 
-/// The one pattern that is neither a role nor defined in a file.
+/// The one pattern that asks about the tests.
 pub const UNCOVERED: &str = "uncovered";
 
 type Holes = BTreeSet<String>;
@@ -38,6 +41,11 @@ pub fn catalogue(catalogue: &Catalogue) -> Vec<Problem> {
                 format!("`{}` refers to itself, or through more than {MAX_NESTING} patterns", definition.name.text);
             checker.error(definition.name.range, message, "for any depth, use `ancestor` or `descendant`");
         }
+    }
+    for (addition, origin) in catalogue.additions() {
+        let mut checker = Checker { catalogue, file: &addition.file, origin, problems: &mut problems };
+        checker.lists(&[Entry::List(addition.name.clone())]);
+        checker.lists(addition.entries());
     }
     problems
 }
@@ -110,6 +118,14 @@ impl Checker<'_> {
 
     /// Checks a pattern, and adds the holes that it may bind.
     fn pattern(&mut self, pattern: &Pattern, bound: &mut Holes) {
+        match pattern.added_form() {
+            Some(AddedForm::Linked(_, inner)) => return self.pattern(inner, bound),
+            Some(AddedForm::Until { sought, stop, .. }) => {
+                self.pattern(stop, &mut bound.clone());
+                return self.pattern(sought, bound);
+            }
+            None => {}
+        }
         match &pattern.form {
             Form::Snippet(code) => bound.extend(snippet::hole_names(code)),
             Form::Hole(name) => bound.extend(Some(name.clone()).filter(|name| !name.starts_with('_'))),
@@ -151,10 +167,12 @@ impl Checker<'_> {
     fn name(&mut self, name: &str, range: ByteRange) {
         let help = match self.catalogue.definition(name, self.origin) {
             Some((Definition { body: Body::Pattern(_), .. }, _)) => return,
-            _ if Role::named(name).is_some() || name == UNCOVERED => return,
+            _ if Role::named(name).is_some() || Fact::named(name).is_some() || name == UNCOVERED => return,
+            None if Link::from_word(name).is_some() => format!("say what to look for there, as in `{name} named(…)`"),
             Some(_) => format!("that is a list of names: write `named(@{name})`"),
             None => {
-                let built_in = Role::names().chain([UNCOVERED]).chain(Relation::WORDS.iter().copied());
+                let built_in = Role::names().chain([UNCOVERED]).chain(Fact::names());
+                let built_in = built_in.chain(Relation::WORDS.iter().chain(Link::WORDS).copied());
                 let known: Vec<&str> = built_in.map(|word| -> &str { word }).chain(self.defined(false)).collect();
                 match closest(name, known) {
                     Some(near) => format!("did you mean `{near}`?"),

@@ -1,10 +1,12 @@
 //! A catalogue compiled for one language, and the search for its matches in a file.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use xeric_parse::{Language, Node, NodeId, Role, Tree};
 
 use crate::catalogue::{Catalogue, Origin, RuleIndex};
+use crate::facts::Facts;
 use crate::labels::Labels;
 use crate::matching::compile::{Compiler, Slots};
 use crate::matching::index::{Analysis, ClauseId, Index};
@@ -122,8 +124,9 @@ impl Labeller {
 
     fn matches_among<'a>(&'a self, subject: &'a Subject<'a>, candidates: Vec<Vec<NodeId>>) -> Matches<'a> {
         let mut matches = Matches { labeller: self, subject, marks: Vec::new(), exhausted: Vec::new() };
+        let facts = Rc::new(Facts::of(subject.tree));
         for (clause, nodes) in self.clauses.iter().zip(candidates) {
-            let mut matcher = Matcher::new(subject, subject.budget());
+            let mut matcher = Matcher::new(subject, Rc::clone(&facts), subject.budget());
             let before = matches.marks.len();
             for node in nodes {
                 clause.mark(&mut matcher, subject.tree.node(node), &mut matches.marks);
@@ -202,7 +205,7 @@ impl<'a> Matches<'a> {
     /// What would be arid if just these rules were active.
     pub fn labels_of(&self, is_active: impl Fn(RuleIndex, &Rule) -> bool) -> Labels<'a> {
         let marks = self.marks.iter().filter(|mark| is_active(mark.rule, self.labeller.catalogue.rule(mark.rule)));
-        let mut matcher = Matcher::new(self.subject, self.subject.budget());
+        let mut matcher = Matcher::new(self.subject, Rc::new(Facts::of(self.subject.tree)), self.subject.budget());
         let work = self.labeller.work.as_deref();
         // When in doubt, code does work: that only keeps a mutant.
         let is_work =

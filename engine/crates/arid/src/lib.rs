@@ -6,6 +6,7 @@
 mod catalogue;
 mod check;
 mod examples;
+mod facts;
 mod ignore;
 mod labeller;
 mod labels;

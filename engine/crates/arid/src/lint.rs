@@ -280,7 +280,9 @@ fn is_word(text: &str) -> bool {
 fn is_impossible(pat: &Pat) -> bool {
     match &pat.op {
         Op::Any(operands) => operands.iter().all(is_impossible),
-        Op::Related(_, inner) | Op::Focus(_, inner) => is_impossible(inner),
+        Op::Related(_, inner) | Op::Until(_, inner, _) | Op::Linked(_, inner) | Op::Focus(_, inner) => {
+            is_impossible(inner)
+        }
         Op::All(operands) => {
             let roots = operands.iter().filter_map(|operand| Analysis::default().needs(operand).roots);
             let kinds = roots.filter(|roots| roots.roles == RoleSet::default()).map(|roots| roots.kinds);
@@ -317,7 +319,7 @@ fn is_unbounded(pat: &Pat) -> bool {
         Op::Test(Test::Text(regex)) => regex.is_match(b"") || regex.is_match(b"x") && regex.is_match(b"0"),
         Op::All(operands) => operands.iter().all(is_unbounded),
         Op::Focus(_, inner) => matches!(&inner.op, Op::Test(Test::Text(_))) && is_unbounded(inner),
-        Op::Test(_) | Op::Related(..) => false,
+        Op::Test(_) | Op::Related(..) | Op::Until(..) | Op::Linked(..) => false,
         _ => matches!(Analysis::default().needs(pat), Needs { roots: None, anchors: None }),
     }
 }

@@ -9,7 +9,8 @@ use xeric_parse::{Language, Role};
 use super::names::{NameSet, WordSet};
 use super::pattern::{Op, Pat, Scoped, Slot, Test};
 use crate::catalogue::{Catalogue, Origin};
-use crate::syntax::{Body, Definition, Form, ListTest, MAX_NESTING, Pattern};
+use crate::facts::Fact;
+use crate::syntax::{AddedForm, Body, Definition, Form, ListTest, MAX_NESTING, Pattern};
 
 /// The names of the holes of one clause or named pattern, in the order of their slots.
 #[derive(Default)]
@@ -50,6 +51,13 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn pattern(&mut self, pattern: &Pattern, origin: Origin, slots: &mut Slots) -> Pat {
+        if let Some(form) = pattern.added_form() {
+            let mut inner = |pattern| Box::new(self.pattern(pattern, origin, slots));
+            return Pat::new(match form {
+                AddedForm::Linked(link, sought) => Op::Linked(link, inner(sought)),
+                AddedForm::Until { relation, sought, stop } => Op::Until(relation, inner(sought), inner(stop)),
+            });
+        }
         let mut each =
             |operands: &[Pattern]| operands.iter().map(|operand| self.pattern(operand, origin, slots)).collect();
         Pat::new(match &pattern.form {
@@ -91,7 +99,7 @@ impl<'a> Compiler<'a> {
             (Some(defined), _) => Op::Defined(defined),
             (None, Some(role)) => Op::Test(Test::Role(role)),
             (None, None) if name == crate::check::UNCOVERED => Op::Test(Test::Uncovered),
-            (None, None) => Op::Always(false),
+            (None, None) => Fact::named(name).map_or(Op::Always(false), |fact| Op::Test(Test::Fact(fact))),
         }
     }
 

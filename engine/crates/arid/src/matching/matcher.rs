@@ -2,12 +2,17 @@
 //!
 //! Each function takes what must match `then`, and tries its own next way of matching when that fails.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 use xeric_parse::{FieldId, Node, NodeId, Role, Siblings};
 
 use super::pattern::{Op, Pat, Scoped, Slot, Test};
 use super::snippet::{self, Shape};
 use super::{literal, relations};
 use crate::Subject;
+use crate::facts::{Facts, Variable};
+use crate::syntax::{Link, Relation};
 
 /// The deepest that a search may nest, well within a 2 MiB stack.
 const MAX_DEPTH: u32 = 600;
@@ -21,6 +26,9 @@ struct Held {
 
 pub struct Matcher<'a> {
     subject: &'a Subject<'a>,
+    facts: Rc<Facts<'a>>,
+    /// Whether any use of a variable matches a pattern. Each of its assignments would ask that again.
+    answers_on_uses: FxHashMap<(*const Pat, Variable<'a>), bool>,
     holes: Vec<Option<Held>>,
     /// Where the holes of the innermost named pattern begin.
     base: usize,
@@ -32,8 +40,8 @@ pub struct Matcher<'a> {
 type Then<'k, 'a> = &'k mut dyn FnMut(&mut Matcher<'a>) -> bool;
 
 impl<'a> Matcher<'a> {
-    pub fn new(subject: &'a Subject<'a>, budget: i64) -> Self {
-        Self { subject, holes: Vec::new(), base: 0, depth: 0, budget }
+    pub fn new(subject: &'a Subject<'a>, facts: Rc<Facts<'a>>, budget: i64) -> Self {
+        Self { subject, facts, answers_on_uses: FxHashMap::default(), holes: Vec::new(), base: 0, depth: 0, budget }
     }
 
     pub fn is_spent(&self) -> bool {
@@ -109,7 +117,46 @@ impl<'a> Matcher<'a> {
             Op::Related(relation, inner) => {
                 relations::any(*relation, node, &mut |related| self.is_spent() || self.pattern(inner, related, then))
             }
+            Op::Until(relation, inner, stop) => self.until(*relation, inner, stop, node, then),
+            Op::Linked(Link::Use, inner) if !inner.has_holes => self.has_use(inner, node) && then(self),
+            Op::Linked(link, inner) => self.linked(*link, inner, node, then),
         }
+    }
+
+    fn linked(&mut self, link: Link, inner: &Pat, node: Node<'a>, then: Then<'_, 'a>) -> bool {
+        Rc::clone(&self.facts).any(link, node, &mut |linked| self.is_spent() || self.pattern(inner, linked, then))
+    }
+
+    fn has_use(&mut self, inner: &Pat, node: Node<'a>) -> bool {
+        let Some(question) = self.facts.variable(node).map(|variable| (std::ptr::from_ref(inner), variable)) else {
+            return false;
+        };
+        if let Some(answer) = self.answers_on_uses.get(&question) {
+            return *answer;
+        }
+        let answer = self.linked(Link::Use, inner, node, &mut |_| true);
+        self.answers_on_uses.insert(question, answer);
+        answer
+    }
+
+    /// The node at which it stops is still tried.
+    fn until(&mut self, relation: Relation, inner: &Pat, stop: &Pat, node: Node<'a>, then: Then<'_, 'a>) -> bool {
+        let mut is_found = false;
+        // On the way down, a stop closes only what is under it.
+        let mut closed = 0..0;
+        relations::any(relation, node, &mut |related| {
+            if !self.spend(1) || closed.contains(&related.id()) {
+                return self.is_spent();
+            }
+            is_found = self.pattern(inner, related, then);
+            let is_stop = !is_found && self.holds(stop, related);
+            if is_stop && relation == Relation::Descendant {
+                closed = related.span();
+                return false;
+            }
+            is_found || is_stop
+        });
+        is_found
     }
 
     fn all(&mut self, mut operands: &[Pat], node: Node<'a>, then: Then<'_, 'a>) -> bool {
@@ -155,36 +202,65 @@ impl<'a> Matcher<'a> {
             }
             Shape::Node { kind, .. } if *kind != node.data().kind => false,
             Shape::Node { text: Some(text), .. } => node.text() == text && then(self),
-            Shape::Node { children, .. } => self.sequence(children, node.children(), node.data().after, then),
+            Shape::Node { children, .. } => {
+                self.sequence(children, node.children(), node.data().after, &[], then)
+                    || can_reorder(children) && self.in_any_order(children, 0, node, &[], then)
+            }
         }
     }
 
-    /// Matches shapes against all that is left of a node's children, which end at the node `end`.
+    /// Finds a child of `parent` for each entry among the shapes from `from` on. The other shapes then match what is not `taken`.
+    fn in_any_order(
+        &mut self,
+        shapes: &[(FieldId, Shape)],
+        from: usize,
+        parent: Node<'a>,
+        taken: &[NodeId],
+        then: Then<'_, 'a>,
+    ) -> bool {
+        let Some(at) = (from..shapes.len()).find(|at| shapes[*at].1.is_entry()) else {
+            return self.sequence(shapes, parent.children(), parent.data().after, taken, then);
+        };
+        parent.children().filter(|child| child.is(Role::Entry) && !taken.contains(&child.id())).any(|child| {
+            let taken = [taken, &[child.id()]].concat();
+            self.step(|this| {
+                this.shape(&shapes[at].1, child, &mut |this| this.in_any_order(shapes, at + 1, parent, &taken, then))
+            })
+        })
+    }
+
+    /// Matches shapes against all that is left of a node's children, which end at the node `end`. If some children are
+    /// `taken`, the entries among the shapes have matched those.
     fn sequence(
         &mut self,
         shapes: &[(FieldId, Shape)],
         mut nodes: Siblings<'a>,
         end: NodeId,
+        taken: &[NodeId],
         then: Then<'_, 'a>,
     ) -> bool {
+        let counts = |node: &Node<'a>| snippet::counts(node) && !taken.contains(&node.id());
         self.step(|this| match shapes {
-            [] => !nodes.any(|node| snippet::counts(&node)) && then(this),
+            [] => !nodes.any(|node| counts(&node)) && then(this),
+            [(_, shape), rest @ ..] if shape.is_entry() && !taken.is_empty() => {
+                this.sequence(rest, nodes, end, taken, then)
+            }
             [(_, Shape::Many(slot)), rest @ ..] => {
                 let next_id = |nodes: &Siblings<'a>| nodes.clone().next().map_or(end, Node::id);
                 let first = next_id(&nodes);
                 loop {
                     let held = Held { first, end: next_id(&nodes) };
-                    if this.bind(*slot, held, &mut |this| this.sequence(rest, nodes.clone(), end, then)) {
+                    if this.bind(*slot, held, &mut |this| this.sequence(rest, nodes.clone(), end, taken, then)) {
                         return true;
                     }
-                    if this.is_spent() || nodes.find(snippet::counts).is_none() {
+                    if this.is_spent() || nodes.find(counts).is_none() {
                         return false;
                     }
                 }
             }
-            [(field, shape), rest @ ..] => nodes.find(snippet::counts).is_some_and(|node| {
+            [(field, shape), rest @ ..] => nodes.find(counts).is_some_and(|node| {
                 node.data().field == *field
-                    && this.shape(shape, node, &mut |this| this.sequence(rest, nodes.clone(), end, then))
+                    && this.shape(shape, node, &mut |this| this.sequence(rest, nodes.clone(), end, taken, then))
             }),
         })
     }
@@ -223,6 +299,7 @@ impl<'a> Matcher<'a> {
                 self.spend(16 * modules.len()) && modules.iter().any(|module| node.tree().imports_module(module))
             }
             Test::Path(globs) => globs.is_match(self.subject.path),
+            Test::Fact(fact) => self.facts.holds(*fact, node),
             Test::Uncovered => {
                 let lines = node.tree().lines().lines_of(node.range());
                 // By statement, since a block's first line may be its header's.
@@ -234,4 +311,10 @@ impl<'a> Matcher<'a> {
             }
         }
     }
+}
+
+/// A named `$$$` holds siblings in a row, so no entry can be taken from among them.
+fn can_reorder(shapes: &[(FieldId, Shape)]) -> bool {
+    shapes.iter().any(|(_, shape)| shape.is_entry())
+        && !shapes.iter().any(|(_, shape)| matches!(shape, Shape::Many(Some(_))))
 }

@@ -8,7 +8,8 @@ use xeric_parse::{FieldId, KindId, Role};
 
 use super::names::{NameSet, WordSet};
 use super::snippet::Shape;
-use crate::syntax::{Literal, Order, Relation};
+use crate::facts::Fact;
+use crate::syntax::{Link, Literal, Order, Relation};
 
 /// A hole's place among those of its clause or named pattern.
 pub type Slot = usize;
@@ -31,6 +32,9 @@ pub enum Op {
     All(Vec<Pat>),
     Any(Vec<Pat>),
     Related(Relation, Box<Pat>),
+    /// A relation, and the stop past which it does not go.
+    Until(Relation, Box<Pat>, Box<Pat>),
+    Linked(Link, Box<Pat>),
     /// A named pattern. Its holes are its own.
     Defined(Arc<Scoped>),
     Test(Test),
@@ -51,6 +55,7 @@ pub enum Test {
     Imports(Vec<String>),
     Path(GlobSet),
     Uncovered,
+    Fact(Fact),
 }
 
 /// A pattern with the number of holes that it needs.
@@ -65,7 +70,11 @@ impl Pat {
     pub fn new(op: Op) -> Self {
         let op = match op {
             Op::Not(inner) => inner.constant().map_or(Op::Not(inner), |value| Op::Always(!value)),
-            Op::Focus(_, inner) | Op::Related(_, inner) if inner.constant() == Some(false) => Op::Always(false),
+            Op::Focus(_, inner) | Op::Related(_, inner) | Op::Until(_, inner, _) | Op::Linked(_, inner)
+                if inner.constant() == Some(false) =>
+            {
+                Op::Always(false)
+            }
             Op::Defined(defined) => defined.pat.constant().map_or(Op::Defined(defined), Op::Always),
             Op::Snippet(shapes) if shapes.is_empty() => Op::Always(false),
             Op::All(operands) => return Self::joined(operands, true, Op::All),
@@ -75,7 +84,8 @@ impl Pat {
         let has_holes = match &op {
             Op::Hole(_) | Op::Focus(..) => true,
             Op::Snippet(shapes) => shapes.iter().any(Shape::has_holes),
-            Op::Not(inner) | Op::Related(_, inner) => inner.has_holes,
+            Op::Not(inner) | Op::Related(_, inner) | Op::Linked(_, inner) => inner.has_holes,
+            Op::Until(_, inner, stop) => inner.has_holes || stop.has_holes,
             _ => false,
         };
         Self { op, has_holes }

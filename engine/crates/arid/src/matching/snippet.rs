@@ -33,6 +33,8 @@ pub enum Shape {
         /// For a plain dotted name, its parts: they may also match through an import.
         name: Vec<Vec<u8>>,
         children: Vec<(FieldId, Shape)>,
+        /// Whether it is a named argument or a key with its value, whose place among its siblings means nothing.
+        is_entry: bool,
     },
 }
 
@@ -46,6 +48,10 @@ pub enum Flaw {
 }
 
 impl Shape {
+    pub fn is_entry(&self) -> bool {
+        matches!(self, Self::Node { is_entry: true, .. })
+    }
+
     pub fn has_holes(&self) -> bool {
         match self {
             Self::One(slot) | Self::Many(slot) | Self::AnyString(slot) => slot.is_some(),
@@ -208,6 +214,7 @@ fn shape(node: Node<'_>, slots: &mut Slots) -> Result<Shape, Flaw> {
     let is_name = is_plain_name(node) && !node.is(Role::Property) && !text.contains('$');
     Ok(Shape::Node {
         kind: node.data().kind,
+        is_entry: node.is(Role::Entry),
         text: (node.is_leaf() && node.data().is_named || node.is(Role::Operator)).then(|| node.text().to_vec()),
         name: if is_name { node.written_name().iter().map(|part| part.to_vec()).collect() } else { Vec::new() },
         children: node

@@ -122,6 +122,21 @@ words! {
 }
 
 words! {
+    /// A relation that goes by meaning, and not by the tree.
+    #[non_exhaustive]
+    Link {
+        /// The decorators, annotations or attributes of a declaration.
+        Decorator "decorator",
+        /// What declares the name that a node refers to.
+        Definition "definition",
+        /// The type that is declared for it.
+        Typed "typed",
+        /// The places that read a variable.
+        Use "use",
+    }
+}
+
+words! {
     /// A test that takes a list.
     ListTest {
         Named "named",
@@ -187,6 +202,19 @@ pub struct Definition {
 }
 
 impl Definition {
+    /// Those of a list. A pattern has none.
+    pub fn entries(&self) -> &[Entry] {
+        if let Body::Names(entries) = &self.body { entries } else { &[] }
+    }
+
+    /// Whether it is `names a += …`, which adds to a list and defines none.
+    pub fn is_addition(&self) -> bool {
+        let after_name = &self.file.text()[self.name.range.end as usize..];
+        let mut lines =
+            after_name.lines().map(str::trim_start).filter(|line| !line.is_empty() && !line.starts_with("//"));
+        lines.next().is_some_and(|line| line.starts_with("+="))
+    }
+
     /// As it stands in its file.
     pub fn text(&self) -> &str {
         &self.file.text()[self.range.indices()]
@@ -220,7 +248,7 @@ pub enum Form {
     Name(String),
     /// Binds the node to a hole, or asks that it be the same code. The name has no `$`.
     Hole(String),
-    /// Tests what a hole holds.
+    /// Tests what a hole holds. With a word in lower case, which no hole has, it is an [`AddedForm`].
     Focus(Word, Box<Pattern>),
     Not(Box<Pattern>),
     All(Vec<Pattern>),
@@ -231,6 +259,19 @@ pub enum Form {
     List(ListTest, Vec<Entry>),
 }
 
+/// The forms that came after [`Form`]. Programs may match on all of that one's variants, so it gets no more.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum AddedForm<'p> {
+    Linked(Link, &'p Pattern),
+    /// A relation that goes no further than a node that matches `stop`.
+    Until {
+        relation: Relation,
+        sought: &'p Pattern,
+        stop: &'p Pattern,
+    },
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum Literal {
     Number(f64),
@@ -238,6 +279,16 @@ pub enum Literal {
 }
 
 impl Pattern {
+    pub fn added_form(&self) -> Option<AddedForm<'_>> {
+        let Form::Focus(word, inner) = &self.form else { return None };
+        match (word.text.as_str(), inner.operands()) {
+            ("until", [Self { form: Form::Related(relation, sought), .. }, stop]) => {
+                Some(AddedForm::Until { relation: *relation, sought, stop })
+            }
+            (word, _) => Link::from_word(word).map(|link| AddedForm::Linked(link, inner)),
+        }
+    }
+
     pub fn operands(&self) -> &[Self] {
         match &self.form {
             Form::Focus(_, inner) | Form::Not(inner) | Form::Related(_, inner) => std::slice::from_ref(inner),

@@ -76,6 +76,7 @@ fn describe(token: Token) -> Vec<String> {
         Token::CLOSE => &["`)`"],
         Token::COMMA => &["`,`"],
         Token::EQUALS => &["`=`"],
+        Token::ADD => &["`+=`"],
         Token::EOI | Token::doc | Token::OPEN => &[],
         Token::rule => &["`rule`", "`exception`"],
         Token::basis => &["`sound`", "`heuristic`"],

@@ -69,7 +69,7 @@ impl Layout {
         let (has_comment, mut is_blank) = self.comments(gap, comment_indent, begins_item);
         is_blank &= fixed.is_some() && token != Token::CLOSE_BRACE;
 
-        let hugs = matches!(token, Token::COMMA | Token::OPEN_BRACE | Token::EQUALS | Token::id);
+        let hugs = matches!(token, Token::COMMA | Token::OPEN_BRACE | Token::EQUALS | Token::ADD | Token::id);
         if fixed.is_some() || has_comment || gap.contains('\n') && !hugs {
             self.new_line(indent, is_blank);
         } else if self.wants_space(token) {

@@ -14,6 +14,8 @@ pub const MAX_NESTING: usize = 40;
 const REGEX_BYTES: usize = 2 << 20;
 
 const INFIXES: [Token; 3] = [Token::WHERE, Token::OR, Token::AND];
+/// The relations that go on from node to node, and so can have a stop.
+const WALKS: [Relation; 4] = [Relation::Ancestor, Relation::Descendant, Relation::Later, Relation::Earlier];
 
 struct Nester<'a, 'i> {
     reader: Reader<'a>,
@@ -73,7 +75,7 @@ impl Reader<'_> {
 impl Nester<'_, '_> {
     /// Operands joined by `INFIXES[level]`.
     fn joined(&mut self, level: usize, depth: usize) -> Result<Pattern, Problem> {
-        let Some(infix) = INFIXES.get(level) else { return self.prefixed(depth) };
+        let Some(infix) = INFIXES.get(level) else { return self.term(depth) };
         let first = self.joined(level + 1, depth)?;
         if self.tokens.peek().is_none_or(|token| token.as_rule() != *infix) {
             return Ok(first);
@@ -86,6 +88,30 @@ impl Nester<'_, '_> {
             operands.push(next);
         }
         Ok(Pattern { form: if *infix == Token::OR { Form::Any(operands) } else { Form::All(operands) }, range })
+    }
+
+    fn term(&mut self, depth: usize) -> Result<Pattern, Problem> {
+        let term = self.prefixed(depth)?;
+        match self.tokens.next_if(|token| token.as_rule() == Token::UNTIL) {
+            Some(stray) => Err(self.reader.error(
+                &stray,
+                "this `until` has nothing to stop",
+                "put it after `ancestor`, `descendant`, `later` or `earlier` and its pattern, as in `ancestor (a and b) until c`",
+            )),
+            None => Ok(term),
+        }
+    }
+
+    /// A relation, with its `until` if it has one.
+    fn with_stop(&mut self, related: Pattern, depth: usize) -> Result<Pattern, Problem> {
+        let can_stop = matches!(&related.form, Form::Related(relation, _) if WALKS.contains(relation));
+        let Some(until) = self.tokens.next_if(|token| can_stop && token.as_rule() == Token::UNTIL) else {
+            return Ok(related);
+        };
+        let stop = self.prefixed(depth + 1)?;
+        let range = ByteRange { end: stop.range.end, ..related.range };
+        let both = Pattern { form: Form::Any(vec![related, stop]), range };
+        Ok(Pattern { form: Form::Focus(self.reader.word(&until), Box::new(both)), range })
     }
 
     fn prefixed(&mut self, depth: usize) -> Result<Pattern, Problem> {
@@ -110,6 +136,7 @@ impl Nester<'_, '_> {
                 let relation = reader.choice(&reader.word(&token), "relation", Relation::WORDS, Relation::from_word)?;
                 Form::Related(relation, operand()?)
             }
+            Token::link => Form::Focus(reader.word(&token), operand()?),
             Token::focus => Form::Focus(reader.word(&token.clone().into_inner().next().unwrap_or(token)), operand()?),
             Token::OPEN => {
                 let inner = self.joined(0, depth + 1)?;
@@ -118,6 +145,6 @@ impl Nester<'_, '_> {
             }
             _ => reader.atom(token)?,
         };
-        Ok(Pattern { form, range })
+        self.with_stop(Pattern { form, range }, depth)
     }
 }
