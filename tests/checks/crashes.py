@@ -5,6 +5,7 @@ This is the oracle's own way to check `not_covered`, and shares nothing with xer
 
 from __future__ import annotations
 
+import re
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ PYTHON_EXIT = '__import__("os")._exit(70)'
 NODE_THROW = 'JSON.parse("crash")'
 JAVA_THROW = 'Integer.parseInt("crash")'
 RUST_PANIC = '{ if true { panic!("crash") } '
+JSDOC_CAST = re.compile(rb"/\*\* @type (?:(?!\*/).)*\*/\s*$")
 
 NODE = Crash((f"{{ {NODE_THROW}; ", " }"), (f"({NODE_THROW}, ", ")"))
 C = Crash(("{ __builtin_trap(); ", " }"), ("(__builtin_trap(), ", ")"))
@@ -53,6 +55,9 @@ def with_crashes(source: bytes, mutants: list[Mutant]) -> bytes:
         start, end = mutant["start_byte"], mutant["end_byte"]
         before, after = crash.statement if mutant["change"] == "removed" else crash.expression
         head = source[source.rfind(b"\n", 0, start) + 1 : start]
+        # A cast such as `/** @type {A} */ (a)` must stay whole, for tests that also check types.
+        if cast := JSDOC_CAST.search(head):
+            start -= len(cast[0])
         before = before.replace("{break}", "; " if head.strip() else "\n" + head.decode())
         # At one place, what ends comes before what starts, and the inner code lies inside the outer.
         insertions += [(start, 1, -end, before), (end, 0, -start, after)]
