@@ -3,7 +3,7 @@
 //! Only the names of kinds go in, so that history outlives renaming, and a grammar that numbers its kinds anew. These
 //! hashes are stored: a change to any needs a migration of the store.
 
-use xeric_base::Operator;
+use xeric_base::{Change, Operator};
 use xeric_parse::{Node, Role};
 
 /// How many steps through the tree a context reaches.
@@ -168,13 +168,15 @@ impl Context {
 /// Changes that do much the same, however a language spells them. `token` is the hash of the node's own operator.
 fn family(token: u32, change: &str) -> &str {
     const BOUNDARIES: [(&str, &str); 4] = [("<", "<="), ("<=", "<"), (">", ">="), (">=", ">")];
-    match change {
-        "left" | "right" => "operand",
-        "true" | "false" => "constant",
-        "+1" | "-1" => "step",
-        "negated" | "removed" => change,
-        _ if BOUNDARIES.iter().any(|(from, to)| hash(from.as_bytes()) as u32 == token && *to == change) => "boundary",
-        _ => "swap",
+    match Change::of(change) {
+        Change::Left | Change::Right => "operand",
+        Change::True | Change::False => "constant",
+        Change::PlusOne | Change::MinusOne => "step",
+        Change::To(to) if BOUNDARIES.iter().any(|(from, own)| hash(from.as_bytes()) as u32 == token && *own == to) => {
+            "boundary"
+        }
+        Change::To(_) => "swap",
+        _ => change,
     }
 }
 

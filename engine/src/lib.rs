@@ -27,6 +27,7 @@ mod submission;
 pub mod surface;
 pub mod team;
 mod version;
+mod weigh;
 mod wording;
 mod yaml;
 

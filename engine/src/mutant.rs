@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use xeric_base::{Edit, Operator, RepoPath, Status, text};
+use xeric_base::{Change, Edit, Operator, RepoPath, Status, text};
 use xeric_parse::NodeId;
 
 use crate::propose::{Candidate, MutantId};
@@ -62,6 +62,10 @@ impl Mutant {
         }
     }
 
+    pub fn typed_change(&self) -> Change<'_> {
+        Change::of(&self.change)
+    }
+
     /// What stands before the edit on its first line, and after it on its last.
     pub fn context(&self) -> (String, String) {
         let is_break = |byte: &u8| *byte == b'\n';
@@ -89,18 +93,27 @@ impl Mutant {
             (code.chars().count() <= LONGEST_QUOTE).then(|| mark(&code))
         };
         let this = |noun: &str| quote(&self.original).unwrap_or_else(|| format!("this {noun}"));
-        let what = match self.change.as_str() {
-            "removed" if self.end_line > self.line => "these lines are removed".to_owned(),
-            "removed" => "this statement is removed".to_owned(),
-            constant @ ("true" | "false") => format!("{} is always {constant}", this("condition")),
-            side @ ("left" | "right") => format!("{} is cut down to its {side} side", this("expression")),
-            "+1" => format!("{} is one higher", this("value")),
-            "-1" => format!("{} is one lower", this("value")),
-            "negated" => format!("{} is negated", this("condition")),
-            operator => match quote(&self.original).zip(quote(&self.replacement)) {
-                Some((original, replacement)) => format!("{original} becomes {replacement}"),
-                None => format!("this expression uses {} instead", mark(operator)),
-            },
+        let both = quote(&self.original).zip(quote(&self.replacement));
+        let what = match (self.typed_change(), both) {
+            (Change::Removed, _) if self.end_line > self.line => "these lines are removed".to_owned(),
+            (Change::Removed, _) => "this statement is removed".to_owned(),
+            (Change::True | Change::False, _) => format!("{} is always {}", this("condition"), self.change),
+            (Change::Left | Change::Right, _) => {
+                format!("{} is cut down to its {} side", this("expression"), self.change)
+            }
+            (Change::PlusOne, _) => format!("{} is one higher", this("value")),
+            (Change::MinusOne, _) => format!("{} is one lower", this("value")),
+            (Change::Negated, _) => format!("{} is negated", this("condition")),
+            (Change::Empty, _) => format!("{} is replaced by {}", this("value"), mark(self.replacement.trim())),
+            (Change::NoError, _) => format!("this returns no error in place of {}", this("value")),
+            (Change::Unwrapped, Some((call, input))) => format!("{call} is just {input}"),
+            (Change::Unwrapped, None) => "this call gives back its input unchanged".to_owned(),
+            (Change::Dropped, _) => {
+                format!("{} is left out", quote(self.original.trim_matches(',')).as_deref().unwrap_or("this entry"))
+            }
+            (Change::Unguarded, _) => format!("{} does not allow for a missing value", this("expression")),
+            (_, Some((original, replacement))) => format!("{original} becomes {replacement}"),
+            (_, None) => format!("this expression uses {} instead", mark(&self.change)),
         };
         format!("No test fails when {what}.")
     }

@@ -1,6 +1,6 @@
 //! Keeps a run in a store: the project's own, or a server's.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -10,9 +10,10 @@ use xeric_store::{Kept, Run, Store, Verdict};
 use crate::feedback::exchange::Written;
 use crate::feedback::{Case, content};
 use crate::project::STATE_FOLDER;
+use crate::propose::MutantId;
 use crate::report::{FullReport, Report, VERSION};
 use crate::select::history::Key;
-use crate::select::{Strategy, pick_key};
+use crate::select::pick_key;
 use crate::{Error, Project};
 
 /// What history keeps of a mutant. Nothing, unless the tests or the build have judged it.
@@ -47,8 +48,8 @@ pub struct Submission {
 }
 
 impl Submission {
-    /// `None` if nothing was judged. `suppress` says whether the rules were in force.
-    pub(crate) fn of(full: &FullReport, strategy: Strategy, seed: u64, suppress: bool) -> Option<Self> {
+    /// `None` if nothing was judged. `picks` are to stay their lines' choices.
+    pub(crate) fn of(full: &FullReport, strategy: String, seed: u64, picks: &HashSet<MutantId>) -> Option<Self> {
         let report = &full.report;
         let (mut cases, mut contents) = (Vec::new(), BTreeMap::new());
         let judged = report
@@ -57,7 +58,7 @@ impl Submission {
             .filter(|mutant| !matches!(mutant.status, Status::Pending | Status::NotCovered | Status::Error));
         for (status, evidence) in judged.filter_map(|mutant| Some((mutant.status, report.evidence.get(&mutant.id)?))) {
             // A line whose mutant did not build may get another.
-            let stays = strategy == Strategy::Targeted && suppress && status != Status::Unviable;
+            let stays = picks.contains(&evidence.case.id) && status != Status::Unviable;
             cases.push((evidence.case.clone(), stays.then(|| Key(pick_key(evidence.line_key, seed)))));
             contents.extend(
                 evidence.contents.iter().filter(|_| status == Status::Survived).map(|own| (&own.hash, &own.bytes)),
@@ -66,7 +67,7 @@ impl Submission {
         contents.extend(report.files.iter().map(|file| (&file.hash, &file.source)));
         (!cases.is_empty()).then(|| Self {
             version: VERSION,
-            strategy: format!("{strategy:?}").to_lowercase(),
+            strategy,
             seed,
             report: full.clone(),
             cases,
@@ -100,7 +101,7 @@ impl Submission {
             ..Run::default()
         };
         let statuses: HashMap<_, _> = report.mutants.iter().map(|mutant| (mutant.id, mutant.status)).collect();
-        let hashes: std::collections::HashSet<&String> = run.contents.iter().map(|content| &content.hash).collect();
+        let hashes: HashSet<&String> = run.contents.iter().map(|content| &content.hash).collect();
         for (case, pick) in &self.cases {
             let status = statuses.get(&case.id).copied().unwrap_or(Status::Pending);
             run.verdicts.extend(verdict(case, status));

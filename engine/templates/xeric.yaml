@@ -7,8 +7,9 @@
 # Files that are never mutated, as in .gitignore. Tests, generated and vendored code are skipped anyway.
 # exclude: ["migrations/", "scripts/*.py"]
 
-# Which mutants of a line are tested: targeted or random (one), or all. Another seed makes another choice.
-# select: targeted
+# Which mutants of a line are tested: thorough (one, and then the others while they are cheap), targeted or random (one),
+# or all. Another seed makes another choice.
+# select: thorough
 # seed: 0
 
 # Let only the project's own history guide the targeted choice, and not the counts that come with xeric.

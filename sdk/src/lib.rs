@@ -2,10 +2,12 @@
 //!
 //! The five standard operators are here, written against roles. A plugin supplies a manifest that gives its grammar's
 //! nodes those roles, and a [`Syntax`] table. It overrides a method only where a table cannot say what will build.
+//! A table of [`Idioms`] brings five more operators.
 
 pub mod family;
 mod file;
 mod flow;
+mod idioms;
 mod mutants;
 mod narrowing;
 mod operators;
@@ -19,6 +21,7 @@ mod tree;
 mod usage;
 
 pub use file::File;
+pub use idioms::Idioms;
 pub use mutants::{Change, Mutants, Operator};
 pub use operators::{propose_prefix, propose_standard};
 pub use plugin::Plugin;

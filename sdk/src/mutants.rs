@@ -16,7 +16,7 @@ pub enum Operator {
     Uoi,
     /// Statement or block removal.
     Sbr,
-    /// One that the manifest lists under `operators`.
+    /// An idiomatic one, such as [`Operator::RVR`], or one that the manifest lists under `operators`.
     Other(&'static str),
 }
 
@@ -33,6 +33,15 @@ pub enum Change<'a> {
     MinusOne,
     Negated,
     Removed,
+}
+
+/// The changes of the idiomatic operators. [`Change`] is released, and so gets no more variants.
+impl Change<'static> {
+    pub const EMPTY: Self = Self::To("empty");
+    pub const NO_ERROR: Self = Self::To("no error");
+    pub const UNWRAPPED: Self = Self::To("unwrapped");
+    pub const DROPPED: Self = Self::To("dropped");
+    pub const UNGUARDED: Self = Self::To("unguarded");
 }
 
 impl Change<'_> {
@@ -112,6 +121,17 @@ pub(crate) fn spaced(before: &[u8], mut text: Vec<u8>, after: &[u8]) -> Vec<u8> 
 }
 
 impl Operator {
+    /// Return value replacement.
+    pub const RVR: Self = Self::Other("RVR");
+    /// Method call removal.
+    pub const MCR: Self = Self::Other("MCR");
+    /// Named argument removal.
+    pub const NAR: Self = Self::Other("NAR");
+    /// String literal replacement.
+    pub const SLR: Self = Self::Other("SLR");
+    /// Optional chaining removal.
+    pub const OCR: Self = Self::Other("OCR");
+
     fn name(self) -> &'static str {
         match self {
             Self::Aor => "AOR",

@@ -1,7 +1,7 @@
 //! The one trait that a plugin implements.
 
 use crate::wit::exports::xeric::plugin::{mutator, parser};
-use crate::{Change, File, Mutants, Node, Role, Syntax, wit};
+use crate::{Change, File, Idioms, Mutants, Node, Role, Syntax, wit};
 
 pub trait Plugin: Sized {
     /// The manifest, in YAML.
@@ -9,6 +9,7 @@ pub trait Plugin: Sized {
     /// More of the manifest: the roles that it shares with its [`crate::family`].
     const FAMILY: &'static str = "";
     const SYNTAX: Syntax;
+    const IDIOMS: Idioms = Idioms::NONE;
 
     /// Whether a change to this node may be proposed. Say no to what would not build.
     fn allows(_node: Node<'_>, _change: Change<'_>) -> bool {
@@ -26,7 +27,7 @@ pub trait Plugin: Sized {
     }
 
     /// Proposes the mutants of one node. Override it to add operators, and call [`crate::propose_standard`] to keep
-    /// the usual five.
+    /// the usual ones.
     fn propose(node: Node<'_>, mutants: &mut Mutants) {
         crate::propose_standard::<Self>(node, mutants);
     }

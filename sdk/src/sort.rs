@@ -33,7 +33,7 @@ impl Sort {
         self <= Self::Float
     }
 
-    fn in_table(table: &[(Self, &[&str])], name: &str) -> Option<Self> {
+    pub(crate) fn in_table(table: &[(Self, &[&str])], name: &str) -> Option<Self> {
         table.iter().find(|(_, names)| names.contains(&name)).map(|(sort, _)| *sort)
     }
 }

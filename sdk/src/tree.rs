@@ -184,6 +184,12 @@ impl<'f> Node<'f> {
         self.syntax().precedence.iter().copied().flatten().find(is_it).map_or(self.text(), |word| word)
     }
 
+    /// Its bytes, with those of a node under it replaced.
+    pub fn with(self, inner: Self, replacement: &str) -> Vec<u8> {
+        let (before, after) = (inner.range().start - self.range().start, inner.range().end - self.range().start);
+        [&self.bytes()[..before as usize], replacement.as_bytes(), &self.bytes()[after as usize..]].concat()
+    }
+
     /// The last part of the name that this node calls or refers to: the `c` of `a.b.c()`.
     pub fn last_name(self) -> Option<Self> {
         if self.is(Role::Identifier) {

@@ -2,7 +2,7 @@
 
 use crate::project::{CHECK, Project, SHIPPING, utf16};
 
-const SOURCE: &str = "a = x + 1\nb = x + 2\nc = f(\n    x + 3,\n)\n";
+const SOURCE: &str = "a = x + 1\nb = x + 2\nc.d = f(\n    x + 3,\n)\n";
 const LCOV: &str = "TN:\nSF:/ci/build/src/pkg/m.py\nDA:1,3,c2hh\nDA:2,0\nDA:3,0\nend_of_record\n";
 
 fn statuses(report: &[u8]) -> Vec<String> {

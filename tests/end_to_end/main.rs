@@ -8,6 +8,7 @@ mod doctor;
 mod fake_plugin;
 mod faults;
 mod feedback;
+mod findings;
 mod formats;
 mod go;
 mod history;

@@ -92,7 +92,7 @@ fn a_mutant_that_does_not_compile_is_unviable_and_one_that_crashes_at_import_is_
     let source =
         "SCALE = 10 // 1\n\n\ndef counter():\n    n = None\n\n    def step():\n        nonlocal n\n\n    return step\n";
     let project = Project::new(&[("shop.py", source), ("check.py", "import shop\nshop.counter()\n")]);
-    let report = project.report("run shop.py --all --select all", &[CHECK]);
+    let report = project.report("run shop.py --all --select all --no-suppress", &[CHECK]);
     assert_eq!(report.status_of("(1 - 1)"), "killed");
     assert_eq!(report.statuses_on(5), ["unviable"]);
 }

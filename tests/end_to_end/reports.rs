@@ -39,7 +39,7 @@ fn a_finding_is_a_diff_and_a_sentence_and_a_pipe_gets_no_colour_or_progress() {
     assert!(!answer.stdout.contains('\x1b') && answer.complaints().is_empty(), "{answer:?}");
     answer
         .prints("  2 - return total > 50\n  2 + return total >= 50\n  No test fails when `total > 50` becomes `total >= 50`.\n")
-        .prints("2 changed lines → 2 covered → 2 not arid → 9 mutants → 4 killed → 5 shown\n");
+        .prints("2 changed lines → 2 covered → 2 not arid → 9 mutants → 4 killed → 1 shown (4 in the same gaps)\n");
     Answer::of(project.prepare("run shop.py --all --select all", &[CHECK]).env("CLICOLOR_FORCE", "1"))
         .prints("\x1b[31m");
 }

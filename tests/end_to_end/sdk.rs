@@ -14,7 +14,7 @@ fn build(project: &Project, folder: &str) {
 
 #[test]
 fn a_new_plugin_builds_passes_its_tests_and_adds_its_operator() {
-    let project = Project::new(&[("m.py", "a = line.split(',')\nlog.info('a')\n")]);
+    let project = Project::new(&[("m.py", "b.a = line.split(',')\nlog.info('a')\n")]);
     project.xeric("plugins new strings").exits(0);
     project.xeric("plugins new strings").exits(2).says("exists already");
     project.xeric("plugins test strings").exits(2).says("run `xeric plugins build strings`");

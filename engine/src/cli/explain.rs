@@ -16,7 +16,7 @@ pub struct Arguments {
     /// A source file, or one of its lines to see every mutant there
     #[arg(value_name = "FILE[:LINE]")]
     place: Place,
-    /// Also show the syntax tree, with each node's kind, field and roles
+    /// Also show the syntax tree, with each node's kind, field, roles and facts
     #[arg(long)]
     tree: bool,
     /// A coverage report, for the rules that ask about coverage; may be repeated
@@ -57,14 +57,16 @@ pub fn explain(project: &Project, arguments: Arguments) -> Result<Exit, Error> {
     choice.coverage = if coverage.is_empty() { choice.coverage } else { coverage };
     choice.seed = seed.unwrap_or(choice.seed);
 
-    let explanation =
-        explain::explain(project, &Snapshot::load(project)?, &choice, &project.tree.locate(&place.file)?, place.line)?;
+    let snapshot = &Snapshot::load(project)?;
+    let explanation = explain::explain(project, snapshot, &choice, &project.tree.locate(&place.file)?, place.line)?;
+    let facts = if tree { explain::facts(project, snapshot, &explanation)? } else { Vec::new() };
     explanation.warnings.iter().for_each(|warning| output::warn(warning));
     output::print(&match format {
         Format::Json => {
             let mut json = serde_json::json!(explanation);
             if tree {
                 json["tree"] = serde_json::json!(explanation.tree_rows().collect::<Vec<_>>());
+                facts.iter().enumerate().for_each(|(place, own)| json["tree"][place]["facts"] = serde_json::json!(own));
             }
             output::json(&json)
         }
@@ -72,7 +74,7 @@ pub fn explain(project: &Project, arguments: Arguments) -> Result<Exit, Error> {
             text::source(&explanation, &output::palette(), out)?;
             if tree {
                 out.push('\n');
-                text::tree(&explanation, &output::palette(), out)?;
+                text::tree_with_facts(&explanation, &facts, &output::palette(), out)?;
             }
             Ok(())
         }),

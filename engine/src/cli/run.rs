@@ -8,7 +8,7 @@ use clap::builder::{BoolishValueParser, NonEmptyStringValueParser};
 use clap::{ArgAction, Args};
 use xeric::report::text;
 use xeric::run::{Choice, Observer, RunOptions, RunOutcome, Scope, Testing, mebibytes};
-use xeric::select::Strategy;
+use xeric::select::{Select, Strategy};
 use xeric::settings::{Seconds, ShellWords};
 use xeric::{Error, Project, Snapshot};
 use xeric_trial::{GivenCommands, Limits, TrialError};
@@ -36,9 +36,9 @@ pub struct ListArguments {
     /// Take every line; needs no git
     #[arg(long, group = "scope")]
     all: bool,
-    /// Which mutants of a line to take [default: targeted]
+    /// Which mutants of a line to take [default: thorough for `run`, targeted for `mutants`]
     #[arg(long, env = "XERIC_SELECT")]
-    select: Option<Strategy>,
+    select: Option<Select>,
     /// Mutate arid code too
     #[arg(long, env = "XERIC_NO_SUPPRESS", value_parser = BoolishValueParser::new())]
     no_suppress: bool,
@@ -100,7 +100,12 @@ pub struct RunArguments {
 }
 
 pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> {
-    let full = xeric::run::list_full(project, &Snapshot::load(project)?, &arguments.choice(project)?)?;
+    let mut choice = arguments.choice(project)?;
+    // Any of a line's mutants may be tested.
+    if arguments.select == Some(Select::Thorough) {
+        choice.strategy = Strategy::All;
+    }
+    let full = xeric::run::list_full(project, &Snapshot::load(project)?, &choice)?;
     arguments.destination.write(&full, Some(text::mutants))?;
     Ok(Exit::Done)
 }
@@ -110,6 +115,8 @@ pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
     let mut options = RunOptions::new(choice, arguments.testing(project)?);
     options.test_args = arguments.test_args.clone().map(|arguments| arguments.words);
     options.skip_failing_tests = arguments.skip_failing_tests;
+    let select = arguments.list.select.or(project.settings.extended()?.select).unwrap_or_default();
+    options.is_thorough = select == Select::Thorough;
     let interrupt = interrupt_on_signal();
 
     let progress = Progress::new();
@@ -149,7 +156,7 @@ impl ListArguments {
         Ok(Choice {
             scope,
             paths: self.paths.iter().map(|path| project.tree.locate(path)).collect::<Result<_, _>>()?,
-            strategy: self.select.unwrap_or(usual.strategy),
+            strategy: self.select.map_or(usual.strategy, Select::strategy),
             seed: self.seed.unwrap_or(usual.seed),
             suppress: !self.no_suppress,
             coverage: if self.coverage.is_empty() { usual.coverage } else { self.coverage.clone() },

@@ -6,6 +6,7 @@ use xeric_arid::RuleIndex;
 use xeric_arid::syntax::Status;
 use xeric_base::{RepoPath, text};
 
+use super::survivors::survivors;
 use super::worktree::each_file;
 use crate::feedback::{Evidence, Feedback, Label};
 use crate::propose::stable_hash;
@@ -39,11 +40,17 @@ pub fn rule_named(snapshot: &Snapshot, name: &str) -> Result<RuleIndex, Error> {
     }
 }
 
-/// One mutant of a line at most, as a run would show, and each line as likely as any other.
+/// One mutant of a line at most, as a run would show, and each line as likely as any other. A rule that applies after
+/// testing is audited on the survivors that the store has.
 pub fn sample(project: &Project, snapshot: &Snapshot, feedback: &Feedback, draw: &Draw<'_>) -> Result<Sample, Error> {
     let lot = |key: u64| stable_hash(&[b"audit", &draw.seed.to_le_bytes(), &key.to_le_bytes()]);
     let is_done = |id| feedback.label(id).is_some_and(|labelled| labelled.votes.iter().any(|vote| vote.by == draw.by));
     let files = each_file(project, snapshot, draw.paths, |file| {
+        let labeller = snapshot.language_of(file.path).map(|own| own.labeller(snapshot, file.path)).transpose()?;
+        let is_late = labeller.is_some_and(|labeller| labeller.applies_after_testing(draw.rule));
+        let mut hidden =
+            survivors(snapshot, feedback, (file.path, file.tree), if is_late { &file.candidates } else { &[] })?;
+        hidden.retain(|_, survivor| survivor.suppressors.all().any(|rule| rule == draw.rule));
         let lines = file
             .candidates
             .chunk_by(|a, b| a.line == b.line)
@@ -51,15 +58,18 @@ pub fn sample(project: &Project, snapshot: &Snapshot, feedback: &Feedback, draw:
         let picks = lines.filter_map(|line| {
             let own = line.iter().filter(|one| {
                 file.bench.suppressors(one.node, &one.operator, &one.change).all().any(|rule| rule == draw.rule)
+                    || hidden.contains_key(&one.id)
             });
             own.filter(|mutant| mutant.is_covered).min_by_key(|mutant| lot(mutant.id.0))
         });
         let mut picks: Vec<_> = picks.collect();
         picks.sort_by_key(|mutant| lot(mutant.line_key.0));
-        let drawn = picks
-            .iter()
-            .take(draw.count)
-            .map(|one| (Mutant::new(file.path, file.tree.source(), one), file.exhibit.evidence(one)));
+        let drawn = picks.iter().take(draw.count).map(|one| {
+            (
+                Mutant::new(file.path, file.tree.source(), one),
+                hidden.remove(&one.id).map_or_else(|| file.exhibit.evidence(one), |survivor| survivor.evidence),
+            )
+        });
         Ok(Sample { drawn: drawn.collect(), lines: picks.len() })
     })?;
     let lines = files.iter().map(|file| file.lines).sum();

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use xeric_arid::syntax::Status;
-use xeric_arid::{Labels, Matches, RuleIndex};
+use xeric_arid::{Labels, Matches, RuleIndex, Weigher};
 use xeric_base::Operator;
 use xeric_parse::NodeId;
 
 use crate::Snapshot;
+use crate::feedback::Case;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Suppressors {
@@ -17,6 +18,17 @@ pub struct Suppressors {
 }
 
 impl Suppressors {
+    /// The rules that hide a survivor for what its run saw.
+    pub(super) fn after_testing(snapshot: &Snapshot, weigher: &Weigher<'_>, node: NodeId, case: &Case) -> Self {
+        let Case { operator, change, .. } = case;
+        Bench::new(snapshot, &weigher.matches(node, operator, change)).suppressors(node, operator, change)
+    }
+
+    pub(super) fn and(self, other: Self) -> Self {
+        let joined = |a: Vec<_>, b: Vec<_>| Vec::from_iter(BTreeSet::from_iter(a.into_iter().chain(b)));
+        Self { active: joined(self.active, other.active), shadow: joined(self.shadow, other.shadow) }
+    }
+
     pub fn all(&self) -> impl Iterator<Item = RuleIndex> {
         self.active.iter().chain(&self.shadow).copied()
     }

@@ -12,4 +12,5 @@ pub mod replay;
 pub mod score;
 pub mod suggest;
 pub mod survey;
+mod survivors;
 pub mod worktree;

@@ -1,7 +1,7 @@
 //! What rules that are still being typed do to a piece of code.
 
 use serde::Serialize;
-use xeric_arid::{Origin, RuleFile, Subject, run_examples};
+use xeric_arid::{Observations, Origin, RuleFile, Subject, ran_in_example, run_examples};
 use xeric_base::{ByteRange, Problem, RepoPath, SourceFile};
 
 use crate::report::view::{Piece, pieces};
@@ -35,8 +35,9 @@ pub fn try_out(project: &Project, current: &Snapshot, rules: &str, language: &st
         let (language, path) = (snapshot.language_named(language)?, &RepoPath::ROOT);
         let tree = &propose::parse(language, path, code.as_bytes().into())?
             .map_err(|error| Error::usage(format!("the code is {error}"), "try a smaller piece"))?;
-        let subject = Subject { tree, path: NAME, ran: &|_| None };
-        let matches = language.labeller(&snapshot, path)?.matches(&subject);
+        let subject = Subject { tree, path: NAME, ran: &|line| Some(ran_in_example(tree, line)) };
+        let said = Observations::from_comments(tree);
+        let matches = language.labeller(&snapshot, path)?.matches_in_example(&subject, &said);
         let found = matches.each().filter(|(rule, _)| own.contains(rule));
         marks.extend(found.map(|(rule, node)| (node.range(), catalogue.rule(rule).id.text.clone())));
         marks.sort();

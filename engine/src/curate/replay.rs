@@ -7,7 +7,7 @@ use xeric_arid::Subject;
 use xeric_parse::{NodeId, Tree};
 
 use super::bench::{Bench, Suppressors};
-use crate::feedback::{Feedback, Labelled};
+use crate::feedback::{Feedback, Labelled, Seen};
 use crate::snapshot::LoadedLanguage;
 use crate::{Error, Snapshot, propose};
 
@@ -47,15 +47,16 @@ pub fn replay<'f, T: Send>(
         for ((source, coverage), labels) in versions {
             let parsed = language.language(path)?.parse_after(feedback.content(source)?.bytes, &mut earlier);
             let Ok(tree) = &propose::blame(language, path, parsed)? else { continue };
-            let marks = coverage.as_ref().map(|hash| feedback.content(hash)).transpose()?;
-            let ran = &|line: u32| {
-                marks.as_ref()?.bytes.get(line as usize - 1).filter(|mark| **mark != b'-').map(|mark| *mark == b'1')
-            };
-            let subject = Subject { tree, path: path.as_str(), ran };
-            let bench = Bench::new(snapshot, &language.labeller(snapshot, path)?.matches(&subject));
+            let content = coverage.as_ref().map(|hash| feedback.content(hash)).transpose()?;
+            let of_run = content.map(|content| Seen::read(&content.bytes)).unwrap_or_default();
+            let subject = Subject { tree, path: path.as_str(), ran: &|line| of_run.ran(line) };
+            let labeller = language.labeller(snapshot, path)?;
+            let weigher = labeller.weigher(&subject, &of_run.observations);
+            let bench = Bench::new(snapshot, &labeller.matches(&subject));
             seen.extend(labels.iter().map(|labelled| {
                 let (case, node) = (labelled.case(), labelled.case().node_in(tree).id());
-                let suppressors = bench.suppressors(node, &case.operator, &case.change);
+                let late = Suppressors::after_testing(snapshot, &weigher, node, case);
+                let suppressors = bench.suppressors(node, &case.operator, &case.change).and(late);
                 (case.id, look(Scene { labelled: *labelled, language, tree, node, suppressors }))
             }));
         }

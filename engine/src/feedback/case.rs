@@ -5,11 +5,13 @@ use std::sync::Arc;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use once_cell::unsync::OnceCell;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use xeric_base::{ByteRange, Operator, RepoPath, text};
+use xeric_arid::Observations;
+use xeric_base::{ByteRange, Change, Operator, RepoPath, text};
 use xeric_coverage::FileCoverage;
 use xeric_parse::{Node, Tree};
 use xeric_store::Content;
 
+use super::seen::Seen;
 use crate::context::Context;
 use crate::propose::{Candidate, LineKey, MutantId};
 use crate::wording::one_line;
@@ -30,7 +32,7 @@ pub struct Case {
     pub node: (u32, u32, String),
     /// The hash of the file.
     pub source: String,
-    /// The hash of its coverage: for each line, `1` if it ran, `0` if not, `-` if that is not known.
+    /// The hash of what the run saw of the file: which lines ran, and the facts that rules ask for after testing.
     pub coverage: Option<String>,
     #[serde(serialize_with = "write_context", deserialize_with = "read_context")]
     pub context: Context,
@@ -55,6 +57,15 @@ pub struct Evidence {
     pub contents: Vec<Content>,
 }
 
+impl Evidence {
+    /// Gives it the content of a [`Seen`], in place of its coverage alone.
+    pub(crate) fn set_seen(&mut self, seen: Content) {
+        self.case.coverage = Some(seen.hash.clone());
+        self.contents.truncate(1);
+        self.contents.push(seen);
+    }
+}
+
 /// One file, from which evidence is taken.
 pub struct Exhibit<'a> {
     path: &'a RepoPath,
@@ -77,11 +88,7 @@ impl<'a> Exhibit<'a> {
     pub fn evidence(&self, candidate: &Candidate) -> Evidence {
         const WIDEST: usize = 200;
         let contents = self.contents.get_or_init(|| {
-            let marks = |coverage: &FileCoverage| {
-                (1..=self.tree.lines().count())
-                    .map(|line| coverage.ran(line).map_or(b'-', |ran| b'0' + u8::from(ran)))
-                    .collect()
-            };
+            let marks = |coverage| Seen::new(self.tree, Some(coverage), Observations::default()).to_bytes().into();
             [Some(Arc::clone(self.tree.source())), self.coverage.map(marks)]
                 .into_iter()
                 .flatten()
@@ -131,8 +138,11 @@ impl Case {
 
     /// As in `cart.py:12  ROR  a > b  →  a >= b`.
     pub fn summary(&self) -> String {
-        let replacement =
-            if self.change == "removed" { "(removed)".to_owned() } else { one_line(&self.replacement, 50) };
+        let replacement = if Change::of(&self.change).is_deletion() {
+            "(removed)".to_owned()
+        } else {
+            one_line(&self.replacement, 50)
+        };
         let (path, operator) = (one_line(self.path.as_str(), 200), one_line(self.operator.as_str(), 20));
         format!("{path}:{}  {operator}  {}  →  {replacement}", self.line, one_line(&self.original, 50))
     }

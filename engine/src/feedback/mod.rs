@@ -5,9 +5,11 @@ mod collection;
 pub mod exchange;
 mod find;
 mod json_lines;
+mod seen;
 mod vote;
 
 pub use case::{Case, Evidence, Exhibit, content};
 pub use collection::{Feedback, usual_voter};
 pub use find::{find_in, stored};
+pub(crate) use seen::Seen;
 pub use vote::{Label, Labelled, Vote};

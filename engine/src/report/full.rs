@@ -8,7 +8,10 @@ use xeric_base::RepoPath;
 use xeric_trial::SuiteSummary;
 
 use super::Report;
+use crate::mutant::Mutant;
 use crate::propose::MutantId;
+use crate::propose::account::Funnel;
+use crate::surface::{Entrant, Gap, Precedence};
 
 /// A [`Report`] with the fields that were added after it. In JSON they all stand side by side.
 ///
@@ -29,15 +32,58 @@ pub struct Additions {
     /// The files of which it is not known what the tests run. The funnel counts all their lines as covered.
     pub without_coverage: Vec<RepoPath>,
     pub details: BTreeMap<MutantId, Details>,
+    /// How many of the lines' further mutants a thorough run found too dear to test.
+    pub untried: usize,
 }
 
 /// The added fields of one mutant.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Details {
     /// Whether a survivor has survived as a plain edit, under the whole command.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub confirmed: Option<bool>,
+    /// The rules that keep a survivor from being shown.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub hidden_by: Vec<String>,
+    /// The finding that stands for a survivor's gap, or the mutant in that gap that was answered as not useful.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grouped_with: Option<MutantId>,
+    /// A finding's place among them all. The best has 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rank: Option<usize>,
+    /// The chance that a survivor is worth a test, in per cent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub usefulness: Option<u8>,
+    /// What merging needs to rank it. Only the report of a shard keeps this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) contest: Option<Contest>,
+}
+
+impl Details {
+    /// `None` unless it may be shown, or stand for others.
+    pub(crate) fn entrant<'m>(&'m self, mutant: &'m Mutant) -> Option<Entrant<'m>> {
+        let Contest { gap, precedence } = self.contest.as_ref()?;
+        Some(Entrant { mutant, gap, precedence: *precedence, usefulness: self.usefulness.unwrap_or(0) })
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Contest {
+    pub gap: Gap,
+    pub precedence: Precedence,
+}
+
+/// The survivors that are not shown, by the reason; and the mutants that were not tried.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Unshown {
+    pub hidden: usize,
+    pub grouped: usize,
+    /// Past the cap, or not confirmed.
+    pub others: usize,
+    pub untried: usize,
 }
 
 /// A report, with the added fields or without.
@@ -45,8 +91,39 @@ pub trait AnyReport {
     fn report(&self) -> &Report;
 
     fn additions(&self) -> &Additions {
-        static NONE: Additions = Additions { without_coverage: Vec::new(), details: BTreeMap::new() };
+        static NONE: Additions = Additions { without_coverage: Vec::new(), details: BTreeMap::new(), untried: 0 };
         &NONE
+    }
+
+    fn details(&self, mutant: &Mutant) -> Option<&Details> {
+        self.additions().details.get(&mutant.id)
+    }
+
+    /// The findings, the best first.
+    fn ranked_findings(&self) -> Vec<&Mutant> {
+        let mut findings = Vec::from_iter(self.report().findings());
+        findings.sort_by_key(|finding| self.details(finding).and_then(|details| details.rank));
+        findings
+    }
+
+    /// The other lines of a finding's gap, in order.
+    fn grouped_lines(&self, finding: &Mutant) -> BTreeSet<u32> {
+        let is_in_it = |mutant: &&Mutant| self.details(mutant).is_some_and(|own| own.grouped_with == Some(finding.id));
+        self.report()
+            .mutants
+            .iter()
+            .filter(is_in_it)
+            .map(|mutant| mutant.line)
+            .filter(|line| *line != finding.line)
+            .collect()
+    }
+
+    fn unshown(&self) -> Unshown {
+        let Additions { details, untried, .. } = self.additions();
+        let hidden = details.values().filter(|own| !own.hidden_by.is_empty()).count();
+        let grouped = details.values().filter(|own| own.grouped_with.is_some()).count();
+        let Funnel { survived, shown, .. } = self.report().funnel;
+        Unshown { hidden, grouped, others: survived.saturating_sub(shown + hidden + grouped), untried: *untried }
     }
 
     /// How many of the changed lines are in files without coverage.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use xeric_base::RepoPath;
 use xeric_trial::SuiteSummary;
 
-use super::full::{Additions, Details, FullReport};
+use super::full::{Additions, AnyReport, Details, FullReport};
 use super::model::Report;
 use crate::mutant::Mutant;
 use crate::propose::MutantId;
@@ -42,6 +42,7 @@ impl Serialize for FullReport {
         } = &self.report;
         let details = |mutant: &Mutant| self.additions.details.get(&mutant.id).cloned().unwrap_or_default();
         let mutants = Vec::from_iter(mutants.iter().map(|mutant| Detailed { mutant, details: details(mutant) }));
+        let dismissed = Vec::from_iter(dismissed.iter().map(|mutant| Detailed { mutant, details: details(mutant) }));
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("version", version)?;
         map.serialize_entry("snapshot", snapshot)?;
@@ -52,7 +53,7 @@ impl Serialize for FullReport {
         map.serialize_entry("mutants", &mutants)?;
         map.serialize_entry("suppressed", suppressed)?;
         map.serialize_entry("narrowed", narrowed)?;
-        map.serialize_entry("dismissed", dismissed)?;
+        map.serialize_entry("dismissed", &dismissed)?;
         map.serialize_entry("skipped", skipped)?;
         map.serialize_entry("funnel", funnel)?;
         map.serialize_entry("effort", effort)?;
@@ -60,6 +61,7 @@ impl Serialize for FullReport {
         map.serialize_entry("warnings", warnings)?;
         map.serialize_entry("suites", &self.suites)?;
         map.serialize_entry("without_coverage", &self.additions.without_coverage)?;
+        map.serialize_entry("unshown", &self.unshown())?;
         map.end()
     }
 }
@@ -70,6 +72,10 @@ impl<'de> Deserialize<'de> for FullReport {
         struct Identified {
             id: MutantId,
         }
+        #[derive(Default, Deserialize)]
+        struct Counts {
+            untried: usize,
+        }
         #[derive(Deserialize)]
         struct Added {
             #[serde(default)]
@@ -77,11 +83,16 @@ impl<'de> Deserialize<'de> for FullReport {
             #[serde(default)]
             without_coverage: Vec<RepoPath>,
             mutants: Vec<Detailed<Identified>>,
+            dismissed: Vec<Detailed<Identified>>,
+            #[serde(default)]
+            unshown: Counts,
         }
         let json = &serde_json::Value::deserialize(deserializer)?;
         let report = Report::deserialize(json).map_err(D::Error::custom)?;
-        let Added { suites, without_coverage, mutants } = Added::deserialize(json).map_err(D::Error::custom)?;
-        let details = mutants.into_iter().map(|Detailed { mutant, details }| (mutant.id, details)).collect();
-        Ok(Self { report, suites, additions: Additions { without_coverage, details } })
+        let Added { suites, without_coverage, mutants, dismissed, unshown } =
+            Added::deserialize(json).map_err(D::Error::custom)?;
+        let details =
+            mutants.into_iter().chain(dismissed).map(|Detailed { mutant, details }| (mutant.id, details)).collect();
+        Ok(Self { report, suites, additions: Additions { without_coverage, details, untried: unshown.untried } })
     }
 }

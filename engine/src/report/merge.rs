@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Additions, FullReport, Report, join_suites, listing};
+use super::{Additions, FullReport, Report, join_suites, listing, mark_findings};
 use crate::{Error, surface};
 
 const AGAIN: &str = "run every shard on the same commit, with the same xeric, rules and flags";
@@ -15,16 +15,36 @@ pub fn merge_full(reports: Vec<(String, FullReport)>, findings_per_file: Option<
     let mut additions = Additions::default();
     for (_, full) in &reports {
         additions.details.extend(full.additions.details.clone());
+        additions.untried += full.additions.untried;
         additions.without_coverage.extend(full.additions.without_coverage.clone());
     }
     additions.without_coverage.sort();
     additions.without_coverage.dedup();
     let reports = reports.into_iter().map(|(name, full)| (name, full.report)).collect();
-    Ok(FullReport { report: merge(reports, findings_per_file)?, suites, additions })
+    let (mut report, limit) = join(reports, findings_per_file)?;
+    // The shards of an earlier xeric say nothing of gaps.
+    if additions.details.values().any(|details| details.usefulness.is_some()) {
+        mark_findings(&mut report.mutants, &report.dismissed, &mut additions.details, limit);
+    } else {
+        surface::surface(&mut report.mutants, limit);
+    }
+    additions.details.values_mut().for_each(|details| details.contest = None);
+    report.count_verdicts();
+    Ok(FullReport { report, suites, additions })
 }
 
-/// Each report with its name. `findings_per_file` may lower the cap that the shards ran with.
+/// Each report with its name. `findings_per_file` may lower the cap that the shards ran with. A [`Report`] does not
+/// say which survivors are hidden or grouped, so the findings are chosen among those that the shards show.
 pub fn merge(reports: Vec<(String, Report)>, findings_per_file: Option<usize>) -> Result<Report, Error> {
+    let (mut all, limit) = join(reports, findings_per_file)?;
+    let kept = surface::choose(all.mutants.iter().enumerate().filter(|(_, mutant)| mutant.surfaced).collect(), limit);
+    all.mutants.iter_mut().enumerate().for_each(|(at, mutant)| mutant.surfaced = kept.contains(&at));
+    all.count_verdicts();
+    Ok(all)
+}
+
+/// Also returns the most findings that it may have.
+fn join(reports: Vec<(String, Report)>, findings_per_file: Option<usize>) -> Result<(Report, usize), Error> {
     let mut shards: BTreeMap<u64, (String, super::Part, Report)> = BTreeMap::new();
     for (name, report) in reports {
         let Some(part) = report.shard.clone() else {
@@ -73,14 +93,14 @@ pub fn merge(reports: Vec<(String, Report)>, findings_per_file: Option<usize>) -
         all.warnings
             .extend(next.warnings.into_iter().filter(|warning| !all.warnings.contains(warning)).collect::<Vec<_>>());
     }
-    // All of a line is in one shard.
+    // All of a line is in one shard, and in the order of the file there.
     for mutants in [&mut all.mutants, &mut all.dismissed] {
         mutants.sort_by(|a, b| (&a.path, a.line).cmp(&(&b.path, b.line)));
     }
     let cap = findings_per_file.unwrap_or(usize::MAX).min(part.findings_per_file.unwrap_or(0));
-    surface::surface(&mut all.mutants, cap.saturating_mul(all.funnel.files));
+    let limit = cap.saturating_mul(all.funnel.files);
     all.count_verdicts();
     all.shard = None;
     all.note = all.note.filter(|_| all.funnel.mutants == 0);
-    Ok(all)
+    Ok((all, limit))
 }

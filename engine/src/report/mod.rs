@@ -7,13 +7,15 @@ mod json;
 pub mod merge;
 mod model;
 mod read;
+mod shown;
 pub mod text;
 pub mod view;
 
 pub use file::File;
-pub use full::{Additions, AnyReport, Details, FullReport};
-pub(crate) use full::{is_same_suite, join_suites};
+pub use full::{Additions, AnyReport, Details, FullReport, Unshown};
+pub(crate) use full::{Contest, is_same_suite, join_suites};
 pub use model::{Narrowed, Part, Report};
+pub(crate) use shown::mark_findings;
 pub use xeric_base::listing;
 pub use xeric_trial::SuiteSummary;
 

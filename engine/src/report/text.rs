@@ -1,9 +1,10 @@
 //! A report for people: each finding as a small diff, then the funnel.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use console::Style;
-use xeric_base::Status;
+use xeric_base::{Change, Status, listing};
 
 use super::{AnyReport, Funnel, Mutant, Report, counted};
 pub use crate::wording::{one_line, printable};
@@ -38,7 +39,7 @@ impl Palette {
 
 /// The output of `xeric run`.
 pub fn findings(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
-    for mutant in any.report().findings() {
+    for mutant in any.ranked_findings() {
         let place = format!("{}:{}", printable(mutant.path.as_str()), mutant.line);
         writeln!(
             out,
@@ -48,28 +49,46 @@ pub fn findings(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) ->
         )?;
         diff(mutant, palette, out)?;
         writeln!(out, "  {}", printable(&mutant.sentence()))?;
+        same_gap(any, mutant).iter().try_for_each(|lines| writeln!(out, "  {lines}"))?;
         let answer = format!("To answer: {}", mutant.how_to_answer());
         writeln!(out, "  {}\n", palette.dim.apply_to(answer))?;
     }
     funnel(any, palette, out)
 }
 
+/// A sentence on the other lines that a finding stands for, if there are any.
+pub(super) fn same_gap(any: &impl AnyReport, finding: &Mutant) -> Option<String> {
+    let lines = Vec::from_iter(any.grouped_lines(finding).iter().map(u32::to_string));
+    let noun = if lines.len() == 1 { "line" } else { "lines" };
+    (!lines.is_empty()).then(|| format!("The same gap shows on {noun} {}.", listing(&lines)))
+}
+
 /// What became of the change, in a line or two.
 pub fn funnel(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
     let report = any.report();
-    let Funnel { mutants, killed, survived, shown, .. } = report.funnel;
+    let (Funnel { mutants, killed, shown, .. }, unshown) = (report.funnel, any.unshown());
     let others = [
-        (survived.saturating_sub(shown), "more survived"),
+        (unshown.grouped, "in the same gaps"),
+        (unshown.hidden, "hidden by rules"),
+        (unshown.others, "more survived"),
         (report.dismissed.len(), "answered as not useful"),
         (report.count(Status::Unviable), "did not build"),
         (report.count(Status::Error), "could not be tested"),
         (report.count(Status::Pending), "not tested"),
+        (unshown.untried, "too slow to try"),
     ];
     let others: Vec<String> =
         others.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
     let shown = if shown > 0 { &palette.yellow } else { &palette.green }.apply_to(format!("{shown} shown"));
     write!(out, "{} → {} → {killed} killed → {shown}", lines_funnel(any), counted(mutants, "mutant"))?;
     writeln!(out, "{}", if others.is_empty() { String::new() } else { format!(" ({})", others.join(", ")) })?;
+    let mut rules = BTreeMap::<&str, usize>::new();
+    let hiding = any.additions().details.values().flat_map(|details| &details.hidden_by);
+    hiding.for_each(|rule| *rules.entry(rule).or_default() += 1);
+    if !rules.is_empty() {
+        let rules = Vec::from_iter(rules.iter().map(|(rule, count)| format!("{} ({count})", printable(rule))));
+        writeln!(out, "{}", palette.dim.apply_to(format!("Survivors are hidden by {}.", rules.join(", "))))?;
+    }
     if report.partial {
         writeln!(out, "This report is partial: the run was cut short.")?;
     }
@@ -92,7 +111,7 @@ pub fn mutants(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) -> 
 /// A mutant on one line.
 pub fn summary(mutant: &Mutant, palette: &Palette) -> String {
     let replacement =
-        if mutant.change == "removed" { "(removed)".to_owned() } else { one_line(&mutant.replacement, 50) };
+        if mutant.typed_change().is_deletion() { "(removed)".to_owned() } else { one_line(&mutant.replacement, 50) };
     let (original, replacement) =
         (palette.red.apply_to(one_line(&mutant.original, 50)), palette.green.apply_to(replacement));
     format!("{}  {original}  →  {replacement}", palette.dim.apply_to(&mutant.operator))
@@ -122,7 +141,9 @@ pub fn diff(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Res
     };
     let after = console::truncate_str(&after, WIDEST_CONTEXT, "…");
     // What keeps a program valid in the place of a statement, such as `pass`, would only distract.
-    let is_bare_removal = mutant.change == "removed" && before.trim().is_empty();
+    let is_bare_removal = mutant.typed_change().is_deletion()
+        && before.trim().is_empty()
+        && (mutant.typed_change() == Change::Removed || after.is_empty());
     let sides = [('-', &mutant.original, &palette.red), ('+', &mutant.replacement, &palette.green)];
     let width = mutant.end_line.to_string().len();
     let indent = before.len() - before.trim_start_matches(' ').len();

@@ -1,6 +1,7 @@
 //! The whole pipeline, from a change to its findings.
 
 mod files;
+mod findings;
 mod lab;
 mod logs;
 mod options;

@@ -119,12 +119,14 @@ pub struct RunOptions {
     pub test_args: Option<Vec<String>>,
     /// Whether tests that fail without a mutant are set aside. `None` leaves it to the settings.
     pub skip_failing_tests: Option<bool>,
+    /// After each line's chosen mutant, its others are tested while they are cheap. It is off unless it is set.
+    pub is_thorough: bool,
 }
 
 impl RunOptions {
     /// Everything else is left to the project's settings.
     pub fn new(choice: Choice, testing: Testing) -> Self {
-        Self { choice, testing, test_args: None, skip_failing_tests: None }
+        Self { choice, testing, test_args: None, skip_failing_tests: None, is_thorough: false }
     }
 }
 

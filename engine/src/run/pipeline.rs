@@ -1,20 +1,22 @@
 //! The steps in their order: parse and propose, measure coverage, choose, test, report. Each is done once.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::time::Instant;
 
 use xeric_base::RepoPath;
-use xeric_trial::{Event, SourceFile, Suite, Suites, TrialError};
+use xeric_trial::{Event, Need, SourceFile, Suite, Suites, TrialError};
 
 use super::lab::{Observer, in_lab};
-use super::plan::{Chosen, ParsedFile, Plan};
+use super::plan::{Chosen, ParsedFile, Plan, Prospect};
 use super::reporting::{self, Tested};
 use super::session::Session;
 use super::suites::plan_suites;
 use super::uncovered::unchecked_warning;
 use super::warnings::Inbox;
 use super::{Choice, RunOptions, Testing};
-use crate::report::{FullReport, Report, Skipped};
+use crate::propose::MutantId;
+use crate::report::{FullReport, Mutant, Report, Skipped};
+use crate::select::Strategy;
 use crate::submission::Submission;
 use crate::{Error, Project, Snapshot};
 
@@ -75,7 +77,9 @@ pub fn run_with(
 ) -> Result<RunOutcome, Error> {
     let RunOptions { choice, testing, .. } = options;
     let started = Instant::now();
-    let plan = &Plan::new(project, snapshot, choice)?;
+    let mut plan = Plan::new(project, snapshot, choice)?;
+    plan.others = Some(if options.is_thorough { Need::Spare } else { Need::Reserve });
+    let plan = &plan;
     let (mut files, mut skipped) = plan.parse_all()?;
     let finding_time = started.elapsed();
 
@@ -102,8 +106,10 @@ pub fn run_with(
     chosen.skipped.extend(skipped);
     chosen.warnings.extend(unchecked.iter().map(|(path, why)| unchecked_warning(&[path.to_string()], why)));
 
+    let is_required = |(_, prospect): &(&MutantId, &Prospect)| prospect.need == Need::Required;
+    let choices = chosen.prospects.iter().filter(is_required).map(|(id, _)| *id).collect();
     let mut full = reporting::of_run(plan, chosen, &tested, testing.findings_per_file);
-    let page = record(project, choice, &mut full);
+    let page = record(project, options, &choices, &mut full);
     full.report.warnings.extend(reporting::server_warning(plan));
     if !suites.is_empty() {
         let (total, finding) = (started.elapsed().as_secs_f64(), finding_time.as_secs_f64());
@@ -130,7 +136,13 @@ fn choose_and_test(
         let mut session = Session::open(lab, project, testing, suites, tell, inbox);
         let coverage = session.coverage(lab, plan, files);
         let chosen = plan.choose(files, coverage.as_ref().unwrap_or(&plan.given_coverage))?;
-        let outcome = coverage.and_then(|coverage| session.test(lab, &chosen, &coverage, plan.choice.shard.is_some()));
+        if plan.asks_type_checker(files)? {
+            lab.ask_type_checkers();
+        }
+        let outcome = match coverage {
+            Ok(coverage) => session.test(lab, plan, &chosen, &coverage)?,
+            Err(failure) => Err(failure),
+        };
         Ok((chosen, session.finish(lab, outcome.err())))
     });
     let (chosen, tested) = match outcome {
@@ -144,8 +156,23 @@ fn choose_and_test(
 }
 
 /// Keeps a run in the project's store, and sends it to the team's server. Returns the address of its page there.
-fn record(project: &Project, choice: &Choice, full: &mut FullReport) -> Option<String> {
-    let submission = Submission::of(full, choice.strategy, choice.seed, choice.suppress)?;
+fn record(
+    project: &Project,
+    options: &RunOptions,
+    choices: &HashSet<MutantId>,
+    full: &mut FullReport,
+) -> Option<String> {
+    let choice = &options.choice;
+    // A line that has a finding keeps that, though another was its first choice.
+    let lines_with_finding = BTreeSet::from_iter(full.report.findings().map(|finding| (&finding.path, finding.line)));
+    let stays = |mutant: &&Mutant| {
+        let is_its_choice = choices.contains(&mutant.id) && !lines_with_finding.contains(&(&mutant.path, mutant.line));
+        choice.strategy == Strategy::Targeted && choice.suppress && (mutant.surfaced || is_its_choice)
+    };
+    let picks = full.report.mutants.iter().filter(stays).map(|mutant| mutant.id).collect();
+    let strategy =
+        if options.is_thorough { "thorough".to_owned() } else { format!("{:?}", choice.strategy).to_lowercase() };
+    let submission = Submission::of(full, strategy, choice.seed, &picks)?;
     let page = choice.team.as_ref().and_then(|team| team.submit(&submission));
     // The report is worth more than the record of it.
     if let Err(error) = submission.keep(project) {

@@ -7,14 +7,17 @@ use rayon::prelude::*;
 use xeric_base::RepoPath;
 use xeric_coverage::FileCoverage;
 use xeric_parse::Tree;
-use xeric_trial::Coverage;
+use xeric_trial::{Coverage, Need};
 
 use super::Choice;
 use super::files::{ChangedFile, ChangedFiles, changed_files};
-use crate::feedback::{Evidence, Exhibit, Feedback};
-use crate::propose::{self, Candidate, Draft, Input, Proposed, Suppression};
+use crate::feedback::{Evidence, Exhibit, Feedback, Label};
+use crate::propose::{self, Candidate, Draft, Input, MutantId, Proposed, Suppression};
 use crate::report::{File, Funnel, Mutant, Narrowed, Skipped, Suppressed};
-use crate::select::{Guide, Selection, has_mutant_to_test, select};
+use crate::select::{
+    Estimate, Guide, Selection, USUAL_PRODUCTIVITY, Why, has_mutant_to_test, others, select, shard_key,
+};
+use crate::surface::{Gap, Precedence};
 use crate::{Error, Project, Snapshot, coverage};
 
 pub struct Plan<'a> {
@@ -24,6 +27,8 @@ pub struct Plan<'a> {
     pub given_coverage: Coverage,
     /// About the given coverage.
     pub warnings: Vec<String>,
+    /// What becomes of the mutants that are left on a line that has its choice. With `None`, they are not kept.
+    pub others: Option<Need>,
     guide: Arc<Guide>,
 }
 
@@ -40,6 +45,8 @@ pub struct Chosen {
     pub files: Vec<File>,
     /// Each is pending or not covered.
     pub mutants: Vec<Mutant>,
+    /// For each of those.
+    pub prospects: HashMap<MutantId, Prospect>,
     pub dismissed: Vec<Mutant>,
     pub narrowed: Vec<Narrowed>,
     pub suppressed: Vec<Suppressed>,
@@ -53,6 +60,19 @@ pub struct Chosen {
     pub evidence: Vec<Evidence>,
     /// The files that have mutants to test, in this shard or another. Only a run has them.
     pub trees: HashMap<RepoPath, Arc<Tree>>,
+    /// The gaps of `dismissed`. Only a run has them.
+    pub dismissed_gaps: HashMap<MutantId, Gap>,
+}
+
+/// What selection says of a mutant.
+#[derive(Clone, Copy)]
+pub struct Prospect {
+    pub need: Need,
+    /// How many of its line come before it.
+    pub turn: usize,
+    pub precedence: Precedence,
+    /// The chance that it is worth a test, if it survives.
+    pub productivity: f64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,11 +97,21 @@ impl<'a> Plan<'a> {
     }
 
     pub fn of(snapshot: &'a Snapshot, choice: &'a Choice, files: ChangedFiles<'a>, guide: Arc<Guide>) -> Self {
-        Self { snapshot, choice, files, guide, given_coverage: Coverage::new(), warnings: Vec::new() }
+        Self { snapshot, choice, files, guide, given_coverage: Coverage::new(), warnings: Vec::new(), others: None }
     }
 
     pub fn has_given_coverage(&self) -> bool {
         !self.choice.coverage.is_empty()
+    }
+
+    /// Whether a rule for any of these files asks what the project's type checker says.
+    pub fn asks_type_checker(&self, files: &[ParsedFile<'_>]) -> Result<bool, Error> {
+        for ParsedFile { file, .. } in files.iter().filter(|_| self.choice.suppress) {
+            if file.language.labeller(self.snapshot, &file.path)?.asks_type_checker() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Chooses mutants that will not be tested. Each file's tree is dropped as soon as that file is done.
@@ -163,15 +193,32 @@ impl<'a> Plan<'a> {
         let input = self.input(file, tree, coverage);
         let Proposed { candidates, suppressed, skipped, funnel, changed, uncovered, warnings } =
             draft.finish_with_coverage(self.snapshot, language, &input)?;
-        let Selection { chosen, dismissed, estimates } =
-            select(tree, &candidates, self.choice.strategy, self.choice.seed, &self.guide)?;
+        let selection = select(tree, &candidates, self.choice.strategy, self.choice.seed, &self.guide)?;
+        let spares = self.others.map(|_| others(&candidates, &selection, self.choice.seed)).unwrap_or_default();
+        let Selection { chosen, dismissed, estimates } = selection;
 
-        let is_in_shard = |candidate: &&Candidate| self.choice.shard.is_none_or(|shard| shard.has(candidate.line_key));
-        let own = || chosen.iter().map(|(candidate, _)| *candidate).filter(is_in_shard);
-        let estimated = candidates.iter().zip(estimates.iter().flatten());
-        let worths: HashMap<_, _> = estimated.map(|(candidate, estimate)| (candidate.id, estimate.worth())).collect();
+        let is_in_shard = |candidate: &&Candidate| {
+            self.choice.shard.is_none_or(|shard| shard.has(shard_key(tree, &candidates, candidate)))
+        };
+        let lines = spares.chunk_by(|a, b| a.line == b.line);
+        let later = lines.flat_map(|line| line.iter().map(|candidate| candidate.id).zip(1..));
+        let turns: HashMap<_, usize> = chosen.iter().map(|(candidate, _)| (candidate.id, 0)).chain(later).collect();
+        let own = || candidates.iter().filter(|candidate| turns.contains_key(&candidate.id)).filter(is_in_shard);
+        let estimates: HashMap<_, _> =
+            candidates.iter().map(|one| one.id).zip(estimates.into_iter().flatten()).collect();
+        let reasons: HashMap<_, _> = chosen.iter().map(|(candidate, why)| (candidate.id, *why)).collect();
+        let prospect = |id: MutantId| Prospect {
+            need: self.others.filter(|_| !reasons.contains_key(&id)).unwrap_or(Need::Required),
+            turn: turns[&id],
+            precedence: match (self.guide.label(id), reasons.get(&id)) {
+                (Some(Label::PleaseFix), _) => Precedence::PleaseFix,
+                (_, Some(Why::Earlier)) => Precedence::Earlier,
+                _ => Precedence::None,
+            },
+            productivity: estimates.get(&id).map_or(USUAL_PRODUCTIVITY, |estimate| estimate.productivity),
+        };
         let mutant = |candidate: &Candidate| Mutant::new(path, source, candidate);
-        let worth = |candidate: &Candidate| worths.get(&candidate.id).copied().unwrap_or(0.0);
+        let worth = |candidate: &Candidate| estimates.get(&candidate.id).map_or(0.0, Estimate::worth);
         let narrowed =
             candidates.iter().filter(|candidate| !candidate.suppressors.is_empty()).map(|candidate| Narrowed {
                 path: path.clone(),
@@ -194,6 +241,9 @@ impl<'a> Plan<'a> {
         };
         if purpose == Purpose::Testing {
             let exhibit = Exhibit::new(path, language.name(), tree, input.coverage);
+            result.prospects = own().map(|candidate| (candidate.id, prospect(candidate.id))).collect();
+            result.dismissed_gaps =
+                result.dismissed.iter().map(|one| (one.id, Gap::of(one, tree.node(one.node)))).collect();
             result.evidence = own().map(|candidate| exhibit.evidence(candidate)).collect();
             if chosen.iter().any(|(candidate, _)| candidate.is_covered) {
                 result.trees.insert(path.clone(), Arc::clone(tree));
@@ -217,6 +267,8 @@ impl Chosen {
             all.without_coverage.extend(part.without_coverage);
             all.evidence.extend(part.evidence);
             all.trees.extend(part.trees);
+            all.prospects.extend(part.prospects);
+            all.dismissed_gaps.extend(part.dismissed_gaps);
             all.funnel.files += part.funnel.files;
             all.funnel.changed_lines += part.funnel.changed_lines;
             all.funnel.covered_lines += part.funnel.covered_lines;

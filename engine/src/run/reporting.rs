@@ -3,21 +3,24 @@
 use std::collections::{BTreeSet, HashMap};
 
 use xeric_base::{Status, listing};
-use xeric_trial::{Effort, SuiteSummary, TrialError, Verdict};
+use xeric_trial::{Effort, Item, Need, SuiteSummary, TrialError, Typing};
 
 use super::Scope;
 use super::files::ChangedFile;
+use super::findings::Weighed;
 use super::plan::{Chosen, Plan};
 use super::unsupported::NO_PLUGIN;
+use crate::feedback::content;
 use crate::propose::MutantId;
-use crate::report::{Additions, Details, FullReport, Funnel, Mutant, Part, Report, VERSION, counted};
+use crate::report::{Additions, FullReport, Funnel, Mutant, Part, Report, VERSION, counted, mark_findings};
 use crate::select::Shard;
 use crate::surface;
 
 /// What testing found. It is the default if nothing was tested.
 #[derive(Default)]
 pub struct Tested {
-    pub verdicts: HashMap<MutantId, Verdict>,
+    pub items: HashMap<MutantId, Item>,
+    pub weighed: Weighed,
     pub effort: Effort,
     pub suites: Vec<SuiteSummary>,
     pub warnings: Vec<String>,
@@ -35,20 +38,34 @@ pub fn of_listing(plan: &Plan<'_>, mut chosen: Chosen) -> FullReport {
 }
 
 pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per_file: usize) -> FullReport {
-    let mut additions =
-        Additions { without_coverage: std::mem::take(&mut chosen.without_coverage), ..Additions::default() };
+    let mut additions = Additions {
+        without_coverage: std::mem::take(&mut chosen.without_coverage),
+        details: tested.weighed.details.clone(),
+        untried: take_out_untried(&mut chosen, tested),
+    };
     for mutant in &mut chosen.mutants {
-        if let Some(verdict) = tested.verdicts.get(&mutant.id) {
-            (mutant.status, mutant.reason) = (verdict.status, verdict.reason.clone());
-            if verdict.status == Status::Survived {
-                additions.details.insert(mutant.id, Details { confirmed: Some(!verdict.is_provisional) });
-            }
-            if verdict.status == Status::Survived && verdict.is_provisional && tested.failure.is_some() {
-                mutant.reason = Some(surface::UNCONFIRMED.to_owned());
+        let Some(Item { verdict, typing, .. }) = tested.items.get(&mutant.id) else { continue };
+        (mutant.status, mutant.reason) = (verdict.status, verdict.reason.clone());
+        if verdict.status == Status::Survived {
+            let details = additions.details.entry(mutant.id).or_default();
+            details.confirmed = Some(!verdict.is_provisional);
+            if let Some(Typing::Rejected(error)) = typing {
+                mutant.reason = Some(error.clone());
+            } else if verdict.is_provisional && tested.failure.is_some() && details.hidden_by.is_empty() {
+                (mutant.reason, details.contest) = (Some(surface::UNCONFIRMED.to_owned()), None);
             }
         }
     }
-    surface::surface(&mut chosen.mutants, findings_per_file.saturating_mul(chosen.funnel.files));
+    let limit = findings_per_file.saturating_mul(chosen.funnel.files);
+    mark_findings(&mut chosen.mutants, &chosen.dismissed, &mut additions.details, limit);
+    if plan.choice.shard.is_none() {
+        additions.details.values_mut().for_each(|details| details.contest = None);
+    }
+    let seen: HashMap<_, _> =
+        tested.weighed.seen.iter().map(|(path, seen)| (path, content(seen.to_bytes().into()))).collect();
+    for evidence in chosen.evidence.iter_mut().filter(|own| additions.details.contains_key(&own.case.id)) {
+        seen.get(&evidence.case.path).into_iter().for_each(|seen| evidence.set_seen(seen.clone()));
+    }
 
     let mut report = assemble(plan, chosen, Some(findings_per_file));
     report.warnings.extend_from_slice(&tested.warnings);
@@ -63,6 +80,16 @@ pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per
     let partial = pending > 0 || report.mutants.iter().any(is_unconfirmed);
     let report = Report { partial, effort: tested.effort, commit: tested.commit.clone(), ..report };
     FullReport { report, suites: tested.suites.clone(), additions }
+}
+
+/// Takes out the lines' further mutants that got no verdict. Returns how many of them a thorough run wanted to test.
+fn take_out_untried(chosen: &mut Chosen, tested: &Tested) -> usize {
+    let prospects = &chosen.prospects;
+    let is_untried = |mutant: &mut Mutant| match tested.items.get(&mutant.id) {
+        Some(item) => item.need != Need::Required && item.verdict.status == Status::Pending,
+        None => prospects[&mutant.id].need != Need::Required,
+    };
+    chosen.mutants.extract_if(.., is_untried).filter(|one| prospects[&one.id].need == Need::Spare).count()
 }
 
 /// The warning that the team's server failed. Ask for it last, after the last request to that server.
@@ -111,6 +138,7 @@ fn part(plan: &Plan<'_>, shard: Shard, findings_per_file: Option<usize>) -> Part
     let choice = plan.choice;
     let mut hasher = blake3::Hasher::new();
     hasher.update(format!("{:?} {} {}", choice.strategy, choice.seed, choice.suppress).as_bytes());
+    hasher.update(if plan.others == Some(Need::Spare) { b"thorough" } else { b"" });
     for ChangedFile { path, lines, source, .. } in &plan.files.sources {
         hasher.update(format!("{path} {lines:?} {}", blake3::hash(source)).as_bytes());
     }

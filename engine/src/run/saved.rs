@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use xeric_base::{RepoPath, Status};
 use xeric_parse::NodeId;
 use xeric_store::Store;
-use xeric_trial::{Coverage, Probed, Suite, SuiteSummary, Verdict};
+use xeric_trial::{Coverage, Item, Probed, Suite, SuiteSummary, Typing, Verdict};
 
 use crate::project::STATE_FOLDER;
 use crate::propose::MutantId;
@@ -27,6 +27,10 @@ pub struct Saved {
     pub coverage: Coverage,
     pub probed: ProbedNodes,
     pub verdicts: BTreeMap<MutantId, Verdict>,
+    /// What the type checker has said of survivors.
+    pub typings: BTreeMap<MutantId, Typing>,
+    /// The spares that were too dear to test. They stay so, or each run would go on with more of them.
+    pub passed_over: BTreeSet<MutantId>,
     /// How the suite and its dependents were run.
     pub summaries: Vec<SuiteSummary>,
     /// Only those about this suite, so that a warning is gone once its cause is.
@@ -49,7 +53,9 @@ impl Saved {
     }
 
     /// One that says the tests could not tell is not kept.
-    pub fn add(&mut self, mutant: MutantId, verdict: &Verdict) {
+    pub fn add(&mut self, mutant: MutantId, item: &Item) {
+        let verdict = &item.verdict;
+        self.typings.extend(item.typing.clone().map(|typing| (mutant, typing)));
         if !matches!(verdict.status, Status::Pending | Status::Error)
             && verdict.reason.as_deref() != Some(Verdict::NOT_LOADED)
         {

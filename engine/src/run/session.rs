@@ -4,8 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use xeric_base::{RepoPath, Status, listing};
-use xeric_trial::{Coverage, Event, Lab, Suite, Trial, TrialError, Verdict};
+use xeric_trial::{Coverage, Event, Item, Lab, Need, Suite, Trial, TrialError, Verdict};
 
+use super::findings::{Weighed, Weighing};
 use super::plan::{Chosen, ParsedFile, Plan};
 use super::reporting::Tested;
 use super::saved::Saved;
@@ -14,7 +15,7 @@ use super::{Testing, logs, uncovered};
 use crate::mutant::Mutant;
 use crate::propose::MutantId;
 use crate::report::join_suites;
-use crate::{Project, surface};
+use crate::{Error, Project};
 
 pub struct Session<'a> {
     project: &'a Project,
@@ -24,7 +25,8 @@ pub struct Session<'a> {
     inbox: &'a Inbox,
     /// What is known of each suite, in the order of `suites`.
     saved: Vec<Saved>,
-    verdicts: HashMap<MutantId, Verdict>,
+    items: HashMap<MutantId, Item>,
+    weighed: Weighed,
     /// All that the report will have, each once.
     warnings: Vec<String>,
 }
@@ -46,7 +48,17 @@ impl<'a> Session<'a> {
         let saved: Vec<Saved> = suites.iter().map(load).collect();
         let mut warnings = Vec::new();
         saved.iter().flat_map(|saved| &saved.warnings).for_each(|warning| add_once(&mut warnings, warning));
-        Self { project, testing, suites, tell, inbox, saved, verdicts: HashMap::new(), warnings }
+        Self {
+            project,
+            testing,
+            suites,
+            tell,
+            inbox,
+            saved,
+            items: HashMap::new(),
+            weighed: Weighed::default(),
+            warnings,
+        }
     }
 
     /// The coverage of the suites' files, measured unless it was given, and corrected where it misses code that does run.
@@ -88,15 +100,15 @@ impl<'a> Session<'a> {
         Ok(coverage)
     }
 
-    /// Tests the pending mutants that have no saved verdict. What was found before a failure is kept.
+    /// Tests the pending mutants that have no saved verdict. What was found before the inner failure is kept.
     pub fn test(
         &mut self,
         lab: &mut Lab<'_>,
+        plan: &Plan<'_>,
         chosen: &Chosen,
         coverage: &Coverage,
-        is_shard: bool,
-    ) -> Result<(), TrialError> {
-        let pending = self.in_testing_order(&chosen.mutants);
+    ) -> Result<Result<(), TrialError>, Error> {
+        let pending = self.in_testing_order(chosen);
         let trials = Vec::from_iter(pending.iter().map(|mutant| Trial {
             path: &mutant.path,
             node: chosen.trees[&mutant.path].node(mutant.node),
@@ -104,38 +116,46 @@ impl<'a> Session<'a> {
             change: &mutant.change,
             is_known_to_run: coverage.get(&mutant.path).and_then(|file| file.ran(mutant.line)) == Some(true),
         }));
-        let mut verdicts: Vec<Verdict> = pending.iter().map(|mutant| self.saved_verdict(mutant)).collect();
-        let (untested, reused): (Vec<&Mutant>, Vec<&Mutant>) =
-            pending.iter().partition(|mutant| self.saved_verdict(mutant).status == Status::Pending);
+        let mut items = self.saved_items(chosen, &pending);
+        let those = |is_wanted: &dyn Fn(&Item) -> bool| {
+            Vec::from_iter(pending.iter().zip(&items).filter(|(_, item)| is_wanted(item)).map(|(mutant, _)| *mutant))
+        };
+        let untested = those(&|item| item.verdict.status == Status::Pending && item.need != Need::Reserve);
+        let reused = those(&|item| item.verdict.status != Status::Pending);
         lab.effort.reused = reused.len();
         (self.tell)(Event::Planned(untested.len()));
-        self.keep_output(lab, &pending, &reused);
+        self.keep_output(lab, &pending, &reused, !untested.is_empty());
 
-        // Once shards are merged, one may have this many more of the findings than it would show by itself.
-        let limit = self.testing.findings_per_file.saturating_add(is_shard.into()).saturating_mul(chosen.funnel.files);
-        let shown = |verdicts: &[Verdict]| {
-            let survivors =
-                pending.iter().copied().enumerate().filter(|(at, _)| verdicts[*at].status == Status::Survived);
-            surface::choose(survivors.collect(), limit)
-        };
-        let outcome = lab.test(self.suites, &trials, &mut verdicts, &shown);
+        // Once shards are merged, some of a shard's findings turn out to be of another's gaps, and make room for more.
+        let cap = self.testing.findings_per_file;
+        let cap = if plan.choice.shard.is_some() { cap.saturating_mul(2).saturating_add(1) } else { cap };
+        let limit = cap.saturating_mul(chosen.funnel.files);
+        lab.confirm_up_to(limit);
+        let weighing = Weighing::new(self.project, plan, chosen, coverage);
+        // An error here comes again below.
+        let shown = |items: &[Item]| weighing.shown(&pending, items, limit).unwrap_or_default();
+        let outcome = lab.test_as_needed(self.suites, &trials, &mut items, &shown);
+        self.weighed = weighing.weigh(&pending, &items)?;
 
         self.sort_warnings(&untested);
-        for (mutant, verdict) in pending.iter().zip(verdicts) {
+        for (mutant, item) in pending.iter().zip(items) {
             if let Some(own) = self.suite_of(mutant) {
-                self.saved[own].add(mutant.id, &verdict);
+                self.saved[own].add(mutant.id, &item);
+                let is_passed_over = chosen.prospects[&mutant.id].need == Need::Spare && item.need == Need::Reserve;
+                self.saved[own].passed_over.extend(is_passed_over.then_some(mutant.id));
             }
-            self.verdicts.insert(mutant.id, verdict);
+            self.items.insert(mutant.id, item);
         }
         self.save(lab);
-        self.check_loaded(&outcome?, &pending)
+        Ok(outcome.and_then(|unloaded| self.check_loaded(&unloaded, &pending)))
     }
 
     /// All that was found, whether or not there was a failure.
     pub fn finish(mut self, lab: &Lab<'_>, failure: Option<TrialError>) -> Tested {
         self.update_summaries(lab);
         Tested {
-            verdicts: self.verdicts,
+            items: self.items,
+            weighed: self.weighed,
             effort: lab.effort,
             suites: join_suites(self.saved.into_iter().flat_map(|saved| saved.summaries)),
             warnings: self.warnings,
@@ -145,13 +165,11 @@ impl<'a> Session<'a> {
     }
 
     /// Has the lab write each mutant's test output to a file. A run that tests nothing leaves the last run's files.
-    fn keep_output(&mut self, lab: &mut Lab<'_>, pending: &[&Mutant], reused: &[&Mutant]) {
+    fn keep_output(&mut self, lab: &mut Lab<'_>, pending: &[&Mutant], reused: &[&Mutant], has_work: bool) {
         if pending.is_empty() {
             return;
         }
-        if reused.len() < pending.len()
-            && let Err(error) = logs::clear(self.project, &reused.iter().map(|mutant| mutant.id).collect())
-        {
+        if has_work && let Err(error) = logs::clear(self.project, &reused.iter().map(|mutant| mutant.id).collect()) {
             self.warnings.push(format!("the output of the tests is not kept: {error}"));
             return;
         }
@@ -186,20 +204,41 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// The pending mutants. Under a budget, the most promising come first.
-    fn in_testing_order<'m>(&self, mutants: &'m [Mutant]) -> Vec<&'m Mutant> {
-        let mut pending: Vec<&Mutant> = mutants.iter().filter(|mutant| mutant.status == Status::Pending).collect();
+    /// The pending mutants. Under a budget, the most promising come first. The lines' others come last, and each line gets
+    /// one of them before any gets two.
+    fn in_testing_order<'m>(&self, chosen: &'m Chosen) -> Vec<&'m Mutant> {
+        let pending = chosen.mutants.iter().filter(|mutant| mutant.status == Status::Pending);
+        let (mut first, mut others): (Vec<_>, Vec<_>) =
+            pending.partition(|one| chosen.prospects[&one.id].need == Need::Required);
+        // Ids are hashes, so among equals this spreads the time over files and lines.
+        let by_promise = |a: &Mutant, b: &Mutant| b.worth.total_cmp(&a.worth).then(a.id.cmp(&b.id));
         if self.testing.limits.deadline.is_some() {
-            // Ids are hashes, so among equals this spreads the time over files and lines.
-            pending.sort_by(|a, b| b.worth.total_cmp(&a.worth).then(a.id.cmp(&b.id)));
+            first.sort_by(|a, b| by_promise(a, b));
         }
-        pending
+        let turn = |mutant: &Mutant| chosen.prospects[&mutant.id].turn;
+        others.sort_by(|a, b| turn(a).cmp(&turn(b)).then(by_promise(a, b)));
+        [first, others].concat()
     }
 
-    /// It is pending if none was saved.
-    fn saved_verdict(&self, mutant: &Mutant) -> Verdict {
-        let known = self.saved.iter().find_map(|saved| saved.verdicts.get(&mutant.id));
-        known.cloned().unwrap_or(Verdict::plain(Status::Pending))
+    /// One that has no saved verdict is pending.
+    fn saved_items(&self, chosen: &Chosen, mutants: &[&Mutant]) -> Vec<Item> {
+        // Another selection may have saved more verdicts. A reserve takes its own only where it would be tested.
+        let mut settled_lines = BTreeSet::new();
+        let mut items = Vec::new();
+        for Mutant { id, path, line, .. } in mutants {
+            let need = match chosen.prospects[id].need {
+                Need::Spare if self.saved.iter().any(|saved| saved.passed_over.contains(id)) => Need::Reserve,
+                need => need,
+            };
+            let is_wanted = need != Need::Reserve || !settled_lines.contains(&(path, line));
+            let verdict = self.saved.iter().find_map(|saved| saved.verdicts.get(id)).filter(|_| is_wanted);
+            let typing = self.saved.iter().find_map(|saved| saved.typings.get(id)).filter(|_| verdict.is_some());
+            let item = Item::new(need, verdict.cloned().unwrap_or(Verdict::plain(Status::Pending)), typing.cloned());
+            let is_settled = !item.is_rejected() && (need == Need::Required || item.verdict.status != Status::Pending);
+            settled_lines.extend(is_settled.then_some((path, line)));
+            items.push(item);
+        }
+        items
     }
 
     /// Files that the tests do not load get a warning. If they load none at all, the run has measured nothing.

@@ -16,7 +16,7 @@ use crate::{Error, Project};
 
 /// The rates that are taken where nothing is known, close to those that Petrović and others report.
 const USUAL_SURVIVAL: f64 = 0.125;
-const USUAL_PRODUCTIVITY: f64 = 0.8;
+pub(crate) const USUAL_PRODUCTIVITY: f64 = 0.8;
 /// How many mutants, or answers, it takes for a bucket's own rate to count as much as that of the broader one.
 const VERDICTS_TO_TRUST: f64 = 10.0;
 const ANSWERS_TO_TRUST: f64 = 3.0;

@@ -6,16 +6,20 @@ pub mod history;
 mod prior;
 mod shard;
 
+use std::collections::HashSet;
+
+pub(crate) use guide::USUAL_PRODUCTIVITY;
 pub use guide::{Estimate, Guide, pick_key};
 pub use prior::Prior;
 use serde::Serialize;
 pub use shard::Shard;
+pub(crate) use shard::shard_key;
 use xeric_parse::Tree;
 
 use crate::Error;
 use crate::feedback::Label;
 use crate::propose::{Candidate, stable_hash};
-pub use crate::settings::strategy::Strategy;
+pub use crate::settings::strategy::{Select, Strategy};
 
 /// One line in so many is chosen for at random, so that what looks poor now can still be found to be good.
 const EXPLORATION: u64 = 10;
@@ -97,6 +101,21 @@ pub fn select<'c>(
         selection.chosen.extend(best.filter(|(_, why)| *why == Why::PleaseFix || !is_silenced));
     }
     Ok(Selection { estimates, ..selection })
+}
+
+/// The covered mutants that are left on the lines that have a choice. Each line's are together, the most promising first.
+pub(crate) fn others<'c>(candidates: &'c [Candidate], selection: &Selection<'c>, seed: u64) -> Vec<&'c Candidate> {
+    let chosen = HashSet::<_>::from_iter(selection.chosen.iter().map(|(candidate, _)| candidate.id));
+    let mut lines = HashSet::<_>::from_iter(selection.chosen.iter().map(|(candidate, _)| candidate.line));
+    selection.dismissed.iter().for_each(|candidate| _ = lines.remove(&candidate.line));
+    let mut left = Vec::from_iter(candidates.iter().enumerate().filter(|(_, one)| {
+        one.is_covered && one.suppressors.is_empty() && lines.contains(&one.line) && !chosen.contains(&one.id)
+    }));
+    left.sort_by_cached_key(|(at, one)| {
+        let worth = selection.estimates.as_ref().map_or(0.0, |all| all[*at].worth());
+        (one.line, !worth.to_bits(), stable_hash(&[&seed.to_le_bytes(), &one.id.0.to_le_bytes()]))
+    });
+    left.into_iter().map(|(_, candidate)| candidate).collect()
 }
 
 /// Whether [`select`] would choose a covered candidate. This needs no history, which decides only *which* one.

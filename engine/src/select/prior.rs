@@ -9,6 +9,9 @@ use xeric_store::Tally;
 /// A bucket with fewer verdicts and no answer says too little to be worth its bytes.
 const LEAST_VERDICTS: u32 = 4;
 
+/// The first is of whole small libraries. The second has only answers, from changes to larger projects.
+const BUNDLED_TEXTS: [&str; 2] = [include_str!("prior.txt"), include_str!("answers.txt")];
+
 /// As text, a line for each bucket: its key in hex; the mutants tested, and survived; those answered, and to be fixed.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Prior(BTreeMap<u64, Counts>);
@@ -22,7 +25,7 @@ pub(super) struct Counts {
 
 impl Prior {
     pub fn bundled() -> Arc<Self> {
-        static BUNDLED: LazyLock<Arc<Prior>> = LazyLock::new(|| Arc::new(Prior::read(include_str!("prior.txt"))));
+        static BUNDLED: LazyLock<Arc<Prior>> = LazyLock::new(|| Arc::new(Prior::read(&BUNDLED_TEXTS.concat())));
         Arc::clone(&BUNDLED)
     }
 
@@ -34,7 +37,12 @@ impl Prior {
                 || Some(Tally { tested: words.next()?.parse().ok()?, survived: words.next()?.parse().ok()? });
             Some((key, Counts { verdicts: tally()?, answers: tally()? }))
         };
-        Self(text.lines().filter_map(bucket).collect())
+        let mut all = Self::default();
+        for (key, more) in text.lines().filter_map(bucket) {
+            let Counts { verdicts, answers } = all.of(key);
+            all.0.insert(key, Counts { verdicts: verdicts + more.verdicts, answers: answers + more.answers });
+        }
+        all
     }
 
     pub fn add_verdict(&mut self, keys: impl Iterator<Item = u64>, has_survived: bool) {
@@ -78,7 +86,7 @@ mod tests {
 
     #[test]
     fn no_line_of_the_bundled_prior_is_passed_over() {
-        assert_eq!(Prior::bundled().to_string(), include_str!("prior.txt"));
+        BUNDLED_TEXTS.into_iter().for_each(|text| assert_eq!(Prior::read(text).to_string(), text));
     }
 
     #[test]

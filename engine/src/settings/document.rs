@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use xeric_trial::RunnerName;
 
-use super::strategy::Strategy;
+use super::strategy::Select;
 use super::values::{RuleSettings, Seconds, ShellWords, one_or_many};
 
 #[derive(Default, Deserialize)]
@@ -17,7 +17,7 @@ pub struct Document {
     pub base: Option<String>,
     #[serde(deserialize_with = "one_or_many")]
     pub exclude: Vec<String>,
-    pub select: Option<Strategy>,
+    pub select: Option<Select>,
     pub seed: Option<u64>,
     pub no_prior: bool,
     #[serde(deserialize_with = "one_or_many")]

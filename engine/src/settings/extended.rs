@@ -3,11 +3,14 @@
 use xeric_trial::RunnerName;
 
 use super::document::{Document, SuiteEntry};
+use super::strategy::Select;
 
 /// What [`Settings::extended`](super::Settings::extended) gives. Later releases add their keys here.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ExtendedSettings {
+    /// As it is written. `Settings::select` has `thorough` as `Targeted`.
+    pub select: Option<Select>,
     /// Added to the test runner's own arguments.
     pub test_args: Vec<String>,
     /// The test runner to use. By default it is detected.
@@ -33,6 +36,7 @@ impl ExtendedSettings {
             runner: entry.runner,
         };
         Self {
+            select: document.select,
             test_args: document.test_args.unwrap_or_default().words,
             runner: document.runner,
             skip_failing_tests: document.skip_failing_tests,

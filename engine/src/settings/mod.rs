@@ -16,7 +16,7 @@ use xeric_base::{ByteRange, Problem, SourceFile, text};
 use self::document::{Document, SuiteEntry};
 pub use self::extended::{ExtendedSettings, ExtendedSuiteSettings};
 pub(crate) use self::patterns::PathPatterns;
-use self::strategy::Strategy;
+use self::strategy::{Select, Strategy};
 pub use self::values::{RuleSettings, Seconds, ShellWords};
 use crate::{Error, yaml};
 
@@ -72,7 +72,7 @@ impl From<Document> for Settings {
         Self {
             base: document.base,
             exclude: document.exclude,
-            select: document.select,
+            select: document.select.map(Select::strategy),
             seed: document.seed,
             no_prior: document.no_prior,
             coverage: document.coverage,

@@ -108,7 +108,7 @@ impl LoadedLanguage {
 
     /// The names of all its operators.
     pub fn operators(&self) -> Vec<&str> {
-        Operator::STANDARD.into_iter().chain(self.manifest.operators.iter().map(String::as_str)).collect()
+        Operator::built_in().chain(self.manifest.operators.iter().map(String::as_str)).collect()
     }
 
     /// The language as a file at this path is parsed.

@@ -1,7 +1,7 @@
 //! The facts that rules can ask for, in each language that has the construct.
 
 use proptest::prelude::*;
-use xeric_arid::Subject;
+use xeric_arid::{Observations, Subject};
 
 use crate::harness::{BUNDLED, labeller, matched, parse, with_rules};
 use crate::properties::seeded;
@@ -219,4 +219,73 @@ proptest! {
             prop_assert!(!can_read_first_value(&[&steps[..], &[Step::Read]].concat()), "{}", as_python(steps, ""));
         }
     }
+}
+
+/// Whether a pattern matches the `a > b` of a source, whose comment says what a run saw.
+fn holds_after_testing(pattern: &str, comment: &str) -> bool {
+    let snapshot =
+        with_rules(&format!("pattern dead = killed(negated)\nrule r {{ match comparison and ({pattern}) }}"));
+    let tree = &parse(&snapshot, "m.py", &format!("x = a > b  # {comment}\n"));
+    let (subject, said) = (Subject { tree, path: "m.py", ran: &|_| None }, Observations::from_comments(tree));
+    let labeller = labeller(&snapshot, "m.py");
+    assert_eq!(labeller.matches(&subject).each().count(), 0, "it applies before testing");
+    labeller.matches_in_example(&subject, &said).each().count() > 0
+}
+
+#[test]
+fn a_fate_is_that_of_the_changes_that_are_named() {
+    let said = r#"killed(negated) survived(">=", true)"#;
+    for pattern in
+        ["killed", "survived", "dead", r#"survived(">=", false)"#, "not killed(true)", "not survived(negated)"]
+    {
+        assert!(holds_after_testing(pattern, said), "{pattern}");
+    }
+    for pattern in ["killed(true)", "survived(negated)", "not dead", "rejected"] {
+        assert!(!holds_after_testing(pattern, said), "{pattern}");
+    }
+}
+
+#[test]
+fn an_unknown_fact_matches_neither_way() {
+    for unknown in ["dead", "survived(false)", "ran", "child killed(left)", "(dead and comparison)"] {
+        for pattern in [unknown.to_owned(), format!("not {unknown}"), format!("not not {unknown}")] {
+            assert!(!holds_after_testing(&pattern, "killed(true)"), "{pattern}");
+        }
+        // What is known still decides, wherever it stands.
+        assert!(holds_after_testing(&format!("{unknown} or killed(true)"), "killed(true)"));
+        assert!(holds_after_testing(&format!("not ({unknown} and survived(true))"), "killed(true)"));
+    }
+}
+
+#[test]
+fn a_word_that_is_no_change_is_refused_in_a_fate() {
+    let (_, problems) = crate::harness::load("rule r { match comparison and killed(negatde) }");
+    assert!(problems.iter().any(|problem| problem.help.contains("`negated`")), "{problems:?}");
+}
+
+#[test]
+fn the_only_definition_of_a_name_is_the_one_that_its_first_reader_needs() {
+    takes_the_ones(
+        "number and parent only-definition",
+        &[("m.py", "def f(p):\n  a = 1\n  b = 1\n  b += 2\n  p = 2\n  c = 2\n  if p: c = 2\n  return a, b, c\n")],
+    );
+}
+
+#[test]
+fn visibility_and_code_for_the_type_checker_are_told_in_each_language() {
+    takes_the_ones(
+        "number and ancestor (function and private)",
+        &[
+            ("m.py", "def _a(): 1\ndef b(): 2\ndef __init__(): 3"),
+            ("m.go", "package p\nfunc a() { f(1) }\nfunc B() { f(2) }"),
+            ("M.java", "class A { private int a() { return 1; } public int b() { return 2; } }"),
+            ("m.ts", "function a() { 1 }\nexport function b() { 2 }\nclass C { private c() { 1 }\nd() { 3 } }"),
+            ("m.rs", "fn a() { 1; }\npub fn b() { 2; }\nimpl T for A { fn c() { 3; } }"),
+            ("m.c", "static int a() { return 1; }\nint b() { return 2; }"),
+        ],
+    );
+    takes_the_ones(
+        "number and type-level",
+        &[("m.py", "a: Literal[1] = 2\nif TYPE_CHECKING: b = 1\n"), ("m.ts", "type A = 1\nlet b: 1 = 2")],
+    );
 }

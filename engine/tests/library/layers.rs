@@ -22,6 +22,7 @@ const ENGINE_LAYERS: &[&str] = &[
     "mutant",
     "feedback",
     "select",
+    "weigh",
     "surface",
     "report",
     "submission",

@@ -6,6 +6,7 @@ mod contexts;
 mod facts;
 mod harness;
 mod hostile_rules;
+mod idioms;
 mod imports;
 mod languages;
 mod layers;

@@ -1,7 +1,7 @@
 //! How C is mutated.
 
 use xeric_sdk::family::c;
-use xeric_sdk::{Change, Node, Plugin, Syntax, export_plugin};
+use xeric_sdk::{Change, Idioms, Node, Plugin, Syntax, export_plugin};
 
 pub struct C;
 
@@ -11,6 +11,8 @@ impl Plugin for C {
 
     // Before C23, `true` needs a header.
     const SYNTAX: Syntax = Syntax { true_literal: "1", false_literal: "0", ..c::SYNTAX };
+
+    const IDIOMS: Idioms = c::IDIOMS;
 
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {
         c::allows(node, change)

@@ -1,7 +1,7 @@
 //! How C++ is mutated.
 
 use xeric_sdk::family::c;
-use xeric_sdk::{Change, Node, Plugin, Role, Syntax, export_plugin};
+use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Syntax, export_plugin};
 
 pub struct Cpp;
 
@@ -14,6 +14,7 @@ impl Plugin for Cpp {
         overloads: &["+", "-", "/", "<<", ">>", "|"],
         ..c::SYNTAX
     };
+    const IDIOMS: Idioms = c::IDIOMS;
 
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {
         // A variable that is passed may be taken by reference, and a sum cannot be.

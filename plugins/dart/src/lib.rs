@@ -1,6 +1,6 @@
 //! How Dart is mutated.
 
-use xeric_sdk::{Change, Node, Plugin, Role, Sort, Syntax, export_plugin};
+use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Sort, Syntax, export_plugin};
 
 pub struct Dart;
 
@@ -63,11 +63,52 @@ impl Plugin for Dart {
         ..Syntax::C_LIKE
     };
 
+    const IDIOMS: Idioms = Idioms {
+        replaces_results: true,
+        empty_values: &[
+            ("\"\"", &["String"]),
+            ("0", &["int", "double"]),
+            ("[]", &["List", "Iterable"]),
+            ("{}", &["Map", "Set"]),
+        ],
+        adjusting_methods: &[
+            "trim",
+            "trimLeft",
+            "trimRight",
+            "toLowerCase",
+            "toUpperCase",
+            "replaceAll",
+            "replaceFirst",
+            "substring",
+            "padLeft",
+            "padRight",
+            "abs",
+            "where",
+        ],
+        text_tests: &["startsWith", "endsWith", "contains"],
+        compares_any_text: true,
+        can_drop: |node| node.kind() == "named_argument",
+        unguarded,
+        ..Idioms::NONE
+    };
+
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {
         !(change == Change::Removed && node.is(Role::Declaration))
             && node.keeps_flow_valid(change)
             && node
                 .keeps_narrowing(change, |test| test.parts().next().filter(|_| test.kind() == "type_test_expression"))
+    }
+}
+
+/// `a!.b` for `a?.b`, and `a!` for `a ?? b`.
+fn unguarded(node: Node<'_>) -> Option<Vec<u8>> {
+    let sign = node.tokens().next().filter(|_| !node.text().contains('\n'))?;
+    let value =
+        node.parts().next().filter(|value| value.is_any(&[Role::Identifier, Role::Member, Role::Index, Role::Call]))?;
+    match sign.text() {
+        "?." if node.is(Role::Member) && !node.is(Role::Target) => Some(node.with(sign, "!.")),
+        "??" => Some([value.bytes(), b"!"].concat()),
+        _ => None,
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod constants;
 
-use xeric_sdk::{Change, Node, Plugin, Role, Sort, Syntax, export_plugin};
+use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Sort, Syntax, export_plugin};
 
 pub struct Go;
 
@@ -48,6 +48,51 @@ impl Plugin for Go {
         ],
         is_needed: |node| node.holds_a_last_use(),
         ..Syntax::C_LIKE
+    };
+
+    const IDIOMS: Idioms = Idioms {
+        replaces_results: true,
+        empty_values: &[
+            ("\"\"", &["string"]),
+            ("0", &["int", "int32", "int64", "uint", "uint32", "uint64", "float64", "time.Duration"]),
+            ("nil", &["[]", "map["]),
+        ],
+        successes: &[("nil", &["error"])],
+        adjusting_functions: &[
+            "strings.TrimSpace",
+            "strings.Trim",
+            "strings.TrimLeft",
+            "strings.TrimRight",
+            "strings.TrimPrefix",
+            "strings.TrimSuffix",
+            "strings.ToLower",
+            "strings.ToUpper",
+            "strings.Replace",
+            "strings.ReplaceAll",
+            "bytes.TrimSpace",
+            "bytes.TrimLeft",
+            "bytes.TrimRight",
+            "bytes.TrimPrefix",
+            "bytes.TrimSuffix",
+            "bytes.ToLower",
+            "filepath.Clean",
+            "filepath.ToSlash",
+            "path.Clean",
+            "strconv.Quote",
+            "regexp.QuoteMeta",
+            "html.EscapeString",
+            "url.QueryEscape",
+            "url.PathEscape",
+            "math.Abs",
+            "math.Floor",
+            "math.Ceil",
+            "math.Round",
+            "slices.Compact",
+        ],
+        text_tests: &["HasPrefix", "HasSuffix", "Contains", "EqualFold"],
+        compares_any_text: true,
+        can_drop: |node| node.kind() == "keyed_element",
+        ..Idioms::NONE
     };
 
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {

@@ -1,6 +1,6 @@
 //! How Java is mutated.
 
-use xeric_sdk::{Change, Node, Plugin, Role, Sort, Syntax, export_plugin};
+use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Sort, Syntax, export_plugin};
 
 pub struct Java;
 
@@ -52,6 +52,46 @@ impl Plugin for Java {
         overloads: &["+"],
         is_needed: may_be_what_is_caught,
         ..Syntax::C_LIKE
+    };
+
+    const IDIOMS: Idioms = Idioms {
+        replaces_results: true,
+        empty_values: &[
+            ("\"\"", &["String", "CharSequence"]),
+            ("0", &["int", "long", "double", "float"]),
+            ("java.util.Collections.emptyList()", &["List", "Collection", "Iterable"]),
+            ("java.util.Collections.emptySet()", &["Set"]),
+            ("java.util.Collections.emptyMap()", &["Map"]),
+            ("java.util.Optional.empty()", &["Optional"]),
+        ],
+        adjusting_methods: &[
+            "trim",
+            "strip",
+            "stripLeading",
+            "stripTrailing",
+            "toLowerCase",
+            "toUpperCase",
+            "replaceFirst",
+            "substring",
+            "filter",
+            "sorted",
+            "distinct",
+            "skip",
+            "negate",
+            "normalize",
+            "toAbsolutePath",
+        ],
+        adjusting_functions: &[
+            "Math.abs",
+            "Math.floor",
+            "Math.ceil",
+            "Pattern.quote",
+            "Character.toLowerCase",
+            "Character.toUpperCase",
+        ],
+        text_tests: &["equals", "equalsIgnoreCase", "startsWith", "endsWith", "contains"],
+        compares_any_text: true,
+        ..Idioms::NONE
     };
 
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {

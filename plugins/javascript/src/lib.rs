@@ -1,7 +1,7 @@
 //! How JavaScript is mutated.
 
 use xeric_sdk::family::ecmascript;
-use xeric_sdk::{Change, Node, Plugin, Syntax, export_plugin};
+use xeric_sdk::{Change, Idioms, Node, Plugin, Syntax, export_plugin};
 
 pub struct JavaScript;
 
@@ -9,6 +9,7 @@ impl Plugin for JavaScript {
     const MANIFEST: &'static str = include_str!("../manifest.yaml");
     const FAMILY: &'static str = ecmascript::ROLES;
     const SYNTAX: Syntax = ecmascript::SYNTAX;
+    const IDIOMS: Idioms = ecmascript::IDIOMS;
 
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {
         ecmascript::allows(node, change)

@@ -1,6 +1,6 @@
 //! How Kotlin is mutated.
 
-use xeric_sdk::{Change, Node, Plugin, Role, Sort, Syntax, export_plugin};
+use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Sort, Syntax, export_plugin};
 
 pub struct Kotlin;
 
@@ -44,6 +44,39 @@ impl Plugin for Kotlin {
         ..Syntax::C_LIKE
     };
 
+    const IDIOMS: Idioms = Idioms {
+        replaces_results: true,
+        empty_values: &[
+            ("\"\"", &["String"]),
+            ("0", &["Int", "Long"]),
+            ("emptyList()", &["List", "Collection"]),
+            ("emptySet()", &["Set"]),
+            ("emptyMap()", &["Map"]),
+        ],
+        adjusting_methods: &[
+            "trim",
+            "trimStart",
+            "trimEnd",
+            "lowercase",
+            "uppercase",
+            "removePrefix",
+            "removeSuffix",
+            "replace",
+            "sorted",
+            "reversed",
+            "distinct",
+            "take",
+            "drop",
+            "coerceAtLeast",
+            "coerceAtMost",
+        ],
+        text_tests: &["startsWith", "endsWith", "contains", "equals"],
+        compares_any_text: true,
+        can_drop: |node| node.is(Role::Entry),
+        unguarded,
+        ..Idioms::NONE
+    };
+
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {
         let is_fixed = match change {
             Change::Removed => node.is(Role::Declaration) || node.is_a_tail_value(),
@@ -56,6 +89,18 @@ impl Plugin for Kotlin {
             _ => false,
         };
         !is_fixed && node.keeps_flow_valid(change) && node.keeps_narrowing(change, smart_cast)
+    }
+}
+
+/// `a!!.b` for `a?.b`, and `a!!` for `a ?: b`.
+fn unguarded(node: Node<'_>) -> Option<Vec<u8>> {
+    let sign = node.tokens().next().filter(|_| !node.text().contains('\n'))?;
+    let value =
+        node.parts().next().filter(|value| value.is_any(&[Role::Identifier, Role::Member, Role::Index, Role::Call]))?;
+    match sign.text() {
+        "?." => Some(node.with(sign, "!!.")),
+        "?:" => Some([value.bytes(), b"!!"].concat()),
+        _ => None,
     }
 }
 

@@ -1,6 +1,6 @@
 //! How Python is mutated.
 
-use xeric_sdk::{Change, Node, Plugin, Sort, Syntax, export_plugin};
+use xeric_sdk::{Change, Idioms, Node, Plugin, Sort, Syntax, export_plugin};
 
 pub struct Python;
 
@@ -40,7 +40,7 @@ impl Plugin for Python {
         ],
         results: &[
             (Sort::Integer, &["len", "ord", "find", "rfind", "count"]),
-            (Sort::Number, &["abs", "round"]),
+            (Sort::Number, &["abs", "round", "sum"]),
             (
                 Sort::Text,
                 &["join", "format", "repr", "chr", "strip", "lstrip", "rstrip", "lower", "upper", "encode", "decode"],
@@ -49,6 +49,65 @@ impl Plugin for Python {
         ],
         is_typed: false,
         ..Syntax::C_LIKE
+    };
+
+    const IDIOMS: Idioms = Idioms {
+        replaces_results: true,
+        empty_values: &[
+            ("\"\"", &["str"]),
+            ("b\"\"", &["bytes"]),
+            ("0", &["int", "float"]),
+            ("[]", &["list", "List", "Sequence"]),
+            ("{}", &["dict", "Dict", "Mapping"]),
+            ("set()", &["set", "Set"]),
+        ],
+        adjusting_methods: &[
+            "strip",
+            "lstrip",
+            "rstrip",
+            "lower",
+            "upper",
+            "casefold",
+            "title",
+            "capitalize",
+            "replace",
+            "removeprefix",
+            "removesuffix",
+            "expandtabs",
+            "ljust",
+            "rjust",
+            "zfill",
+            "resolve",
+            "expanduser",
+            "filter",
+            "exclude",
+            "order_by",
+            "distinct",
+        ],
+        adjusting_functions: &[
+            "sorted",
+            "reversed",
+            "abs",
+            "round",
+            "re.escape",
+            "html.escape",
+            "escape",
+            "quote",
+            "unquote",
+            "shlex.quote",
+            "os.path.normpath",
+            "os.path.abspath",
+            "os.path.realpath",
+            "os.path.expanduser",
+            "textwrap.dedent",
+        ],
+        text_tests: &["startswith", "endswith"],
+        compares_any_text: true,
+        can_drop: |node| {
+            node.is_kind(&["keyword_argument", "pair"])
+                && node.parent().is_some_and(|list| list.kind() != "dictionary_comprehension")
+        },
+        ..Idioms::NONE
     };
 
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {

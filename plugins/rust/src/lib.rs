@@ -1,8 +1,9 @@
 //! How Rust is mutated.
 
+mod macros;
 mod ownership;
 
-use xeric_sdk::{Change, Node, Plugin, Role, Sort, Syntax, export_plugin};
+use xeric_sdk::{Change, Idioms, Mutants, Node, Plugin, Role, Sort, Syntax, export_plugin, propose_standard};
 
 pub struct Rust;
 
@@ -55,6 +56,47 @@ impl Plugin for Rust {
         ..Syntax::C_LIKE
     };
 
+    const IDIOMS: Idioms = Idioms {
+        replaces_results: true,
+        has_tail_values: true,
+        empty_values: &[
+            ("String::new()", &["String"]),
+            ("\"\"", &["&str", "&'static str"]),
+            ("0", &["u8", "u16", "u32", "u64", "usize", "i32", "i64", "isize"]),
+            ("Vec::new()", &["Vec"]),
+            ("None", &["Option"]),
+        ],
+        successes: &[(
+            "Ok(())",
+            &["Result<()>", "io::Result<()>", "fmt::Result", "std::fmt::Result", "anyhow::Result<()>"],
+        )],
+        adjusting_methods: &[
+            "trim",
+            "trim_start",
+            "trim_end",
+            "trim_matches",
+            "trim_start_matches",
+            "trim_end_matches",
+            "abs",
+            "min",
+            "max",
+            "clamp",
+            "saturating_sub",
+            "saturating_add",
+            "floor",
+            "ceil",
+            "round",
+        ],
+        text_tests: &["starts_with", "ends_with", "contains", "eq_ignore_ascii_case"],
+        compares_any_text: true,
+        ..Idioms::NONE
+    };
+
+    fn propose(node: Node<'_>, mutants: &mut Mutants) {
+        propose_standard::<Self>(node, mutants);
+        macros::propose(node, mutants);
+    }
+
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {
         let ends_in_a_cast =
             |left: Node<'_>| left.subtree().any(|inner| inner.is(Role::Type) && inner.range().end == left.range().end);
@@ -67,6 +109,11 @@ impl Plugin for Rust {
             Change::MinusOne => node.is(Role::Zero) && !node.is(Role::Float),
             // `a as usize < b` would open a list of type arguments.
             Change::To("<" | "<<") => node.child(Role::Left).is_some_and(ends_in_a_cast),
+            // Without an argument, `min` and `max` are an iterator's.
+            Change::UNWRAPPED | Change::DROPPED => {
+                node.child(Role::Argument).is_none()
+                    && node.last_name().is_some_and(|name| matches!(name.text(), "min" | "max"))
+            }
             _ => false,
         };
         !is_fixed && node.keeps_flow_valid(change)

@@ -1,7 +1,7 @@
 //! How TypeScript is mutated: as JavaScript is, less what `tsc` would refuse.
 
 use xeric_sdk::family::ecmascript;
-use xeric_sdk::{Change, Node, Plugin, Role, Sort, Syntax, export_plugin};
+use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Sort, Syntax, export_plugin};
 
 pub struct TypeScript;
 
@@ -25,7 +25,18 @@ impl Plugin for TypeScript {
         ..ecmascript::SYNTAX
     };
 
+    const IDIOMS: Idioms = Idioms {
+        compares_any_text: false,
+        // The fields of other objects are more often than not required by their types.
+        can_drop: |node| (ecmascript::IDIOMS.can_drop)(node) && node.parent().is_some_and(is_options),
+        unguarded: |node| ecmascript::without_optional_chain(node, "!").or_else(|| without_default(node)),
+        ..ecmascript::IDIOMS
+    };
+
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {
+        if change == Change::UNGUARDED {
+            return true;
+        }
         // `name || "none"` is a string, which a constant or its other operand alone may not be.
         let gives_the_default =
             change == Change::Right && node.child(Role::Right).is_some_and(|right| right.text() != "[]");
@@ -38,6 +49,18 @@ impl Plugin for TypeScript {
             && node.keeps_flow_valid(change)
             && node.keeps_narrowing(change, narrowed_by)
     }
+}
+
+/// An object that is the last of a call's several arguments.
+fn is_options(object: Node<'_>) -> bool {
+    let has_others = object.parent().is_some_and(|arguments| arguments.parts().nth(1).is_some());
+    object.is(Role::Argument) && object.next_part().is_none() && has_others
+}
+
+/// `a!` for `a ?? b`.
+fn without_default(node: Node<'_>) -> Option<Vec<u8>> {
+    let value = node.child(Role::Left).filter(|_| node.operator() == "??")?;
+    value.is_any(&[Role::Identifier, Role::Member, Role::Index, Role::Call]).then(|| [value.bytes(), b"!"].concat())
 }
 
 fn is_only_tested(node: Node<'_>) -> bool {

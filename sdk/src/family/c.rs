@@ -1,6 +1,6 @@
 //! C and C++.
 
-use crate::{Change, Node, Role, Sort, Syntax};
+use crate::{Change, Idioms, Node, Role, Sort, Syntax};
 
 pub const ROLES: &str = include_str!("c.yaml");
 
@@ -62,6 +62,14 @@ pub const SYNTAX: Syntax = Syntax {
     indirect_kinds: &["pointer_declarator", "array_declarator", "function_declarator"],
     overloads: &["+", "-"],
     ..Syntax::C_LIKE
+};
+
+pub const IDIOMS: Idioms = Idioms {
+    replaces_results: true,
+    empty_values: &[("0", &["int", "long", "size_t", "unsigned", "double"]), ("\"\"", &["std::string"])],
+    adjusting_functions: &["abs", "fabs", "floor", "ceil", "tolower", "toupper", "std::abs"],
+    text_tests: &["strcmp", "strncmp", "strcasecmp", "starts_with", "ends_with"],
+    ..Idioms::NONE
 };
 
 /// Says no to what does not build, and to what builds but has no defined meaning.

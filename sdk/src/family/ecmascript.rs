@@ -1,6 +1,6 @@
 //! JavaScript and TypeScript.
 
-use crate::{Change, Node, Role, Sort, Syntax};
+use crate::{Change, Idioms, Node, Role, Sort, Syntax};
 
 pub const ROLES: &str = include_str!("ecmascript.yaml");
 
@@ -53,6 +53,54 @@ pub const SYNTAX: Syntax = Syntax {
     is_typed: false,
     ..Syntax::C_LIKE
 };
+
+pub const IDIOMS: Idioms = Idioms {
+    replaces_results: true,
+    empty_values: &[("\"\"", &["string"]), ("0", &["number"]), ("[]", &["Array", "string[]", "number[]"])],
+    adjusting_methods: &[
+        "trim",
+        "trimStart",
+        "trimEnd",
+        "toLowerCase",
+        "toUpperCase",
+        "replace",
+        "replaceAll",
+        "substring",
+        "padStart",
+        "padEnd",
+        "normalize",
+        "filter",
+        "sort",
+        "toSorted",
+        "reverse",
+        "toReversed",
+    ],
+    adjusting_functions: &[
+        "Math.abs",
+        "Math.floor",
+        "Math.ceil",
+        "Math.round",
+        "encodeURI",
+        "decodeURI",
+        "encodeURIComponent",
+        "decodeURIComponent",
+        "path.normalize",
+    ],
+    text_tests: &["startsWith", "endsWith", "includes"],
+    compares_any_text: true,
+    can_drop: |node| node.is_kind(&["pair", "shorthand_property_identifier"]),
+    unguarded: |node| without_optional_chain(node, ""),
+    ..Idioms::NONE
+};
+
+/// `a.b` for `a?.b`, and `a[0]` for `a?.[0]`, with `assertion` after the `a`.
+pub fn without_optional_chain(node: Node<'_>, assertion: &str) -> Option<Vec<u8>> {
+    let sign = node.children().find(|child| child.text() == "?." && !child.is(Role::String))?;
+    let is_on_its_line = !node.bytes()[..(sign.range().start - node.range().start) as usize].contains(&b'\n');
+    let dot = if node.is(Role::Member) { "." } else { "" };
+    (node.is_any(&[Role::Member, Role::Index, Role::Call]) && is_on_its_line)
+        .then(|| node.with(sign, &format!("{assertion}{dot}")))
+}
 
 /// Says no to what is not a program, or changes how the rest of the file is read.
 pub fn allows(node: Node<'_>, change: Change<'_>) -> bool {

@@ -218,10 +218,15 @@ fn what_only_looks_like_arithmetic_or_a_comparison_is_left_alone() {
 fn two_survivors_of_one_condition_are_told_apart() {
     let source = "def is_free(total, member):\n    return (member and\n            total > 50)\n";
     let project = Project::new(&[("shop.py", source), ("check.py", "import shop\nshop.is_free(60, True)\n")]);
-    let run =
-        project.xeric_with("run shop.py --all --select all --findings-per-file 99", &[crate::project::CHECK]).exits(0);
-    let whole = "  2 - return (member and\n  3 -         total > 50)\n  2 + return ";
-    run.prints(&format!("{whole}(member)\n")).prints(&format!("{whole}(total > 50)\n"));
+    let report = project.report("run shop.py --all --select all", &[crate::project::CHECK]);
+    // Each is shown in its turn, as the one that someone has asked to have fixed.
+    for kept in ["member", "total > 50"] {
+        let id = &report.list("mutants").iter().find(|mutant| mutant["replacement"] == kept).unwrap()["id"];
+        project.shell("rm -rf .xeric");
+        project.xeric(&format!("feedback add {} please-fix --by ada", id.as_str().unwrap())).exits(0);
+        let run = project.xeric_with("run shop.py --all --select all", &[crate::project::CHECK]).exits(0);
+        run.prints(&format!("  2 - return (member and\n  3 -         total > 50)\n  2 + return ({kept})\n"));
+    }
 }
 
 #[test]

@@ -11,7 +11,7 @@ pub const FEW: (&str, &str) = (
     "rule test.few {
   category redundant
   match comparison into \"<=\", \"true\", \"false\"
-  match statement or number or identifier or call operators SBR, UOI
+  match statement or number or identifier or call operators SBR, UOI, RVR
 }
 ",
 );

@@ -6,7 +6,7 @@ use xeric_base::{ByteRange, Problem, SourceFile, closest, suggestion};
 use xeric_parse::Role;
 
 use crate::catalogue::{Catalogue, Origin};
-use crate::facts::Fact;
+use crate::facts::{Fact, LateFact};
 use crate::matching::{names, snippet};
 use crate::syntax::{
     AddedForm, Body, Clause, Definition, Entry, Form, Link, ListTest, MAX_NESTING, Pattern, Relation, Rule,
@@ -124,6 +124,7 @@ impl Checker<'_> {
                 self.pattern(stop, &mut bound.clone());
                 return self.pattern(sought, bound);
             }
+            Some(AddedForm::Fate { changes, .. }) => return self.lists(changes),
             None => {}
         }
         match &pattern.form {
@@ -168,10 +169,11 @@ impl Checker<'_> {
         let help = match self.catalogue.definition(name, self.origin) {
             Some((Definition { body: Body::Pattern(_), .. }, _)) => return,
             _ if Role::named(name).is_some() || Fact::named(name).is_some() || name == UNCOVERED => return,
+            _ if LateFact::named(name).is_some() => return,
             None if Link::from_word(name).is_some() => format!("say what to look for there, as in `{name} named(…)`"),
             Some(_) => format!("that is a list of names: write `named(@{name})`"),
             None => {
-                let built_in = Role::names().chain([UNCOVERED]).chain(Fact::names());
+                let built_in = Role::names().chain([UNCOVERED]).chain(Fact::names()).chain(LateFact::names());
                 let built_in = built_in.chain(Relation::WORDS.iter().chain(Link::WORDS).copied());
                 let known: Vec<&str> = built_in.map(|word| -> &str { word }).chain(self.defined(false)).collect();
                 match closest(name, known) {

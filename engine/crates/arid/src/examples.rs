@@ -6,6 +6,7 @@ use xeric_base::{ByteRange, Problem};
 use xeric_parse::{Language, Node, Role, Tree};
 
 use crate::catalogue::{Catalogue, RuleIndex};
+use crate::facts::Observations;
 use crate::labeller::{Labeller, Subject};
 use crate::labels::Span;
 use crate::matching::snippet;
@@ -13,6 +14,10 @@ use crate::syntax::{Example, Rule, Status};
 
 /// In an example, the tests run every line but those with this in them, as in a comment.
 const NOT_RUN: &str = "not covered";
+
+pub fn ran_in_example(tree: &Tree, line: u32) -> bool {
+    !String::from_utf8_lossy(&tree.source()[tree.lines().range_of(line).indices()]).contains(NOT_RUN)
+}
 
 #[derive(Debug, Default)]
 pub struct ExampleResults {
@@ -75,13 +80,12 @@ fn outcome(
     example: &Example,
     (tree, code): (Tree, ByteRange),
 ) -> Outcome {
-    let is_marked =
-        |line: u32| String::from_utf8_lossy(&tree.source()[tree.lines().range_of(line).indices()]).contains(NOT_RUN);
     let default_path = format!("example.{}", language.manifest().extensions.first().map_or("", String::as_str));
     let path = example.path.as_ref().map_or(&default_path, |path| &path.text);
-    let subject = Subject { tree: &tree, path, ran: &|line| Some(!is_marked(line)) };
+    let subject = Subject { tree: &tree, path, ran: &|line| Some(ran_in_example(&tree, line)) };
 
-    let matches = labeller.matches(&subject);
+    let said = Observations::from_comments(&tree);
+    let matches = labeller.matches_in_example(&subject, &said);
     if matches.exhausted.contains(&index) {
         return Outcome::OutOfBudget;
     }

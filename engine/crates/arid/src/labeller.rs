@@ -3,15 +3,16 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use xeric_base::Operator;
 use xeric_parse::{Language, Node, NodeId, Role, Tree};
 
 use crate::catalogue::{Catalogue, Origin, RuleIndex};
-use crate::facts::Facts;
+use crate::facts::{Fact, Facts, Fate, Hindsight, LateFact, Observations};
 use crate::labels::Labels;
 use crate::matching::compile::{Compiler, Slots};
 use crate::matching::index::{Analysis, ClauseId, Index};
 use crate::matching::matcher::Matcher;
-use crate::matching::pattern::{Scoped, Slot};
+use crate::matching::pattern::{Asks, Scoped, Slot};
 use crate::syntax::{Clause, Rule, Status};
 
 /// The bundled pattern that says which code does work of its own.
@@ -46,6 +47,8 @@ struct Compiled {
 pub struct Labeller {
     catalogue: Arc<Catalogue>,
     clauses: Vec<Compiled>,
+    /// Those that ask for what is known only after testing. They are not in the index.
+    late_clauses: Vec<Compiled>,
     index: Index,
     work: Option<Arc<Scoped>>,
     /// Each exception, with the rules that it lifts; `None` for all.
@@ -83,6 +86,7 @@ impl Labeller {
         let mut labeller = Self {
             catalogue: Arc::clone(catalogue),
             clauses: Vec::new(),
+            late_clauses: Vec::new(),
             index: Index::new(language.grammar().kinds.len()),
             work: compiler.defined(WORK, Origin::Bundled),
             exceptions: Vec::new(),
@@ -96,8 +100,13 @@ impl Labeller {
                 let pat = compiler.pattern(&clause.pattern, origin, &mut slots);
                 let only = clause.only.iter().map(|hole| slots.of(&hole.text)).collect();
                 let except = clause.except.as_ref().map(|except| compiler.scoped(except, origin));
-                labeller.index.add(labeller.clauses.len() as ClauseId, &pat, &mut analysis);
-                labeller.clauses.push(Compiled { rule: index, place, pattern: slots.scope(pat), only, except });
+                let compiled = Compiled { rule: index, place, pattern: slots.scope(pat), only, except };
+                if compiled.asks() == Asks::OnlyTheFile {
+                    labeller.index.add(labeller.clauses.len() as ClauseId, &compiled.pattern.pat, &mut analysis);
+                    labeller.clauses.push(compiled);
+                } else {
+                    labeller.late_clauses.push(compiled);
+                }
             }
             if rule.is_exception {
                 let lifted = rule.overrides.iter().flat_map(|glob| catalogue.find(&glob.text).unwrap_or_default());
@@ -126,18 +135,34 @@ impl Labeller {
         let mut matches = Matches { labeller: self, subject, marks: Vec::new(), exhausted: Vec::new() };
         let facts = Rc::new(Facts::of(subject.tree));
         for (clause, nodes) in self.clauses.iter().zip(candidates) {
-            let mut matcher = Matcher::new(subject, Rc::clone(&facts), subject.budget());
-            let before = matches.marks.len();
-            for node in nodes {
-                clause.mark(&mut matcher, subject.tree.node(node), &mut matches.marks);
-                if matcher.is_spent() {
-                    matches.marks.truncate(before);
-                    matches.exhausted.push(clause.rule);
-                    break;
-                }
-            }
+            matches.add(clause, Matcher::new(subject, Rc::clone(&facts), subject.budget()), &nodes);
         }
-        matches.exhausted.dedup();
+        matches
+    }
+
+    /// Whether a rule has a `match` that applies after testing.
+    pub fn applies_after_testing(&self, rule: RuleIndex) -> bool {
+        self.late_clauses.iter().any(|clause| clause.rule == rule)
+    }
+
+    /// Whether any rule asks what the project's type checker says.
+    pub fn asks_type_checker(&self) -> bool {
+        self.late_clauses.iter().any(|clause| clause.asks() == Asks::TheTypeChecker)
+    }
+
+    /// For the rules that apply after testing.
+    pub fn weigher<'a>(&'a self, subject: &'a Subject<'a>, observations: &'a Observations) -> Weigher<'a> {
+        let is_exception = |mark: &Mark| self.catalogue.rule(mark.rule).is_exception;
+        let mut exceptions = if self.exceptions.is_empty() { Vec::new() } else { self.matches(subject).marks };
+        exceptions.retain(is_exception);
+        Weigher { labeller: self, subject, observations, facts: Rc::new(Facts::of(subject.tree)), exceptions }
+    }
+
+    /// What all rules match in an example, whose comments stand for a run. See [`Observations::from_comments`].
+    pub fn matches_in_example<'a>(&'a self, subject: &'a Subject<'a>, said: &'a Observations) -> Matches<'a> {
+        let nodes = Vec::from_iter(subject.tree.nodes().filter(|node| node.data().is_named).map(Node::id));
+        let mut matches = self.matches(subject);
+        self.weigher(subject, said).add_to(&mut matches, None, &nodes);
         matches
     }
 
@@ -153,7 +178,59 @@ impl Labeller {
     }
 }
 
+/// Applies the rules on late facts to the survivors of one file.
+pub struct Weigher<'a> {
+    labeller: &'a Labeller,
+    subject: &'a Subject<'a>,
+    observations: &'a Observations,
+    facts: Rc<Facts<'a>>,
+    exceptions: Vec<Mark>,
+}
+
+impl<'a> Weigher<'a> {
+    /// What they match at a survivor's node, and at those above it.
+    pub fn matches(&self, node: NodeId, operator: &Operator, change: &str) -> Matches<'a> {
+        let Self { labeller, subject, .. } = *self;
+        let node = subject.tree.node(node);
+        let is_it = |fate: &Fate| fate.is_of(node) && fate.operator == *operator && fate.change == change;
+        let mutants = &self.observations.mutants;
+        let survivor = mutants.iter().position(is_it).unwrap_or(mutants.len());
+        let mut matches = Matches { labeller, subject, marks: self.exceptions.clone(), exhausted: Vec::new() };
+        self.add_to(&mut matches, Some(survivor), &Vec::from_iter(node.lineage().map(Node::id)));
+        matches
+    }
+
+    fn add_to(&self, matches: &mut Matches<'a>, survivor: Option<usize>, nodes: &[NodeId]) {
+        for clause in &self.labeller.late_clauses {
+            let mut matcher = Matcher::new(self.subject, Rc::clone(&self.facts), self.subject.budget());
+            matcher.hindsight = Some(Hindsight { observations: self.observations, survivor, ran: self.subject.ran });
+            matches.add(clause, matcher, nodes);
+        }
+    }
+
+    /// The facts that are known to hold of a node, as rules write them.
+    pub fn facts_of(&self, node: Node<'a>) -> Vec<String> {
+        let early = Fact::ALL.into_iter().filter(|(_, fact)| self.facts.holds(*fact, node)).map(|(name, _)| name);
+        let hindsight = Hindsight { observations: self.observations, survivor: None, ran: self.subject.ran };
+        let late = LateFact::ALL.into_iter().filter(|(_, fact)| match fact {
+            LateFact::Killed(_) | LateFact::Survived(_) => false,
+            LateFact::Ran if !node.is(Role::Statement) => false,
+            _ => hindsight.holds(fact, node) == Some(true),
+        });
+        let fates = [("killed", true), ("survived", false)].into_iter().filter_map(|(name, killed)| {
+            let own = self.observations.mutants.iter().filter(|fate| fate.is_of(node) && fate.killed == killed);
+            let changes = Vec::from_iter(own.map(|fate| format!("{:?}", fate.change)));
+            (!changes.is_empty()).then(|| format!("{name}({})", changes.join(", ")))
+        });
+        early.chain(late.map(|(name, _)| name)).map(str::to_owned).chain(fates).collect()
+    }
+}
+
 impl Compiled {
+    fn asks(&self) -> Asks {
+        self.except.iter().map(|except| except.pat.asks).fold(self.pattern.pat.asks, Asks::max)
+    }
+
     fn mark<'a>(&self, matcher: &mut Matcher<'a>, node: Node<'a>, marks: &mut Vec<Mark>) {
         let mut targets = Vec::new();
         if self.only.is_empty() {
@@ -169,11 +246,17 @@ impl Compiled {
             targets.sort_unstable();
             targets.dedup();
             targets.retain(|id| {
-                !self.except.as_ref().is_some_and(|except| matcher.matches(except, node.tree().node(*id)))
+                !self
+                    .except
+                    .as_ref()
+                    .is_some_and(|except| matcher.against(|own| own.matches(except, node.tree().node(*id))))
             });
         }
         for target in targets {
-            let spared = self.except.as_ref().map(|except| outermost(matcher, except, node.tree().node(target)));
+            let spared = self
+                .except
+                .as_ref()
+                .map(|except| matcher.against(|own| outermost(own, except, node.tree().node(target))));
             marks.push(Mark { node: target, rule: self.rule, clause: self.place, spared: spared.unwrap_or_default() });
         }
     }
@@ -197,6 +280,18 @@ fn outermost<'a>(matcher: &mut Matcher<'a>, pattern: &Scoped, top: Node<'a>) -> 
 }
 
 impl<'a> Matches<'a> {
+    fn add(&mut self, clause: &Compiled, mut matcher: Matcher<'a>, nodes: &[NodeId]) {
+        let before = self.marks.len();
+        for node in nodes {
+            clause.mark(&mut matcher, self.subject.tree.node(*node), &mut self.marks);
+            if matcher.is_spent() {
+                self.marks.truncate(before);
+                self.exhausted.extend((!self.exhausted.contains(&clause.rule)).then_some(clause.rule));
+                break;
+            }
+        }
+    }
+
     /// What the active rules make arid.
     pub fn labels(&self) -> Labels<'a> {
         self.labels_of(|_, rule| rule.status == Status::Active)

@@ -1,6 +1,6 @@
 //! The mistakes in rules that show only against languages, and the omissions that make a rule hard to trust.
 
-use xeric_base::{ByteRange, Operator, Problem, SourceFile, closest, suggestion};
+use xeric_base::{ByteRange, Change, Operator, Problem, SourceFile, closest, suggestion};
 use xeric_parse::{Language, Role, RoleSet};
 
 use crate::catalogue::{Catalogue, Origin};
@@ -9,10 +9,8 @@ use crate::matching::compile::{Compiler, Slots};
 use crate::matching::index::{Analysis, Needs};
 use crate::matching::pattern::{Op, Pat, Test};
 use crate::matching::snippet::{self, Flaw, Shape};
-use crate::syntax::{Body, Clause, Form, ListTest, Pattern, Rule, Status, Word};
+use crate::syntax::{AddedForm, Body, Clause, Form, ListTest, Pattern, Rule, Status, Word};
 
-/// What `into` takes beside an operator's own text.
-const CHANGES: [&str; 8] = ["left", "right", "true", "false", "+1", "-1", "negated", "removed"];
 /// Operators that are written as words.
 const WORD_OPERATORS: [&str; 6] = ["and", "or", "is", "is not", "in", "not in"];
 
@@ -119,27 +117,31 @@ impl Linter<'_> {
         let languages = self.languages.clone();
         let extra = || languages.iter().flat_map(|language| &language.manifest().operators).map(String::as_str);
         for name in
-            clause.operators.iter().filter(|name| !extra().chain(Operator::STANDARD).any(|known| known == name.text))
+            clause.operators.iter().filter(|name| !extra().chain(Operator::built_in()).any(|known| known == name.text))
         {
             self.error(
                 name.range,
                 format!("unknown operator `{}`", name.text),
-                suggestion(&name.text, extra().chain(Operator::STANDARD)),
+                suggestion(&name.text, extra().chain(Operator::built_in())),
             );
         }
         // A plugin's own operators may use words of their own.
-        let is_known = |word: &str| CHANGES.contains(&word) || WORD_OPERATORS.contains(&word) || !is_word(word);
+        let is_known =
+            |word: &str| Change::words().any(|own| own == word) || WORD_OPERATORS.contains(&word) || !is_word(word);
         for word in clause.into.iter().filter(|word| !is_known(&word.text) && extra().next().is_none()) {
             let help = format!(
                 "{}; or give an operator's own text, such as \"<=\"",
-                suggestion(&word.text, CHANGES).trim_end_matches('?')
+                suggestion(&word.text, Change::words()).trim_end_matches('?')
             );
             self.error(word.range, format!("no mutant turns a node into \"{}\"", word.text), help);
         }
     }
 
     fn pattern(&mut self, pattern: &Pattern) {
-        for Pattern { form, range } in pattern.pieces() {
+        for piece @ Pattern { form, range } in pattern.pieces() {
+            if let Some(AddedForm::Fate { changes, .. }) = piece.added_form() {
+                self.catalogue.names(changes, self.origin).into_iter().for_each(|word| self.fate(word, *range));
+            }
             match form {
                 Form::Snippet(code) => self.snippet(code, *range),
                 Form::List(test, entries) => {
@@ -149,6 +151,16 @@ impl Linter<'_> {
                 }
                 _ => {}
             }
+        }
+    }
+
+    /// A word in the list of `killed` or `survived`.
+    fn fate(&mut self, word: &str, range: ByteRange) {
+        let known = || Change::words().chain(Operator::built_in()).chain(WORD_OPERATORS);
+        let has_own_words = self.languages.iter().any(|language| !language.manifest().operators.is_empty());
+        if is_word(word) && !has_own_words && !known().any(|own| own == word) {
+            let help = suggestion(word, known());
+            self.error(range, format!("`{word}` is neither a change nor an operator"), help);
         }
     }
 

@@ -1,5 +1,6 @@
 //! The types that every step of the pipeline shares, and the one place that decodes text.
 
+mod change;
 mod lines;
 mod machine;
 mod mutation;
@@ -9,6 +10,7 @@ mod range;
 mod suggest;
 pub mod text;
 
+pub use change::Change;
 pub use lines::{LineIndex, LineSet};
 pub use machine::machine_failure;
 pub use mutation::{Edit, Operator, Status};

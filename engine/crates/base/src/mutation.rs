@@ -14,8 +14,15 @@ pub struct Operator(String);
 impl Operator {
     /// The operators that every language has.
     pub const STANDARD: [&str; 5] = ["AOR", "LCR", "ROR", "UOI", "SBR"];
+    /// The operators that a language has if its plugin gives the idioms for them.
+    pub const IDIOMATIC: [&str; 5] = ["RVR", "MCR", "NAR", "SLR", "OCR"];
     /// Statement removal, which the definition of arid code treats apart.
     pub const REMOVAL: &str = "SBR";
+
+    /// The operators that no manifest needs to list.
+    pub fn built_in<'a>() -> impl Iterator<Item = &'a str> + Clone {
+        Self::STANDARD.into_iter().chain(Self::IDIOMATIC)
+    }
 
     pub fn new(name: impl Into<String>) -> Self {
         Self(name.into())

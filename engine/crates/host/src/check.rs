@@ -30,8 +30,12 @@ fn proposal(mutant: Mutant, request: &Request<'_>) -> Result<Proposal, String> {
     let original = source.get(range.indices()).ok_or("is not a range of the file")?;
     let owner = request.tree.arena().get(node as usize).ok_or("names a node that does not exist")?;
     let continues = |at: u32| source.get(at as usize).is_some_and(|byte| byte & 0xc0 == 0x80);
-    let is_known = Operator::STANDARD.contains(&&*operator) || request.extra_operators.contains(&operator);
-    let cause = if !owner.range.contains(range) {
+    let is_known = Operator::built_in().any(|known| known == operator) || request.extra_operators.contains(&operator);
+    // An item that is dropped from a list takes its comma along.
+    let is_comma = |from: u32, to: u32| source.get(from as usize..to as usize).unwrap_or_default().trim_ascii() == b",";
+    let takes_comma = owner.range.start == start && is_comma(owner.range.end, end)
+        || owner.range.end == end && is_comma(start, owner.range.start);
+    let cause = if !owner.range.contains(range) && !takes_comma {
         "lies outside the node that it names"
     } else if (continues(start) || continues(end)) && std::str::from_utf8(source).is_ok() {
         "splits a character"

@@ -21,7 +21,7 @@ mod verdict;
 mod workspace;
 
 pub use error::{RedBaseline, TrialError};
-pub use lab::{Effort, Event, Lab, Limits, Probed, SuiteSummary};
+pub use lab::{Effort, Event, Item, Lab, Limits, Need, Probed, SuiteSummary, Typing};
 pub use platform::Interrupt;
 pub use runner::probes::Probe;
 pub use runner::{

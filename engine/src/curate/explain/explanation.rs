@@ -9,6 +9,7 @@ use xeric_base::RepoPath;
 use xeric_change::ChangedLines;
 use xeric_parse::{Node, Role, Tree};
 
+use crate::curate::survivors::survivors;
 use crate::feedback::{Feedback, Label};
 use crate::propose::{self, Input, Suppression};
 use crate::report::{Mutant, Skipped, Suppressed, VERSION};
@@ -16,6 +17,9 @@ use crate::run::{Choice, Scope, changed_files};
 use crate::select::{Estimate, Guide, Selection, Why, select};
 use crate::snapshot::LoadedLanguage;
 use crate::{Error, Project, Snapshot, coverage};
+
+/// The reason of a mutant that the store has as a survivor.
+const SURVIVED: &str = "it has survived a run";
 
 #[derive(Debug, Serialize)]
 pub struct Explanation {
@@ -98,22 +102,31 @@ pub fn explain(
 
     let mut skipped = changed_files(project, snapshot, &Scope::All, std::slice::from_ref(path))?.skipped;
     skipped.extend(language.language(path)?.skips_content(&tree).map(|reason| Skipped::by_design(path, reason)));
-    let guide = Guide::of(project, Feedback::without_sources(project)?);
+    let feedback = Feedback::without_sources(project)?;
+    let survivors = survivors(snapshot, &feedback, (path, &tree), &proposed.candidates)?;
+    let (catalogue, guide) = (snapshot.catalogue(), Guide::of(project, feedback));
     let Selection { chosen, estimates, .. } =
         select(&tree, &proposed.candidates, choice.strategy, choice.seed, &guide)?;
     let chosen: BTreeMap<_, Why> =
         chosen.iter().filter(|(one, _)| one.is_covered).map(|(one, why)| (one.id, *why)).collect();
+    let hidden_by = |id| {
+        let rules = survivors.get(&id).into_iter().flat_map(|survivor| &survivor.suppressors.active);
+        rules.map(|rule| catalogue.rule(*rule).id.text.clone())
+    };
+    let as_tested = |mutant: Mutant| match survivors.contains_key(&mutant.id) {
+        true => Mutant { reason: Some(SURVIVED.to_owned()), ..mutant },
+        false => mutant,
+    };
     let explained = proposed.candidates.iter().enumerate().map(|(at, candidate)| Explained {
-        mutant: Mutant::new(path, tree.source(), candidate),
+        mutant: as_tested(Mutant::new(path, tree.source(), candidate)),
         chosen: chosen.contains_key(&candidate.id),
         why: chosen.get(&candidate.id).copied(),
         estimate: estimates.as_ref().map(|all| all[at]),
         label: guide.label(candidate.id),
-        suppressed_by: candidate.suppressors.clone(),
+        suppressed_by: candidate.suppressors.iter().cloned().chain(hidden_by(candidate.id)).collect(),
     });
     let mutants: Vec<Explained> = explained.collect();
 
-    let catalogue = snapshot.catalogue();
     let subject = Subject { tree: &tree, path: path.as_str(), ran: &|line| coverage?.ran(line) };
     let is_asked = |node: Node<'_>| line.is_none_or(|line| tree.lines().lines_of(node.range()).contains(&line));
     let shadowed: Vec<Suppressed> = (language.labeller(snapshot, path)?.matches(&subject).each())
@@ -146,6 +159,23 @@ pub fn explain(
     })
 }
 
+/// For each of [`Explanation::tree_rows`], the facts that hold of it. Those of a run are known if one has left a survivor in
+/// the part that is explained.
+pub fn facts(project: &Project, snapshot: &Snapshot, explanation: &Explanation) -> Result<Vec<Vec<String>>, Error> {
+    let Explanation { path, tree, line, .. } = explanation;
+    let language = snapshot.language_named(&explanation.language)?;
+    let lines = &line.map_or(ChangedLines::All, |line| ChangedLines::Only([line].into()));
+    let input = Input { path, tree, lines, coverage: None, suppression: Suppression::Off };
+    let candidates = propose::propose(snapshot, language, &input)?.candidates;
+    let survivors = survivors(snapshot, &Feedback::without_sources(project)?, (path, tree), &candidates)?;
+    let fullest =
+        survivors.into_values().map(|survivor| survivor.seen).max_by_key(|seen| seen.observations.mutants.len());
+    let seen = fullest.unwrap_or_default();
+    let subject = Subject { tree, path: path.as_str(), ran: &|line| seen.ran(line) };
+    let weigher = language.labeller(snapshot, path)?.weigher(&subject, &seen.observations);
+    Ok(explanation.asked_nodes().map(|node| weigher.facts_of(node)).collect())
+}
+
 /// One named node, as `--tree` shows it.
 #[derive(Debug, Serialize)]
 pub struct TreeRow<'t> {
@@ -162,10 +192,15 @@ pub struct TreeRow<'t> {
 
 impl Explanation {
     /// The nodes that touch the line, or all of them.
-    pub fn tree_rows(&self) -> impl Iterator<Item = TreeRow<'_>> {
+    fn asked_nodes(&self) -> impl Iterator<Item = Node<'_>> {
         let is_asked =
             |node: &Node<'_>| self.line.is_none_or(|line| self.tree.lines().lines_of(node.range()).contains(&line));
-        self.tree.nodes().filter(|node| node.data().is_named).filter(is_asked).map(|node| TreeRow {
+        self.tree.nodes().filter(|node| node.data().is_named).filter(is_asked)
+    }
+
+    /// The nodes that touch the line, or all of them.
+    pub fn tree_rows(&self) -> impl Iterator<Item = TreeRow<'_>> {
+        self.asked_nodes().map(|node| TreeRow {
             depth: node.ancestors().count(),
             line: node.line(),
             start_byte: node.range().start,

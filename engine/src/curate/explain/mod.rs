@@ -3,4 +3,4 @@
 mod explanation;
 pub mod text;
 
-pub use explanation::{Explained, Explanation, TreeRow, explain, open};
+pub use explanation::{Explained, Explanation, TreeRow, explain, facts, open};

@@ -122,6 +122,10 @@ impl Page<'_> {
             mutants.iter().filter(|explained| explained.chosen || !is_brief)
         {
             let (sign, remark) = match (chosen, &suppressed_by[..]) {
+                (true, [_, ..]) => ('▶', format!("survived, and is hidden by {}", suppressed_by.join(", "))),
+                (false, [_, ..]) if mutant.reason.is_some() => {
+                    ('✗', format!("survived, and is hidden by {}", suppressed_by.join(", ")))
+                }
                 (true, _) if is_brief && open > 1 => ('▶', format!("1 of {open}")),
                 (true, _) => ('▶', if is_brief { String::new() } else { "chosen".to_owned() }),
                 (_, []) if *label == Some(Label::NotUseful) => ('✗', "answered as not useful".to_owned()),
@@ -181,7 +185,20 @@ fn reason(why: Why) -> Option<&'static str> {
 
 /// The named nodes, each with its field, kind, roles and text.
 pub fn tree(explanation: &Explanation, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
-    for row in explanation.tree_rows() {
+    tree_with_facts(explanation, &[], palette, out)
+}
+
+/// The same, with what [`facts`](super::facts) gives.
+pub fn tree_with_facts(
+    explanation: &Explanation,
+    facts: &[Vec<String>],
+    palette: &Palette,
+    out: &mut dyn Write,
+) -> fmt::Result {
+    for (place, row) in explanation.tree_rows().enumerate() {
+        let facts = String::from_iter(
+            facts.get(place).into_iter().flatten().map(|fact| format!("  {}", palette.yellow.apply_to(fact))),
+        );
         let field = row.field.map(|field| format!("{field}: ")).unwrap_or_default();
         let roles = if row.roles.is_empty() { String::new() } else { format!(" [{}]", row.roles.join(" ")) };
         let end = (row.end_byte as usize).min(row.start_byte as usize + 200);
@@ -193,7 +210,7 @@ pub fn tree(explanation: &Explanation, palette: &Palette, out: &mut dyn Write) -
             .unwrap_or_default();
         let (kind, roles, code) =
             (palette.bold.apply_to(row.kind), palette.green.apply_to(roles), palette.dim.apply_to(code));
-        writeln!(out, "{:indent$}{field}{kind}{roles}  {code}{name}", "", indent = 2 * row.depth)?;
+        writeln!(out, "{:indent$}{field}{kind}{roles}  {code}{name}{facts}", "", indent = 2 * row.depth)?;
     }
     Ok(())
 }

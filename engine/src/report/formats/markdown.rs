@@ -36,12 +36,13 @@ pub fn report(any: &impl AnyReport, out: &mut String) -> std::fmt::Result {
     let report = any.report();
     writeln!(out, "### xeric: {}\n", counted(report.funnel.shown, "finding"))?;
     text::funnel(any, &Palette::new(false), out)?;
-    for (number, mutant) in report.findings().enumerate() {
+    for (number, mutant) in any.ranked_findings().into_iter().enumerate() {
         if out.len() > MOST_BYTES {
             return writeln!(out, "\n… and {} more.", report.funnel.shown - number);
         }
         let place = inline(&format!("{}:{}", mutant.path, mutant.line));
-        writeln!(out, "\n#### {place}\n\n{}\nTo answer: `{}`", finding(mutant), mutant.how_to_answer())?;
+        let same_gap = text::same_gap(any, mutant).map(|lines| format!("\n{lines}\n")).unwrap_or_default();
+        writeln!(out, "\n#### {place}\n\n{}{same_gap}\nTo answer: `{}`", finding(mutant), mutant.how_to_answer())?;
     }
     report.warnings.iter().try_for_each(|warning| writeln!(out, "\nWarning: {}", inline(warning)))
 }

@@ -3,6 +3,7 @@
 //! A fact is neutral. Which code it makes arid is for rules to say.
 
 mod decorators;
+mod observations;
 mod overwriting;
 mod types;
 mod variables;
@@ -10,6 +11,7 @@ mod variables;
 use once_cell::unsync::OnceCell;
 use xeric_parse::{Node, Tree};
 
+pub use self::observations::{Fate, Hindsight, LateFact, Observations, Usage};
 pub use self::variables::Variable;
 use self::variables::Variables;
 use crate::syntax::Link;
@@ -19,10 +21,12 @@ use crate::syntax::Link;
 pub enum Fact {
     Local,
     Overwritten,
+    OnlyDefinition,
 }
 
 impl Fact {
-    const ALL: [(&str, Self); 2] = [("local", Self::Local), ("overwritten", Self::Overwritten)];
+    pub const ALL: [(&str, Self); 3] =
+        [("local", Self::Local), ("overwritten", Self::Overwritten), ("only-definition", Self::OnlyDefinition)];
 
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|(own, _)| *own == name).map(|(_, fact)| fact)
@@ -54,10 +58,13 @@ impl<'t> Facts<'t> {
     }
 
     pub fn holds(&self, fact: Fact, node: Node<'t>) -> bool {
-        self.variable(node).is_some_and(|variable| {
-            self.variables().is_local(variable)
-                && (fact == Fact::Local || overwriting::is_overwritten(self.variables(), variable, node))
-        })
+        let Some(variable) = self.variable(node) else { return false };
+        let variables = self.variables();
+        match fact {
+            Fact::Local => variables.is_local(variable),
+            Fact::Overwritten => variables.is_local(variable) && overwriting::is_overwritten(variables, variable, node),
+            Fact::OnlyDefinition => variables.is_only_definition(variable, node),
+        }
     }
 
     /// Offers the nodes that a link leads to to `visit`, until it accepts one.

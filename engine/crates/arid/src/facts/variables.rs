@@ -117,6 +117,18 @@ impl<'t> Variables<'t> {
         self.tree.node(variable.scope).is(Role::Function) && !self.parameters.contains(&variable)
     }
 
+    /// Whether a node is the first to declare a variable, and nothing else can give that a value before it is read.
+    pub fn is_only_definition(&self, variable: Variable<'t>, node: Node<'t>) -> bool {
+        let mut mentions = self.mentions_in(variable, self.tree.node(variable.scope));
+        let Some(first) = mentions.next().filter(|first| first.is(Role::Name) && node.span().contains(&first.id()))
+        else {
+            return false;
+        };
+        // Later assignments do not count if it is read before them, as in `n = 0; n += 1`.
+        let is_declared_once = self.declarations(variable).nth(1).is_none();
+        is_declared_once || mentions.next().is_some_and(|next| !next.is(Role::Name) && next.id() > first.id())
+    }
+
     /// All that has the variable's name within a node.
     pub fn mentions_in(&self, variable: Variable<'t>, node: Node<'t>) -> impl Iterator<Item = Node<'t>> {
         let all = self.mentions.get(variable.name).map_or(&[][..], Vec::as_slice);

@@ -9,7 +9,7 @@ use xeric_parse::{Language, Role};
 use super::names::{NameSet, WordSet};
 use super::pattern::{Op, Pat, Scoped, Slot, Test};
 use crate::catalogue::{Catalogue, Origin};
-use crate::facts::Fact;
+use crate::facts::{Fact, LateFact};
 use crate::syntax::{AddedForm, Body, Definition, Form, ListTest, MAX_NESTING, Pattern};
 
 /// The names of the holes of one clause or named pattern, in the order of their slots.
@@ -52,10 +52,19 @@ impl<'a> Compiler<'a> {
 
     pub fn pattern(&mut self, pattern: &Pattern, origin: Origin, slots: &mut Slots) -> Pat {
         if let Some(form) = pattern.added_form() {
+            let catalogue = self.catalogue;
             let mut inner = |pattern| Box::new(self.pattern(pattern, origin, slots));
             return Pat::new(match form {
                 AddedForm::Linked(link, sought) => Op::Linked(link, inner(sought)),
                 AddedForm::Until { relation, sought, stop } => Op::Until(relation, inner(sought), inner(stop)),
+                AddedForm::Fate { is_killed, changes } => {
+                    let changes = catalogue.names(changes, origin).into_iter().map(str::to_owned).collect();
+                    Op::Test(Test::Late(if is_killed {
+                        LateFact::Killed(changes)
+                    } else {
+                        LateFact::Survived(changes)
+                    }))
+                }
             });
         }
         let mut each =
@@ -99,7 +108,10 @@ impl<'a> Compiler<'a> {
             (Some(defined), _) => Op::Defined(defined),
             (None, Some(role)) => Op::Test(Test::Role(role)),
             (None, None) if name == crate::check::UNCOVERED => Op::Test(Test::Uncovered),
-            (None, None) => Fact::named(name).map_or(Op::Always(false), |fact| Op::Test(Test::Fact(fact))),
+            (None, None) => {
+                let fact = Fact::named(name).map(Test::Fact).or_else(|| LateFact::named(name).map(Test::Late));
+                fact.map_or(Op::Always(false), Op::Test)
+            }
         }
     }
 

@@ -11,7 +11,7 @@ use super::pattern::{Op, Pat, Scoped, Slot, Test};
 use super::snippet::{self, Shape};
 use super::{literal, relations};
 use crate::Subject;
-use crate::facts::{Facts, Variable};
+use crate::facts::{Facts, Hindsight, Variable};
 use crate::syntax::{Link, Relation};
 
 /// The deepest that a search may nest, well within a 2 MiB stack.
@@ -28,7 +28,11 @@ pub struct Matcher<'a> {
     subject: &'a Subject<'a>,
     facts: Rc<Facts<'a>>,
     /// Whether any use of a variable matches a pattern. Each of its assignments would ask that again.
-    answers_on_uses: FxHashMap<(*const Pat, Variable<'a>), bool>,
+    answers_on_uses: FxHashMap<(*const Pat, Variable<'a>, bool), bool>,
+    /// What is known after testing.
+    pub hindsight: Option<Hindsight<'a>>,
+    /// What an unknown fact is taken to be: whichever keeps the whole pattern from matching.
+    unknown: bool,
     holes: Vec<Option<Held>>,
     /// Where the holes of the innermost named pattern begin.
     base: usize,
@@ -41,7 +45,17 @@ type Then<'k, 'a> = &'k mut dyn FnMut(&mut Matcher<'a>) -> bool;
 
 impl<'a> Matcher<'a> {
     pub fn new(subject: &'a Subject<'a>, facts: Rc<Facts<'a>>, budget: i64) -> Self {
-        Self { subject, facts, answers_on_uses: FxHashMap::default(), holes: Vec::new(), base: 0, depth: 0, budget }
+        Self {
+            subject,
+            facts,
+            answers_on_uses: FxHashMap::default(),
+            hindsight: None,
+            unknown: false,
+            holes: Vec::new(),
+            base: 0,
+            depth: 0,
+            budget,
+        }
     }
 
     pub fn is_spent(&self) -> bool {
@@ -50,6 +64,14 @@ impl<'a> Matcher<'a> {
 
     pub fn matches(&mut self, scoped: &Scoped, node: Node<'a>) -> bool {
         self.search(scoped, node, &mut |_| true)
+    }
+
+    /// For a question whose yes stands against the whole match, as under `not`.
+    pub fn against<T>(&mut self, ask: impl FnOnce(&mut Self) -> T) -> T {
+        self.unknown = !self.unknown;
+        let answer = ask(self);
+        self.unknown = !self.unknown;
+        answer
     }
 
     /// Calls `found` for each way in which the pattern matches, until it returns true.
@@ -103,7 +125,7 @@ impl<'a> Matcher<'a> {
             Op::Always(value) => *value && then(self),
             Op::Test(test) => self.test(test, node) && then(self),
             Op::Defined(scoped) => self.matches(scoped, node) && then(self),
-            Op::Not(inner) => !self.holds(inner, node) && then(self),
+            Op::Not(inner) => !self.against(|this| this.holds(inner, node)) && then(self),
             Op::All(operands) => self.all(operands, node, then),
             Op::Any(operands) => operands.iter().any(|operand| self.pattern(operand, node, then)),
             Op::Hole(slot) => self.bind(Some(*slot), Held { first: node.id(), end: node.data().after }, then),
@@ -128,7 +150,9 @@ impl<'a> Matcher<'a> {
     }
 
     fn has_use(&mut self, inner: &Pat, node: Node<'a>) -> bool {
-        let Some(question) = self.facts.variable(node).map(|variable| (std::ptr::from_ref(inner), variable)) else {
+        let Some(question) =
+            self.facts.variable(node).map(|variable| (std::ptr::from_ref(inner), variable, self.unknown))
+        else {
             return false;
         };
         if let Some(answer) = self.answers_on_uses.get(&question) {
@@ -149,7 +173,7 @@ impl<'a> Matcher<'a> {
                 return self.is_spent();
             }
             is_found = self.pattern(inner, related, then);
-            let is_stop = !is_found && self.holds(stop, related);
+            let is_stop = !is_found && self.against(|this| this.holds(stop, related));
             if is_stop && relation == Relation::Descendant {
                 closed = related.span();
                 return false;
@@ -300,6 +324,7 @@ impl<'a> Matcher<'a> {
             }
             Test::Path(globs) => globs.is_match(self.subject.path),
             Test::Fact(fact) => self.facts.holds(*fact, node),
+            Test::Late(fact) => self.hindsight.and_then(|known| known.holds(fact, node)).unwrap_or(self.unknown),
             Test::Uncovered => {
                 let lines = node.tree().lines().lines_of(node.range());
                 // By statement, since a block's first line may be its header's.

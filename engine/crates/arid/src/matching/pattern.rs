@@ -8,7 +8,7 @@ use xeric_parse::{FieldId, KindId, Role};
 
 use super::names::{NameSet, WordSet};
 use super::snippet::Shape;
-use crate::facts::Fact;
+use crate::facts::{Fact, LateFact};
 use crate::syntax::{Link, Literal, Order, Relation};
 
 /// A hole's place among those of its clause or named pattern.
@@ -19,6 +19,16 @@ pub struct Pat {
     pub op: Op,
     /// Without holes, a pattern matches in at most one way, so the search never returns to it.
     pub has_holes: bool,
+    pub asks: Asks,
+}
+
+/// The dearest thing that a pattern needs to know.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Asks {
+    OnlyTheFile,
+    /// A [`LateFact`].
+    TheRun,
+    TheTypeChecker,
 }
 
 #[derive(Debug)]
@@ -56,6 +66,7 @@ pub enum Test {
     Path(GlobSet),
     Uncovered,
     Fact(Fact),
+    Late(LateFact),
 }
 
 /// A pattern with the number of holes that it needs.
@@ -88,7 +99,15 @@ impl Pat {
             Op::Until(_, inner, stop) => inner.has_holes || stop.has_holes,
             _ => false,
         };
-        Self { op, has_holes }
+        let asks = match &op {
+            Op::Test(Test::Late(LateFact::Rejected)) => Asks::TheTypeChecker,
+            Op::Test(Test::Late(_)) => Asks::TheRun,
+            Op::Defined(defined) => defined.pat.asks,
+            Op::Focus(_, inner) | Op::Not(inner) | Op::Related(_, inner) | Op::Linked(_, inner) => inner.asks,
+            Op::Until(_, inner, stop) => inner.asks.max(stop.asks),
+            _ => Asks::OnlyTheFile,
+        };
+        Self { op, has_holes, asks }
     }
 
     fn joined(mut operands: Vec<Self>, neutral: bool, join: fn(Vec<Self>) -> Op) -> Self {
@@ -99,7 +118,8 @@ impl Pat {
         if operands.len() == 1 {
             return operands.remove(0);
         }
-        Self { has_holes: operands.iter().any(|operand| operand.has_holes), op: join(operands) }
+        let asks = operands.iter().map(|operand| operand.asks).fold(Asks::OnlyTheFile, Asks::max);
+        Self { has_holes: operands.iter().any(|operand| operand.has_holes), asks, op: join(operands) }
     }
 
     pub fn constant(&self) -> Option<bool> {

@@ -270,6 +270,11 @@ pub enum AddedForm<'p> {
         sought: &'p Pattern,
         stop: &'p Pattern,
     },
+    /// `killed(…)` or `survived(…)`, with the changes and operators that count.
+    Fate {
+        is_killed: bool,
+        changes: &'p [Entry],
+    },
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -285,6 +290,10 @@ impl Pattern {
             ("until", [Self { form: Form::Related(relation, sought), .. }, stop]) => {
                 Some(AddedForm::Until { relation: *relation, sought, stop })
             }
+            (word @ ("killed" | "survived"), _) => match &inner.form {
+                Form::List(_, changes) => Some(AddedForm::Fate { is_killed: word == "killed", changes }),
+                _ => None,
+            },
             (word, _) => Link::from_word(word).map(|link| AddedForm::Linked(link, inner)),
         }
     }

@@ -52,8 +52,14 @@ impl Reader<'_> {
                 let number = text.parse().ok().filter(|_| value.as_rule() == Token::number);
                 Form::Value(order, number.map_or(Literal::Text(text), Literal::Number))
             }
+            (Token::list_test, [name, rest @ ..]) if matches!(name.as_str(), "killed" | "survived") => {
+                // The inner test only carries the list. See `AddedForm`.
+                let form = Form::List(ListTest::Path, self.entries(rest.iter().cloned())?);
+                Form::Focus(self.word(name), Box::new(Pattern { form, range: self.range(&pair) }))
+            }
             (Token::list_test, [name, rest @ ..]) => {
-                let test = self.choice(&self.word(name), "test", ListTest::WORDS, ListTest::from_word)?;
+                let words = [ListTest::WORDS, &["killed", "survived"]].concat();
+                let test = self.choice(&self.word(name), "test", &words, ListTest::from_word)?;
                 Form::List(test, self.entries(rest.iter().cloned())?)
             }
             _ => Form::Name(self.word(&pair).text),

@@ -10,7 +10,9 @@ pub enum Activity {
     Probing,
     Surveying,
     FastPath,
+    Spares,
     Plain,
+    CheckingTypes,
     Confirming,
 }
 
@@ -29,6 +31,14 @@ impl Clock {
         *self.times.entry(activity).or_default() += std::mem::replace(&mut self.last_counted, Instant::now()).elapsed();
     }
 
+    pub fn time_of(&self, activity: Activity) -> Duration {
+        self.times.get(&activity).copied().unwrap_or_default()
+    }
+
+    pub fn total(&self) -> Duration {
+        self.times.values().sum()
+    }
+
     pub fn log(&self) {
         let describe = |(activity, time): (&Activity, &Duration)| {
             let name = match activity {
@@ -37,6 +47,8 @@ impl Clock {
                 Activity::Probing => "checking uncovered code",
                 Activity::Surveying => "preparing the fast path",
                 Activity::FastPath => "mutants on the fast path",
+                Activity::Spares => "the lines' further mutants",
+                Activity::CheckingTypes => "checking types",
                 Activity::Plain => "mutants under the whole command",
                 Activity::Confirming => "confirming survivors",
             };

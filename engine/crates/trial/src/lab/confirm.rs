@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use xeric_base::{Status, listing};
 
+use super::agenda::{Need, Shown, Typing};
 use super::clock::Activity;
 use super::limits::Event;
 use super::pool;
@@ -14,7 +15,7 @@ use super::state::{Lab, counted};
 use crate::error::TrialError;
 use crate::exec::Ending;
 use crate::runner::{Purpose, Suite, SuiteRun, TestName, Trial};
-use crate::verdict::{Member, Verdict, deal, evict, halve};
+use crate::verdict::{Member, deal, evict, halve};
 
 fn places(groups: &[Vec<Member<'_>>]) -> Vec<Vec<usize>> {
     groups.iter().map(|group| group.iter().map(|member| member.place).collect()).collect()
@@ -30,29 +31,57 @@ fn result_of(run: &SuiteRun<'_>) -> String {
     }
 }
 
-/// Says which survivors would be shown, by their places among all verdicts.
-pub type Shown<'a> = &'a dyn Fn(&[Verdict]) -> Vec<usize>;
+/// The numbers of those that are shown, and of other required survivors up to `count` in all. The confirmed ones count first.
+fn with_unshown(shown: &BTreeSet<usize>, mutants: &[&mut Mutant<'_>], count: usize) -> BTreeSet<usize> {
+    let mut others = Vec::from_iter(mutants.iter().filter(|mutant| {
+        mutant.need == Need::Required && mutant.life.status() == Status::Survived && !shown.contains(&mutant.number)
+    }));
+    others.sort_by_key(|mutant| mutant.life.verdict().is_provisional);
+    let others = others.into_iter().take(count.saturating_sub(shown.len())).map(|mutant| mutant.number);
+    shown.iter().copied().chain(others).collect()
+}
 
 impl Lab<'_> {
     /// A survivor that turns out not to be one makes room for another. It also shows that its suite notices more than the
-    /// fast path sees, and then all the survivors of that suite are confirmed.
+    /// fast path sees, and then all the survivors of that suite are confirmed, but for spares, which are given up. Returns
+    /// those that are shown in the end.
     pub(super) fn confirm_shown(
         &mut self,
         suites: &[Suite],
         fast_paths: &[UsedFastPath<'_>],
         mutants: &mut [&mut Mutant<'_>],
         shown: Shown<'_>,
-    ) -> Result<(), TrialError> {
+    ) -> Result<Vec<usize>, TrialError> {
         loop {
-            let shown = BTreeSet::from_iter(shown(&Vec::from_iter(mutants.iter().map(|mutant| mutant.life.verdict()))));
-            let in_doubt = Vec::from_iter(suites.iter().filter(|suite| self.with_unseen_runs.contains(&suite.id())));
-            let mut due = those(mutants, |mutant| {
-                let is_in_doubt = || in_doubt.iter().any(|suite| suite.file(mutant.trial.path).is_some());
-                mutant.life.verdict().is_provisional && (shown.contains(&mutant.number) || is_in_doubt())
-            });
-            if due.is_empty() {
-                return Ok(());
+            let shown = BTreeSet::from_iter(shown(&Vec::from_iter(mutants.iter().map(|mutant| mutant.item()))));
+            let mut unchecked = those(mutants, |mutant| mutant.typing.is_none() && shown.contains(&mutant.number));
+            if self.checks_types && !unchecked.is_empty() {
+                for own in suites {
+                    let mut own_unchecked = those(&mut unchecked, |one| own.file(one.trial.path).is_some());
+                    if !own_unchecked.is_empty() {
+                        self.check_types(own, &mut own_unchecked)?;
+                    }
+                }
+                unchecked.iter_mut().for_each(|mutant| mutant.typing = mutant.typing.take().or(Some(Typing::Unknown)));
+                continue;
             }
+            let wanted = with_unshown(&shown, mutants, self.confirms_up_to);
+            let in_doubt = Vec::from_iter(suites.iter().filter(|suite| self.with_unseen_runs.contains(&suite.id())));
+            let is_in_doubt = |mutant: &Mutant<'_>| {
+                mutant.life.verdict().is_provisional
+                    && in_doubt.iter().any(|suite| suite.file(mutant.trial.path).is_some())
+            };
+            let is_due = |mutant: &Mutant<'_>| {
+                mutant.life.verdict().is_provisional && wanted.contains(&mutant.number)
+                    || is_in_doubt(mutant) && mutant.need == Need::Required
+            };
+            if !mutants.iter().any(|mutant| is_due(mutant)) {
+                if those(mutants, is_in_doubt).into_iter().map(Mutant::pass_over).count() == 0 {
+                    return Ok(Vec::from_iter(shown));
+                }
+                continue;
+            }
+            let mut due = those(mutants, is_due);
             tracing::info!("confirming {} under the whole command", counted(due.len(), "survivor"));
             for own in suites {
                 self.confirm_package(own, fast_paths, &mut those(&mut due, |one| own.file(one.trial.path).is_some()))?;

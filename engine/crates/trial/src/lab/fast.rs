@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use xeric_base::listing;
 
+use super::agenda::Need;
 use super::clock::Activity;
 use super::limits::Event;
 use super::pool;
 use super::record::{Mutant, SuiteRecord, UsedFastPath};
 use super::sessions::FastWorker;
+use super::spares;
 use super::state::{Lab, counted};
 use super::unswitched::{self, is_broken};
 use crate::error::{TrialError, fast_path_failed};
@@ -67,7 +69,8 @@ impl Lab<'_> {
             mutants.iter_mut().for_each(|mutant| mutant.life.abandon_fast_path());
             return Ok(());
         }
-        let doubts = mutants.iter().map(|mutant| mutant.life.doubt()).collect::<Option<Vec<Doubt>>>();
+        let tried = mutants.iter().filter(|mutant| mutant.need == Need::Required);
+        let doubts = tried.map(|mutant| mutant.life.doubt()).collect::<Option<Vec<Doubt>>>();
         // It does not count as taken if it has settled no mutant at all.
         let taken = doubts.iter().flatten().next().map_or(Ok(()), |doubt| Err(doubt.to_string()));
         self.records.entry(used.suite.id()).and_modify(|record| {
@@ -135,7 +138,7 @@ impl Lab<'_> {
             self.clock.count(Activity::Surveying);
         }
 
-        let count = counted(mutants.len(), "mutant");
+        let count = counted(mutants.iter().filter(|mutant| !mutant.is_untested_spare()).count(), "mutant");
         tracing::info!("testing {count} on the fast path of {suite}: {}", path.description());
         tell(Event::Testing);
         round.start(record.command_time());
@@ -146,15 +149,31 @@ impl Lab<'_> {
                 reach: path.reach(*place),
                 runs_outside_tests: path.runs_outside_tests(*place),
                 first_group: path.first_group(*place),
+                is_slow_to_resume: !spares::is_cheap(path, *place),
             };
             worker.log_of = Some(mutant.number);
             mutant.advance(round, tell, |life| judge.run_fast_path(life, *place, &target, worker))
         };
         let is_due = |(_, mutant): &&mut (usize, &mut Mutant<'_>)| mutant.life.is_waiting() && mutant.is_due(round);
+        let finish = |workers: &mut [FastWorker<'_, '_, '_>], placed: &mut [(usize, &mut Mutant<'_>)]| {
+            // What a test killed before it was found to be flaky is tried again.
+            placed.iter_mut().for_each(|(_, mutant)| judge.reconsider(&mut mutant.life));
+            pool::share(workers, placed.iter_mut().filter(is_due), test)?;
+            pool::share(workers, placed.iter_mut().filter(|(_, mutant)| mutant.life.is_proving_a_kill()), test)
+        };
         let mut outcome = pool::share(&mut workers, placed.iter_mut().filter(is_due), test);
-        // What a test killed before it was found to be flaky is tried again.
-        placed.iter_mut().for_each(|(_, mutant)| judge.reconsider(&mut mutant.life));
-        outcome = outcome.and_then(|()| pool::share(&mut workers, placed.iter_mut().filter(is_due), test));
+        outcome = outcome.and_then(|()| finish(&mut workers, &mut placed));
+        if outcome.is_ok() && !placed.iter().any(|(_, mutant)| mutant.need == Need::Required && mutant.is_untested()) {
+            self.clock.count(Activity::FastPath);
+            let closing_time = spares::closing_time(&self.clock, self.limits.deadline);
+            outcome = spares::test(&mut workers, path, &mut placed, closing_time, test);
+            outcome = outcome.and_then(|()| finish(&mut workers, &mut placed));
+            self.clock.count(Activity::Spares);
+            // Those that the budget has cut off are left for the next run.
+            if outcome.is_ok() && Some(closing_time) != self.limits.deadline {
+                placed.iter_mut().filter(|(_, mutant)| mutant.is_untested_spare()).for_each(|(_, one)| one.pass_over());
+            }
+        }
         drop(workers);
         if let Some(unswitched) = used.unswitched.as_ref().filter(|tests| outcome.is_ok() && !tests.is_empty()) {
             let names = names(&Vec::from_iter(unswitched));
@@ -185,6 +204,7 @@ impl Lab<'_> {
         let mut doubts: BTreeMap<Doubt, usize> = BTreeMap::new();
         mutants
             .iter()
+            .filter(|mutant| mutant.need == Need::Required)
             .filter_map(|mutant| mutant.life.doubt())
             .for_each(|doubt| *doubts.entry(doubt).or_default() += 1);
         for (doubt, count) in doubts {

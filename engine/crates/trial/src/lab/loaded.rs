@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use xeric_base::{RepoPath, Status};
 
+use super::agenda::Need;
 use super::clock::Activity;
 use super::pool;
 use super::probing::Probed;
@@ -147,7 +148,8 @@ impl Lab<'_> {
                     .decide(Verdict::because(Status::NotCovered, "this code is not built for the tests"));
                 continue;
             }
-            for mutant in mutants.iter_mut().filter(|mutant| mutant.trial.path == breakage.path) {
+            let is_wanted = |mutant: &Mutant<'_>| mutant.need == Need::Required || !mutant.is_untested();
+            for mutant in mutants.iter_mut().filter(|mutant| mutant.trial.path == breakage.path && is_wanted(mutant)) {
                 mutant.life.decide(Verdict::because(Status::NotCovered, Verdict::NOT_LOADED));
             }
             unloaded.insert(0, breakage.path.clone());

@@ -1,5 +1,6 @@
 //! The top layer: gives the workers their work, suite by suite, and says what is going on.
 
+mod agenda;
 mod baseline;
 mod clock;
 mod confirm;
@@ -17,10 +18,13 @@ mod record;
 mod red;
 mod round;
 mod sessions;
+mod spares;
 mod state;
 mod summary;
+mod typing;
 mod unswitched;
 
+pub use agenda::{Item, Need, Typing};
 pub use limits::{Effort, Event, Limits};
 pub use probing::Probed;
 pub use state::Lab;

@@ -1,15 +1,18 @@
 //! The way of a mutant: through its own suite, then those of the packages that use its own, each on a fast path or under the
 //! whole command; and if it survives them all and is to be shown, through its confirmation.
 
+use std::time::Instant;
+
 use xeric_base::{RepoPath, Status};
 
-use super::confirm::Shown;
+use super::agenda::{Item, Need, Shown};
 use super::record::{Mutant, SuiteRecord, UsedFastPath, those};
 use super::round::Round;
+use super::spares;
 use super::state::Lab;
 use crate::error::TrialError;
 use crate::runner::{Suite, Trial};
-use crate::verdict::{Life, Route, Verdict};
+use crate::verdict::{Route, Verdict};
 
 impl Lab<'_> {
     /// Tests the trials whose verdicts are pending, in their order. Those that were reached are kept even if it ends early.
@@ -22,14 +25,27 @@ impl Lab<'_> {
         verdicts: &mut [Verdict],
         shown: &dyn Fn(&[Verdict]) -> Vec<usize>,
     ) -> Result<Vec<RepoPath>, TrialError> {
-        let mutant = |(number, (trial, known)): (usize, (_, &Verdict))| {
-            let trial: &Trial<'_> = trial;
-            Mutant { number, trial, life: Life::new(trial.path, trial.line(), known), first_route: Route::Untested }
-        };
-        let mut mutants = Vec::from_iter(trials.iter().zip(&*verdicts).enumerate().map(mutant));
+        let mut items = Vec::from_iter(verdicts.iter().map(|known| Item::new(Need::Required, known.clone(), None)));
+        let shown = |items: &[Item]| shown(&Vec::from_iter(items.iter().map(|item| item.verdict.clone())));
+        let outcome = self.test_as_needed(suites, trials, &mut items, &shown);
+        verdicts.iter_mut().zip(items).for_each(|(verdict, item)| *verdict = item.verdict);
+        outcome
+    }
+
+    /// As [`Lab::test`], where some trials need no verdict. Each trial has its item.
+    pub fn test_as_needed(
+        &mut self,
+        suites: &[Suite],
+        trials: &[Trial<'_>],
+        items: &mut [Item],
+        shown: &dyn Fn(&[Item]) -> Vec<usize>,
+    ) -> Result<Vec<RepoPath>, TrialError> {
+        let numbered = trials.iter().zip(&*items).enumerate();
+        let mut mutants =
+            Vec::from_iter(numbered.map(|(number, (trial, item))| Mutant::new(number, trial, item.clone())));
         let outcome = self.test_in_rounds(suites, &mut Vec::from_iter(&mut mutants), shown);
-        for (mutant, verdict) in mutants.iter().zip(verdicts) {
-            *verdict = mutant.life.verdict();
+        for (mutant, item) in mutants.iter().zip(items) {
+            *item = mutant.item();
             match mutant.first_route {
                 Route::Untested => {}
                 Route::Unreached | Route::Fast => self.effort.quick += 1,
@@ -46,7 +62,8 @@ impl Lab<'_> {
         shown: Shown<'_>,
     ) -> Result<Vec<RepoPath>, TrialError> {
         let (mut fast_paths, mut unloaded) = (Vec::new(), Vec::new());
-        self.round = Round::first(self.limits.deadline, all.iter().filter(|mutant| mutant.life.is_waiting()).count());
+        let required = all.iter().filter(|mutant| mutant.life.is_waiting() && mutant.need == Need::Required).count();
+        self.round = Round::first(self.limits.deadline, required);
         loop {
             for suite in suites {
                 let mut own = those(all, |mutant| mutant.life.is_waiting() && suite.file(mutant.trial.path).is_some());
@@ -54,8 +71,10 @@ impl Lab<'_> {
                 own.iter_mut().for_each(|mutant| mutant.first_route = mutant.life.route());
                 unloaded.extend(outcome?);
             }
-            self.confirm_shown(suites, &fast_paths, all, shown)?;
-            let Some(next) = self.round.next() else { return Ok(unloaded) };
+            let now_shown = self.confirm_shown(suites, &fast_paths, all, shown)?;
+            let replacements = spares::replace_rejected(all, &now_shown);
+            let for_replacements = || (replacements > 0).then(|| Round::first(self.limits.deadline, replacements));
+            let Some(next) = self.round.next().or_else(for_replacements) else { return Ok(unloaded) };
             self.round = next;
         }
     }
@@ -69,7 +88,7 @@ impl Lab<'_> {
     ) -> Result<Vec<RepoPath>, TrialError> {
         let mut passed = Vec::new();
         for (place, suite) in own.with_dependents().enumerate() {
-            let error = match self.test_suite(suite, mutants, fast_paths) {
+            let error = match self.test_suite(suite, place == 0, mutants, fast_paths) {
                 Ok(has_tested) => {
                     passed.extend(has_tested.then_some(suite));
                     continue;
@@ -100,19 +119,24 @@ impl Lab<'_> {
         }
     }
 
-    /// Tests the mutants that are new to this round, or have survived so far. Returns whether there were any.
+    /// Tests the mutants that are new to this round, or have survived so far. Returns whether there were any. Spares are begun
+    /// only in their own suite.
     fn test_suite<'t>(
         &mut self,
         suite: &'t Suite,
+        is_their_own: bool,
         mutants: &mut [&mut Mutant<'t>],
         fast_paths: &mut Vec<UsedFastPath<'t>>,
     ) -> Result<bool, TrialError> {
         let only_confirms = self.records.get(&suite.id()).is_some_and(SuiteRecord::seems_to_run_no_code);
+        let needs_reserves = self.type_checker(suite).is_some();
         let mut alive = those(mutants, |mutant| match mutant.life.verdict() {
             Verdict { status: Status::Survived, is_provisional, .. } => !(is_provisional && only_confirms),
-            Verdict { status, .. } => status == Status::Pending,
+            Verdict { status, .. } => status == Status::Pending && (mutant.need != Need::Reserve || needs_reserves),
         });
-        if !alive.iter().any(|mutant| mutant.is_due(&self.round)) {
+        let is_in_time = self.limits.deadline.is_none_or(|deadline| Instant::now() < deadline);
+        let has_spares = is_their_own && is_in_time && alive.iter().any(|mutant| mutant.is_untested_spare());
+        if !has_spares && !alive.iter().any(|mutant| mutant.is_due(&self.round)) {
             return Ok(false);
         }
         alive.iter_mut().for_each(|mutant| mutant.life.enter_suite());
@@ -124,10 +148,17 @@ impl Lab<'_> {
             fast_paths.extend(self.open_fast_path(suite, &alive)?);
         }
         if let Some(used) = fast_paths.iter_mut().find(|used| is_own(used)) {
-            let mut due = those(&mut alive, |mutant| mutant.is_due(&self.round));
+            let mut due = those(&mut alive, |one| one.is_due(&self.round) || has_spares && one.is_untested_spare());
             self.test_on_fast_path(used, &mut due)?;
             fast_paths.retain(|used| !is_own(used) || has_fast_path(self));
         }
+        if !has_fast_path(self) {
+            alive
+                .iter_mut()
+                .filter(|mutant| mutant.is_untested_spare() && is_their_own)
+                .for_each(|mutant| mutant.pass_over());
+        }
+        spares::drop_dear(&mut alive);
         let mut left = those(&mut alive, |mutant| mutant.life.needs_command() && mutant.is_due(&self.round));
         if !left.is_empty() {
             self.test_plainly(suite, &mut left)?;

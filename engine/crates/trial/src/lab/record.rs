@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use xeric_base::Status;
+use xeric_base::{RepoPath, Status};
 
+use super::agenda::{Item, Need, Typing};
 use super::limits::Event;
 use super::round::Round;
 use crate::runner::{Baseline, CommandLimits, Coverage, FastPath, Mode, Suite, SuiteRunner, Test, TestName, Trial};
@@ -79,13 +80,41 @@ pub struct Mutant<'t> {
     pub life: Life,
     /// The way by which it got its verdict, before any confirmation.
     pub first_route: Route,
+    pub need: Need,
+    pub typing: Option<Typing>,
 }
 
-impl Mutant<'_> {
+impl<'t> Mutant<'t> {
+    pub fn new(number: usize, trial: &'t Trial<'t>, Item { need, verdict, typing }: Item) -> Self {
+        let life = Life::new(trial.path, trial.line(), &verdict);
+        Self { number, trial, life, first_route: Route::Untested, need, typing }
+    }
+
+    pub fn item(&self) -> Item {
+        Item::new(self.need, self.life.verdict(), self.typing.clone())
+    }
+
+    pub fn line(&self) -> (&'t RepoPath, u32) {
+        (self.trial.path, self.trial.line())
+    }
+
+    pub fn is_untested(&self) -> bool {
+        self.life.is_waiting() && self.life.route() == Route::Untested
+    }
+
+    pub fn is_untested_spare(&self) -> bool {
+        self.need == Need::Spare && self.is_untested()
+    }
+
     /// Once a round is over, only what has been begun is finished.
     pub fn is_due(&self, round: &Round) -> bool {
-        let is_new = self.life.is_waiting() && self.life.route() == Route::Untested;
-        !is_new || round.takes_new_mutants()
+        !self.is_untested() || self.need == Need::Required && round.takes_new_mutants()
+    }
+
+    /// Leaves a spare without a verdict.
+    pub fn pass_over(&mut self) {
+        self.life.forget();
+        (self.need, self.first_route) = (Need::Reserve, Route::Untested);
     }
 
     /// Takes a step of its life, and tells of its verdict if that is its first.
@@ -98,7 +127,9 @@ impl Mutant<'_> {
         let is_new = self.life.route() == Route::Untested && !self.life.verdict().is_provisional;
         let result = step(&mut self.life);
         if is_new && self.life.status() != Status::Pending {
-            round.count(self.life.status());
+            if self.need == Need::Required {
+                round.count(self.life.status());
+            }
             tell(Event::Judged(self.life.status()));
         }
         result

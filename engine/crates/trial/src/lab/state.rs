@@ -15,7 +15,7 @@ use super::round::Round;
 use crate::error::{RedBaseline, TrialError};
 use crate::exec::Local;
 use crate::platform::{self, Interrupt};
-use crate::runner::{Results, Suite, SuiteId, Worker};
+use crate::runner::{Results, Suite, SuiteId, TypeError, Worker};
 use crate::runners::is_project;
 use crate::workspace::{Blueprint, Scratch, Workspace};
 
@@ -40,6 +40,12 @@ pub struct Lab<'a> {
     pub(super) loaded: BTreeSet<RepoPath>,
     /// The suites whose tests have noticed code that their fast path did not see them run.
     pub(super) with_unseen_runs: BTreeSet<SuiteId>,
+    /// Survivors meet the project's type checker before they are shown.
+    pub(super) checks_types: bool,
+    /// How many survivors are confirmed in all, if fewer than that are shown.
+    pub(super) confirms_up_to: usize,
+    /// What the type checker says of each suite's unmutated code, if it can tell.
+    pub(super) usual_type_errors: BTreeMap<SuiteId, Option<Vec<TypeError>>>,
     /// No test has been found to be flaky.
     pub is_steady: bool,
     pub effort: Effort,
@@ -74,6 +80,9 @@ impl Lab<'_> {
             round: Round::default(),
             loaded: BTreeSet::new(),
             with_unseen_runs: BTreeSet::new(),
+            checks_types: false,
+            confirms_up_to: 0,
+            usual_type_errors: BTreeMap::new(),
             is_steady: true,
             effort: Effort::default(),
         };
@@ -91,6 +100,16 @@ impl Lab<'_> {
     /// Has [`Lab::test`] write what the tests print under trial N to `names[N].log` in a folder.
     pub fn keep_output(&mut self, folder: PathBuf, names: Vec<String>) {
         self.logs = Logs { folder, names };
+    }
+
+    /// Has each survivor that would be shown meet the project's type checker first, where there is one.
+    pub fn ask_type_checkers(&mut self) {
+        self.checks_types = true;
+    }
+
+    /// Has required survivors confirmed though they are not shown, for as long as that makes no more than `count` in all.
+    pub fn confirm_up_to(&mut self, count: usize) {
+        self.confirms_up_to = count;
     }
 
     pub(super) fn takes_fast_paths(&self) -> bool {

@@ -13,6 +13,7 @@ use super::launch::{Commands, Launch};
 use super::options::RunnerName;
 use super::results::Results;
 use super::trial::Trial;
+use super::type_checker::TypeChecker;
 use super::worker::Worker;
 use crate::error::TrialError;
 use crate::exec::{Environment, Outcome, Script};
@@ -166,6 +167,11 @@ pub trait Runner: Send + Sync {
 
     /// The worker is the first, which ran the baseline.
     fn fast_path<'t>(&'t self, worker: &mut Worker<'_>, context: Context<'t>) -> Result<Offer<'t>, TrialError>;
+
+    /// The command that checks the types of the project's files in a worker's copy, if the project is set up for one.
+    fn type_checker(&self, _folders: &Folders) -> Option<TypeChecker> {
+        None
+    }
 
     /// A command that fails if this file is not a valid program, where there is no build to say so.
     fn syntax_check(&self, _file: &Path) -> Option<Script> {

@@ -20,6 +20,7 @@ pub mod schemata;
 mod suite;
 mod suite_run;
 mod trial;
+mod type_checker;
 mod worker;
 
 pub use attach::{attach, environment_of};
@@ -38,4 +39,5 @@ pub use results::{Invocation, Results, TestName, TestResult, TestStatus};
 pub use suite::{Suite, SuiteId, Suites};
 pub use suite_run::{CommandLimits, CommandOutcome, CommandRunner, Start, SuiteRun, SuiteRunner};
 pub use trial::Trial;
+pub use type_checker::{TypeChecker, TypeError};
 pub use worker::Worker;

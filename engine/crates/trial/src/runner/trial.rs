@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use xeric_base::{ByteRange, Edit, RepoPath};
+use xeric_base::{ByteRange, Change, Edit, RepoPath};
 use xeric_parse::{Node, Role};
 
 /// One mutant to test.
@@ -19,6 +19,10 @@ pub struct Trial<'a> {
 impl<'a> Trial<'a> {
     pub(crate) fn source(&self) -> &'a [u8] {
         self.node.tree().source()
+    }
+
+    pub(crate) fn typed_change(&self) -> Change<'a> {
+        Change::of(self.change)
     }
 
     pub(crate) fn line(&self) -> u32 {

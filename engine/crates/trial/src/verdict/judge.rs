@@ -1,12 +1,13 @@
 //! Drives lives through a suite: does what each waits for, and tells it the result. The workers share one judge.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError, RwLock};
 
 use super::index::{TestId, TestIndex};
 use super::knowledge::{Facts, Knowledge, Policy};
 use super::life::Life;
 use super::search::Target;
 use super::stage::Action;
+use super::turns::Turns;
 use crate::error::TrialError;
 use crate::runner::{CommandRunner, Reach, Test, TestRequest, TestRunner};
 
@@ -15,12 +16,22 @@ pub struct Judge {
     tests: TestIndex,
     shares_state: bool,
     knowledge: Mutex<Knowledge>,
+    turns: Turns,
+    /// Held by each run of the whole command, and for writing by one that must be alone.
+    machine: RwLock<()>,
 }
 
 impl Judge {
     /// It knows no tests yet, which is enough for the whole command.
     pub fn new(policy: Policy) -> Self {
-        Self { policy, tests: TestIndex::default(), shares_state: false, knowledge: Mutex::default() }
+        Self {
+            policy,
+            tests: TestIndex::default(),
+            shares_state: false,
+            knowledge: Mutex::default(),
+            turns: Turns::default(),
+            machine: RwLock::default(),
+        }
     }
 
     /// Gives it the tests of a fast path. `is_flaky` tells those that were flaky in the baseline.
@@ -29,7 +40,7 @@ impl Judge {
         let mut knowledge = Knowledge::default();
         knowledge.is_suite_flaky = is_suite_flaky;
         knowledge.flaky_tests = index.usable().filter(|id| is_flaky(&index[*id])).collect();
-        *self = Self { policy: self.policy, tests: index, shares_state, knowledge: Mutex::new(knowledge) };
+        *self = Self { tests: index, shares_state, knowledge: Mutex::new(knowledge), ..Self::new(self.policy) };
     }
 
     fn with_facts<T>(&self, step: impl FnOnce(&mut Facts<'_>) -> T) -> T {
@@ -69,7 +80,8 @@ impl Judge {
         tests.iter().map(|test| &self.tests[*test]).collect()
     }
 
-    /// Takes a waiting mutant as far as the fast path can: to its verdict, or to a doubt.
+    /// Takes a waiting mutant as far as the fast path can: to its verdict, or to a doubt. It stops short of proving a kill
+    /// while another worker runs the same test, and a second call then finishes it.
     pub fn run_fast_path(
         &self,
         life: &mut Life,
@@ -77,10 +89,12 @@ impl Judge {
         target: &Target,
         runner: &mut dyn TestRunner,
     ) -> Result<(), TrialError> {
+        let is_patient = life.is_proving_a_kill() || target.is_slow_to_resume;
         self.with_facts(|facts| life.begin_fast_path(target, facts));
         while let Some(Action::RunTests { tests, with_mutant, time_limit, restarts }) =
             self.with_facts(|facts| life.next_action(facts))
         {
+            let Some(_turn) = self.turns.take(&tests, life.is_proving_a_kill(), is_patient) else { break };
             if restarts {
                 runner.restart();
             }
@@ -96,6 +110,10 @@ impl Judge {
     /// Takes a mutant that needs the whole command to its verdict.
     pub fn run_commands(&self, life: &mut Life, runner: &mut dyn CommandRunner) -> Result<(), TrialError> {
         while let Some(Action::RunCommand(start)) = self.with_facts(|facts| life.next_action(facts)) {
+            // What looks like flakiness may be workers that get in each other's way.
+            let is_alone =
+                life.is_at_last_command() && self.with_facts(|facts| facts.knowledge.has_seen_unsteady_tests());
+            let _turn = (is_alone.then(|| self.machine.write()), (!is_alone).then(|| self.machine.read()));
             let outcome = runner.run_command(start)?;
             self.with_facts(|facts| life.observe_command(&outcome, facts));
         }

@@ -65,6 +65,12 @@ pub struct Knowledge {
     killers: BTreeMap<(RepoPath, u32), Vec<TestId>>,
 }
 
+impl Knowledge {
+    pub fn has_seen_unsteady_tests(&self) -> bool {
+        self.is_suite_flaky || !self.flaky_tests.is_empty() || !self.order_dependent.is_empty()
+    }
+}
+
 /// All that a step of a mutant's life may look at, and what it may add to.
 pub struct Facts<'a> {
     pub tests: &'a TestIndex,

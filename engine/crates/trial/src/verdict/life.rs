@@ -6,7 +6,7 @@ use super::knowledge::Facts;
 use super::search::{Stepper, Target};
 use super::stage::{Action, Doubt, Stage, Witness};
 use super::status::Verdict;
-use crate::runner::{CommandOutcome, Start, TestRun};
+use crate::runner::{CommandOutcome, Start, TestOutcome, TestRun};
 
 /// The slowest way in which a suite has judged a mutant.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,6 +73,16 @@ impl Life {
         self.stage == Stage::Waiting
     }
 
+    /// Whether its next run is of tests that have failed, and must fail again.
+    pub fn is_proving_a_kill(&self) -> bool {
+        matches!(&self.stage, Stage::Repeating { suspects, .. } if matches!(suspects.outcome, TestOutcome::Failed(_)))
+    }
+
+    /// Whether one more failure of the whole command kills it.
+    pub fn is_at_last_command(&self) -> bool {
+        matches!(self.stage, Stage::Rerunning { runs_left: 1 } | Stage::Insisting { runs_left: 1 })
+    }
+
     pub fn is_confirming(&self) -> bool {
         self.stage == Stage::Confirming
     }
@@ -114,6 +124,11 @@ impl Life {
         if self.stage == Stage::Survived {
             self.stage = Stage::Plain(Some(doubt));
         }
+    }
+
+    /// Makes it untested again.
+    pub fn forget(&mut self) {
+        *self = Self::new(&self.path, self.line, &Verdict::plain(Status::Pending));
     }
 
     /// Overrules whatever it had.

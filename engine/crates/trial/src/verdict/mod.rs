@@ -9,6 +9,7 @@ mod life;
 mod search;
 mod stage;
 mod status;
+mod turns;
 
 pub use groups::{Member, deal, evict, halve};
 pub use judge::Judge;

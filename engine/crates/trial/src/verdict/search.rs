@@ -21,6 +21,8 @@ pub struct Target {
     pub runs_outside_tests: bool,
     /// The group whose tests it should meet before all others.
     pub first_group: Option<usize>,
+    /// It takes a build or a new runner to come back to it after another mutant.
+    pub is_slow_to_resume: bool,
 }
 
 /// Takes one mutant from a stage to the next.
@@ -87,6 +89,14 @@ impl Stepper<'_, '_> {
             {
                 Stage::Repeating { search, suspects, time_limit, runs_left: runs_left - 1, is_strict }
             }
+            // It was out of time before, so this is its first failure.
+            Stage::Repeating { search, suspects, time_limit, is_strict, .. }
+                if matches!((suspects.outcome, run.outcome), (TestOutcome::OutOfTime(_), TestOutcome::Failed(_)))
+                    && self.facts.policy.retries > 0 =>
+            {
+                let suspects = Suspects { outcome: run.outcome, ..suspects };
+                Stage::Repeating { search, suspects, time_limit, runs_left: 1, is_strict }
+            }
             Stage::Repeating { search, suspects, is_strict, .. } => {
                 self.after_repeats(search, suspects, run.outcome, is_strict)
             }
@@ -151,6 +161,10 @@ impl Stepper<'_, '_> {
             return self.after_repeats(search, suspects, TestOutcome::Failed(None), is_strict);
         }
         let time_limit = policy.longer_time_limit(time.max(tests.time_of(&suspects.tests)), suspects.was_idle);
+        // The proof may have to wait, and the next mutants can use the hint already.
+        if let [suspect] = suspects.tests[..] {
+            self.facts.note_kill(suspect, self.path, self.line);
+        }
         Stage::Repeating { search, suspects, time_limit, runs_left, is_strict }
     }
 

@@ -78,7 +78,8 @@ impl TestRunner for FakeRunner {
 }
 
 const POLICY: Policy = Policy { retries: 1, time: None, memory: None };
-const TARGET: Target = Target { reach: Reach::Sites(0..1), runs_outside_tests: false, first_group: None };
+const TARGET: Target =
+    Target { reach: Reach::Sites(0..1), runs_outside_tests: false, first_group: None, is_slow_to_resume: false };
 
 fn test(number: usize, milliseconds: u64) -> Test {
     Test {

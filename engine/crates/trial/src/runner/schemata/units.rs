@@ -1,7 +1,7 @@
 //! The units and forms that several languages share. There are no types to go by, so a choice is made only between truth
 //! values or between statements, unless the language lets any expression stand in one.
 
-use xeric_base::ByteRange;
+use xeric_base::{ByteRange, Change};
 use xeric_parse::{Node, Role};
 
 use super::weave::{Form, Unit};
@@ -33,7 +33,9 @@ pub fn function<'t>(trial: &Trial<'t>) -> Option<Node<'t>> {
 /// The nearest expression around the edit that is a truth value before and after it.
 pub fn truth<'t>(trial: &Trial<'t>) -> Option<Node<'t>> {
     let is_truth = |node: &Node<'_>| {
-        node.is(Role::Comparison) || node.is(Role::Logical) || *node == trial.node && trial.change == "negated"
+        node.is(Role::Comparison)
+            || node.is(Role::Logical)
+            || *node == trial.node && trial.typed_change() == Change::Negated
     };
     expressions(trial).find(is_truth)
 }

@@ -1,5 +1,6 @@
 //! How the mutants of C and C++ are put behind a switch.
 
+use xeric_base::Change;
 use xeric_parse::{Node, Role};
 
 use crate::runner::Trial;
@@ -23,7 +24,8 @@ fn unit(trial: &Trial<'_>) -> Option<Unit> {
             .find(|up| !up.is(Role::Logical) && !up.is(Role::Group) || up.is(Role::Condition))
             .is_some_and(|up| up.is(Role::Condition))
     };
-    let truth = units::truth(trial)
-        .filter(|node| *node != trial.node || !matches!(trial.change, "left" | "right") || is_tested(*node));
+    let truth = units::truth(trial).filter(|node| {
+        *node != trial.node || !matches!(trial.typed_change(), Change::Left | Change::Right) || is_tested(*node)
+    });
     truth.map(|node| (node.range(), &TRUTH)).or_else(|| Some(units::statements(trial)?.1))
 }

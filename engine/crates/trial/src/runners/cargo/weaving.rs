@@ -1,5 +1,6 @@
 //! How Rust's mutants are put behind a switch.
 
+use xeric_base::Change;
 use xeric_parse::{Node, Role};
 
 use crate::runner::Trial;
@@ -15,9 +16,9 @@ const STATEMENT: Form =
 /// As `1` for `len + 1`. No method can be called on it.
 fn leaves_a_bare_number(trial: &Trial<'_>) -> bool {
     let is_bare = |kept: Node<'_>| kept.subtree().all(|node| !node.is(Role::Identifier) && !node.is(Role::Type));
-    let side = match trial.change {
-        "left" => Role::Left,
-        "right" => Role::Right,
+    let side = match trial.typed_change() {
+        Change::Left => Role::Left,
+        Change::Right => Role::Right,
         _ => return false,
     };
     trial.node.is(Role::Arithmetic) && trial.node.parts().find(|part| part.is(side)).is_some_and(is_bare)
@@ -43,7 +44,7 @@ fn unit(trial: &Trial<'_>) -> Option<Unit> {
         return Some((units::extent(statement), &STATEMENT));
     }
     let is_shorthand = node.parent().is_some_and(|parent| parent.kind() == "shorthand_field_initializer");
-    if trial.change != "removed"
+    if trial.typed_change() != Change::Removed
         && !is_shorthand
         && !node.is(Role::Declaration)
         && node.kind() != "expression_statement"

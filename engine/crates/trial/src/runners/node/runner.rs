@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
+use xeric_base::RepoPath;
 
 use super::coverage::{self, NO_PROVIDER};
 use super::detect::{chosen_script, detect, folders_upwards, is_installed, package_manager};
@@ -10,10 +11,10 @@ use super::scripts::{CHECKERS, Package, ScriptStep};
 use super::warm::{Warm, load_switch};
 use super::{output, plug_and_play};
 use crate::error::{TrialError, at};
-use crate::exec::{Environment, Outcome};
+use crate::exec::{Command, Environment, Outcome, Script};
 use crate::runner::{
-    Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner, RunnerName, Worker,
-    helper_path, read_events,
+    Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner, RunnerName, TypeChecker,
+    Worker, environment_of, helper_path, read_events,
 };
 use crate::runners::files::text_of;
 use crate::workspace::{Folders, remove};
@@ -163,6 +164,19 @@ impl Runner for Node {
 
     fn coverage(&self, _: &Worker<'_>, hook: &Hook<'_>, results: &Results) -> Result<Coverage, String> {
         coverage::read(&self.project, hook, results)
+    }
+
+    fn type_checker(&self, folders: &Folders) -> Option<TypeChecker> {
+        let settings = |folder: &Path| self.project.root.join(folder).join("tsconfig.json");
+        let folder = folders_upwards(&self.project, Path::new("")).into_iter().find(|own| settings(own).is_file())?;
+        let is_typed = |file: &RepoPath| [".ts", ".tsx", ".mts", ".cts"].iter().any(|end| file.as_str().ends_with(end));
+        let checks_them = self.project.files.iter().any(is_typed) || text_of(&settings(&folder)).contains("checkJs");
+        let mut script =
+            Script::program("tsc", ["--noEmit", "--pretty", "false", "--incremental", "--tsBuildInfoFile"]);
+        let name = blake3::hash(folder.as_os_str().as_encoded_bytes());
+        script.extend([folders.lasting.join(format!("{:.16}.tsbuildinfo", name.to_hex()))]);
+        let command = Command::new(script, folders.copy.join(folder), environment_of(Some(self), folders));
+        (checks_them && is_installed(&self.project, "typescript")).then_some(TypeChecker { name: "tsc", command })
     }
 
     fn fast_path<'t>(&'t self, _: &mut Worker<'_>, context: Context<'t>) -> Result<Offer<'t>, TrialError> {

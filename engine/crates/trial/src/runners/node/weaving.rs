@@ -1,6 +1,6 @@
 //! How the mutants of JavaScript and TypeScript are put behind a switch.
 
-use xeric_parse::Role;
+use xeric_parse::{Node, Role};
 
 use crate::runner::Trial;
 use crate::runner::schemata::{Dialect, Unit, units};
@@ -29,8 +29,15 @@ fn unit(trial: &Trial<'_>) -> Option<Unit> {
     let statement =
         trial.node.lineage().find(|node| node.is(Role::Statement) && node.range().contains(trial.edit.range));
     // A bracket at the start of a statement would go on with the one before, where that has no semicolon.
+    // In brackets, a method would lose its receiver, and a part of a chain would no longer skip the rest after `?.`.
+    let can_stand_alone = |node: &Node<'_>| {
+        let is_link = node.is(Role::Callee) || node.is(Role::Receiver) && !node.is(Role::Group);
+        let is_wrapped =
+            |outer: Node<'_>| outer.kind() == "non_null_expression" || outer.text().starts_with(b"delete ");
+        !is_link && !node.parent().is_some_and(is_wrapped) && !node.is(Role::Target)
+    };
     let value = units::expressions(trial)
-        .find(|node| is_value(node.kind()))
+        .find(|node| is_value(node.kind()) && can_stand_alone(node))
         .filter(|node| statement.is_none_or(|own| own.range().start < node.range().start));
     let statement = statement.filter(|own| {
         !own.is(Role::Declaration) && !own.text().starts_with(b"super(") && own.kind() != "export_statement"

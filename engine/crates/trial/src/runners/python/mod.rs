@@ -9,6 +9,7 @@ mod forks;
 mod layout;
 mod reached;
 mod runner;
+mod typing;
 
 use self::layout::{SETTINGS_FILES, declared_name, settings_in, test_files};
 use super::dependents::{mentions, users_of};

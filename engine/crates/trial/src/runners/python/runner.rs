@@ -15,8 +15,8 @@ use crate::error::{TrialError, at};
 use crate::exec::{Environment, Outcome, Script};
 use crate::platform;
 use crate::runner::{
-    Context, Coverage, Detected, Hook, Launch, Offer, Project, Reading, Results, Runner, Worker, helper_path,
-    helper_text, read_events,
+    Context, Coverage, Detected, Hook, Launch, Offer, Project, Reading, Results, Runner, TypeChecker, Worker,
+    helper_path, helper_text, read_events,
 };
 use crate::runners::files::{read_report, text_of};
 use crate::workspace::{Folders, remove};
@@ -213,6 +213,10 @@ impl Runner for Python {
     fn fast_path<'t>(&'t self, _: &mut Worker<'_>, context: Context<'t>) -> Result<Offer<'t>, TrialError> {
         let has_launcher = !is_direct(&context.commands.test.script);
         Ok(Forks::new(self, context, has_launcher)?.map(|forks| Box::new(forks) as _))
+    }
+
+    fn type_checker(&self, folders: &Folders) -> Option<TypeChecker> {
+        super::typing::type_checker(&self.project, &self.environment.interpreter, folders)
     }
 
     fn syntax_check(&self, file: &Path) -> Option<Script> {

@@ -1,4 +1,4 @@
-//! The last step: which survivors a reviewer is shown.
+//! The cap on findings, for survivors of which nothing more is known.
 
 use std::collections::HashMap;
 

@@ -1,0 +1,50 @@
+//! What a lab is asked to find out about each trial, and what it has found.
+
+use serde::{Deserialize, Serialize};
+
+use crate::verdict::Verdict;
+
+/// How much a trial's verdict is wanted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Need {
+    Required,
+    /// It is tested after those that are required, if that is cheap. Otherwise it becomes a reserve.
+    Spare,
+    /// It is tested only if the type checker rejects those before it on its line.
+    Reserve,
+}
+
+/// What the project's own type checker says of a survivor.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Typing {
+    Accepted,
+    /// With the checker's name and its first new error.
+    Rejected(String),
+    /// The checker was asked, and could not tell.
+    Unknown,
+}
+
+/// One trial on the agenda. A lab starts from what this says, and brings it up to date.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Item {
+    pub need: Need,
+    pub verdict: Verdict,
+    /// Only a survivor that would be shown is checked.
+    pub typing: Option<Typing>,
+}
+
+impl Item {
+    pub fn new(need: Need, verdict: Verdict, typing: Option<Typing>) -> Self {
+        Self { need, verdict, typing }
+    }
+
+    pub fn is_rejected(&self) -> bool {
+        matches!(self.typing, Some(Typing::Rejected(_)))
+    }
+}
+
+/// Says which survivors would be shown, by their places among all items.
+pub type Shown<'a> = &'a dyn Fn(&[Item]) -> Vec<usize>;
