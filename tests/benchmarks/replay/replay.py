@@ -59,14 +59,16 @@ class Subject:
                 yield Commit(commit, tests)
 
     def check_out(self, commit: str) -> None:
-        self.git("checkout", "--quiet", "--force", "--detach", commit)
+        self.git("checkout", "--quiet", "--force", "--recurse-submodules", "--detach", commit)
 
     def withhold_tests(self, commit: Commit) -> None:
         self.git("restore", "--source", f"{commit.id}^", "--staged", "--worktree", "--", *commit.tests)
 
+    def test_files(self, commit: Commit) -> list[str]:
+        return [path for path in commit.tests if path.endswith(SOURCE_ENDINGS) and (self.folder / path).exists()]
+
     def passes(self, commit: Commit, limit: float) -> bool:
-        tests = [path for path in commit.tests if path.endswith(SOURCE_ENDINGS) and (self.folder / path).exists()]
-        command = self.test_command.replace("{tests}", shlex.join(tests))
+        command = self.test_command.replace("{tests}", shlex.join(self.test_files(commit)))
         # Python would take an edit of the same size, in the same second, for the file that it has compiled.
         variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1"}
         with subprocess.Popen(
@@ -96,7 +98,8 @@ class Subject:
         done = subprocess.run(command, cwd=self.folder, capture_output=True, check=False)
         shutil.rmtree(self.folder / ".xeric", ignore_errors=True)
         if done.returncode != 0:
-            print(f"{commit.id[:8]}: {xeric}: {done.stderr.decode(errors='replace')[-300:]}", file=sys.stderr)
+            errors = [line for line in done.stderr.decode(errors="replace").splitlines() if line.startswith("error")]
+            print(f"{commit.id[:8]}: {xeric}: {' '.join(errors[:1])}", file=sys.stderr)
             return None
         return {**json.loads(done.stdout), "seconds": time.monotonic() - started}
 
@@ -110,6 +113,9 @@ def replay(subject: Subject, commit: Commit, xerics: dict[str, str]) -> Json | N
         return None
     limit = 3 * (time.monotonic() - started) + 15
     subject.withhold_tests(commit)
+    if subject.test_files(commit) and not subject.passes(commit, limit):
+        print(f"{commit.id[:8]}: the old tests fail with its source", file=sys.stderr)
+        return None
     reports = {}
     for name, xeric in xerics.items():
         if (report := subject.report(xeric, commit)) is None:
