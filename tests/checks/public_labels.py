@@ -44,7 +44,9 @@ class Labelling:
 
     def rules_around(self, path: str, start: int, end: int) -> set[str]:
         spans = (span for span in self.with_rules["suppressed"] if span["path"] == path)
-        return {rule for span in spans if span["start_byte"] <= start and end <= span["end_byte"] for rule in span["rules"]}
+        return {
+            rule for span in spans if span["start_byte"] <= start and end <= span["end_byte"] for rule in span["rules"]
+        }
 
     def rules_hiding(self, mutants: list[Json]) -> set[str]:
         """None unless all of them are hidden."""
@@ -110,7 +112,9 @@ def killed_survivors(clone: str) -> Iterator[tuple[str, bytes, list[str]]]:
 
     def entries(sign: str, diff: str) -> list[tuple[str, str]]:
         side = "\n".join(line[1:] for line in diff.splitlines() if line.startswith((sign, " ")))
-        return re.findall(r"<mutatedClass>([\w.]+)[^<]*</mutatedClass>(?:(?!<mutatedClass>).)*?<lineContent>(.*?)</", side, re.S)
+        return re.findall(
+            r"<mutatedClass>([\w.]+)[^<]*</mutatedClass>(?:(?!<mutatedClass>).)*?<lineContent>(.*?)</", side, re.S
+        )
 
     lists = "*pitest*suppressions.xml"
     for commit in git("log", "--no-merges", "--format=%H", "--", lists).decode().split():

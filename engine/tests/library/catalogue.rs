@@ -1,8 +1,11 @@
 //! What the bundled rules do to real mutants. Their own examples say what they match; these say what is left.
 
 use xeric::propose::Suppression;
+use xeric_arid::{Observations, Subject};
+use xeric_base::Operator;
+use xeric_parse::Role;
 
-use crate::harness::{BUNDLED, candidates, describe, mutants};
+use crate::harness::{BUNDLED, candidates, describe, labeller, mutants, parse};
 
 /// The mutants that the rules suppress.
 #[track_caller]
@@ -107,5 +110,33 @@ fn real_work_in_or_beside_arid_code_stays_mutable() {
     ] {
         let left = mutants(&BUNDLED, path, source);
         assert!(left.contains(&kept.to_owned()), "{source}: {left:?}");
+    }
+}
+
+#[test]
+fn no_bundled_rule_runs_out_of_budget_on_a_function_of_5000_lines() {
+    let c_like = "if (cache.has(kN)) { return cache.get(kN); }\nif (aN == b) { return 0; }\nif (aN > b) { aN = b; }\n\
+                  total = total + aN * 2;\nlog.info(\"step \" + total);\n";
+    let python = "    if kN in cache: return cache[kN]\n    if aN == b: return 0\n    if aN > b: aN = rows[0]\n    \
+                  vN = total + aN * -1\n    log.info('step', vN)\n";
+    let go = "if v, ok := cache[kN]; ok { return v, nil }\nif aN == b { return 0, err }\nif aN > b { aN = b }\n\
+              vN := total + aN*2\nlog.Info(\"step\", vN)\n";
+    for (path, start, lines, end) in [
+        ("m.py", "def f(b, rows):\n    total = 0\n", python, ""),
+        ("m.go", "package p\nfunc f(b uint) (int, error) {\ntotal := 0\n", go, "}"),
+        ("m.js", "function f(b) {\nlet total = 0;\n", c_like, "}"),
+        ("m.ts", "function f(b: number) {\nlet total = 0;\n", c_like, "}"),
+        ("M.java", "class A { int f(int b) {\nint total = 0;\n", c_like, "} }"),
+        ("m.cpp", "int f(size_t b) {\nint total = 0;\n", c_like, "}"),
+        ("m.rs", "fn f(b: usize) -> usize {\nlet mut total = 0;\n", c_like, "}"),
+    ] {
+        let body = String::from_iter((0..1000).map(|number| lines.replace('N', &number.to_string())));
+        let tree = &parse(&BUNDLED, path, &[start, &body, end].concat());
+        assert!(!tree.has_errors(), "{path}");
+        let (subject, labeller) = (Subject { tree, path, ran: &|_| Some(true) }, labeller(&BUNDLED, path));
+        let (nothing, last) = (Observations::default(), tree.nodes().rfind(|node| node.is(Role::Comparison)).unwrap());
+        let late = labeller.weigher(&subject, &nothing).matches(last.id(), &Operator::new("ROR"), "true").exhausted;
+        let exhausted = labeller.matches(&subject).exhausted.into_iter().chain(late);
+        assert_eq!(Vec::from_iter(exhausted.map(|rule| &BUNDLED.catalogue().rule(rule).id.text)), [""; 0], "{path}");
     }
 }

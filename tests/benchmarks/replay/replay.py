@@ -51,7 +51,10 @@ class Subject:
     def commits(self, start: str) -> Iterator[Commit]:
         """The newest first."""
         for commit in self.git("rev-list", "--no-merges", "--min-parents=1", start).split():
-            rows = [row.split("\t") for row in self.git("diff", "--numstat", "--no-renames", f"{commit}^", commit).splitlines()]
+            rows = [
+                row.split("\t")
+                for row in self.git("diff", "--numstat", "--no-renames", f"{commit}^", commit).splitlines()
+            ]
             added = {path: int(count) for count, _, path in rows if count != "-"}
             tests = [path for path in added if any(fnmatch(path, glob) for glob in self.test_globs)]
             source = sum(count for path, count in added.items() if path not in tests and path.endswith(SOURCE_ENDINGS))
@@ -72,8 +75,14 @@ class Subject:
         # Python would take an edit of the same size, in the same second, for the file that it has compiled.
         variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1"}
         with subprocess.Popen(
-            command, shell=True, cwd=self.folder, env=variables, start_new_session=True,
-            stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+            command,
+            shell=True,
+            cwd=self.folder,
+            env=variables,
+            start_new_session=True,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
         ) as process:
             try:
                 return process.wait(limit) == 0
@@ -139,13 +148,19 @@ def replay(subject: Subject, commit: Commit, xerics: dict[str, str]) -> Json | N
             "seconds": round(report["seconds"], 1),
         }
 
-    return {"project": subject.folder.name, "commit": commit.id, "xerics": {name: result(own) for name, own in reports.items()}}
+    return {
+        "project": subject.folder.name,
+        "commit": commit.id,
+        "xerics": {name: result(own) for name, own in reports.items()},
+    }
 
 
 def run(options: argparse.Namespace) -> None:
     subject = Subject(options.folder.resolve(), options.tests, options.test_cmd)
     if subject.git("status", "--porcelain", "--untracked-files=no") or (subject.folder / ".xeric").exists():
-        raise SystemExit(f"{subject.folder} has uncommitted changes or a .xeric, which would be lost; use a fresh clone")
+        raise SystemExit(
+            f"{subject.folder} has uncommitted changes or a .xeric, which would be lost; use a fresh clone"
+        )
     head = subject.git("branch", "--show-current").strip() or subject.git("rev-parse", "HEAD").strip()
     xerics = dict(named.split("=", 1) for named in options.xeric)
     left = options.commits
@@ -163,7 +178,10 @@ def run(options: argparse.Namespace) -> None:
 def table(options: argparse.Namespace) -> None:
     rows: list[Json] = [json.loads(line) for line in options.results.read_text(encoding="utf-8").splitlines()]
     names = list(rows[0]["xerics"])
-    groups = {project: [row for row in rows if row["project"] == project] for project in sorted({row["project"] for row in rows})}
+    groups = {
+        project: [row for row in rows if row["project"] == project]
+        for project in sorted({row["project"] for row in rows})
+    }
     groups["all"] = rows
     for title, wanted in [("with uncovered lines", True), ("without", False)]:
         groups[title] = [row for row in rows if row["xerics"][names[0]]["has_uncovered_lines"] == wanted]

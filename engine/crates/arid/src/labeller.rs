@@ -3,11 +3,10 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use xeric_base::Operator;
 use xeric_parse::{Language, Node, NodeId, Role, Tree};
 
 use crate::catalogue::{Catalogue, Origin, RuleIndex};
-use crate::facts::{Fact, Facts, Fate, Hindsight, LateFact, Observations};
+use crate::facts::Facts;
 use crate::labels::Labels;
 use crate::matching::compile::{Compiler, Slots};
 use crate::matching::index::{Analysis, ClauseId, Index};
@@ -30,13 +29,13 @@ pub struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    fn budget(&self) -> i64 {
+    pub(crate) fn budget(&self) -> i64 {
         BASE_STEPS + STEPS_A_NODE * self.tree.arena().len() as i64
     }
 }
 
-struct Compiled {
-    rule: RuleIndex,
+pub(crate) struct Compiled {
+    pub rule: RuleIndex,
     /// Its place among the rule's clauses.
     place: usize,
     pattern: Scoped,
@@ -48,11 +47,11 @@ pub struct Labeller {
     catalogue: Arc<Catalogue>,
     clauses: Vec<Compiled>,
     /// Those that ask for what is known only after testing. They are not in the index.
-    late_clauses: Vec<Compiled>,
+    pub(crate) late_clauses: Vec<Compiled>,
     index: Index,
     work: Option<Arc<Scoped>>,
     /// Each exception, with the rules that it lifts; `None` for all.
-    exceptions: Vec<(RuleIndex, Option<Vec<RuleIndex>>)>,
+    pub(crate) exceptions: Vec<(RuleIndex, Option<Vec<RuleIndex>>)>,
 }
 
 /// One node that one clause matched.
@@ -140,32 +139,6 @@ impl Labeller {
         matches
     }
 
-    /// Whether a rule has a `match` that applies after testing.
-    pub fn applies_after_testing(&self, rule: RuleIndex) -> bool {
-        self.late_clauses.iter().any(|clause| clause.rule == rule)
-    }
-
-    /// Whether any rule asks what the project's type checker says.
-    pub fn asks_type_checker(&self) -> bool {
-        self.late_clauses.iter().any(|clause| clause.asks() == Asks::TheTypeChecker)
-    }
-
-    /// For the rules that apply after testing.
-    pub fn weigher<'a>(&'a self, subject: &'a Subject<'a>, observations: &'a Observations) -> Weigher<'a> {
-        let is_exception = |mark: &Mark| self.catalogue.rule(mark.rule).is_exception;
-        let mut exceptions = if self.exceptions.is_empty() { Vec::new() } else { self.matches(subject).marks };
-        exceptions.retain(is_exception);
-        Weigher { labeller: self, subject, observations, facts: Rc::new(Facts::of(subject.tree)), exceptions }
-    }
-
-    /// What all rules match in an example, whose comments stand for a run. See [`Observations::from_comments`].
-    pub fn matches_in_example<'a>(&'a self, subject: &'a Subject<'a>, said: &'a Observations) -> Matches<'a> {
-        let nodes = Vec::from_iter(subject.tree.nodes().filter(|node| node.data().is_named).map(Node::id));
-        let mut matches = self.matches(subject);
-        self.weigher(subject, said).add_to(&mut matches, None, &nodes);
-        matches
-    }
-
     /// Whether an exception lifts a rule.
     pub(crate) fn lifts(&self, exception: RuleIndex, rule: RuleIndex) -> bool {
         self.exceptions
@@ -178,56 +151,8 @@ impl Labeller {
     }
 }
 
-/// Applies the rules on late facts to the survivors of one file.
-pub struct Weigher<'a> {
-    labeller: &'a Labeller,
-    subject: &'a Subject<'a>,
-    observations: &'a Observations,
-    facts: Rc<Facts<'a>>,
-    exceptions: Vec<Mark>,
-}
-
-impl<'a> Weigher<'a> {
-    /// What they match at a survivor's node, and at those above it.
-    pub fn matches(&self, node: NodeId, operator: &Operator, change: &str) -> Matches<'a> {
-        let Self { labeller, subject, .. } = *self;
-        let node = subject.tree.node(node);
-        let is_it = |fate: &Fate| fate.is_of(node) && fate.operator == *operator && fate.change == change;
-        let mutants = &self.observations.mutants;
-        let survivor = mutants.iter().position(is_it).unwrap_or(mutants.len());
-        let mut matches = Matches { labeller, subject, marks: self.exceptions.clone(), exhausted: Vec::new() };
-        self.add_to(&mut matches, Some(survivor), &Vec::from_iter(node.lineage().map(Node::id)));
-        matches
-    }
-
-    fn add_to(&self, matches: &mut Matches<'a>, survivor: Option<usize>, nodes: &[NodeId]) {
-        for clause in &self.labeller.late_clauses {
-            let mut matcher = Matcher::new(self.subject, Rc::clone(&self.facts), self.subject.budget());
-            matcher.hindsight = Some(Hindsight { observations: self.observations, survivor, ran: self.subject.ran });
-            matches.add(clause, matcher, nodes);
-        }
-    }
-
-    /// The facts that are known to hold of a node, as rules write them.
-    pub fn facts_of(&self, node: Node<'a>) -> Vec<String> {
-        let early = Fact::ALL.into_iter().filter(|(_, fact)| self.facts.holds(*fact, node)).map(|(name, _)| name);
-        let hindsight = Hindsight { observations: self.observations, survivor: None, ran: self.subject.ran };
-        let late = LateFact::ALL.into_iter().filter(|(_, fact)| match fact {
-            LateFact::Killed(_) | LateFact::Survived(_) => false,
-            LateFact::Ran if !node.is(Role::Statement) => false,
-            _ => hindsight.holds(fact, node) == Some(true),
-        });
-        let fates = [("killed", true), ("survived", false)].into_iter().filter_map(|(name, killed)| {
-            let own = self.observations.mutants.iter().filter(|fate| fate.is_of(node) && fate.killed == killed);
-            let changes = Vec::from_iter(own.map(|fate| format!("{:?}", fate.change)));
-            (!changes.is_empty()).then(|| format!("{name}({})", changes.join(", ")))
-        });
-        early.chain(late.map(|(name, _)| name)).map(str::to_owned).chain(fates).collect()
-    }
-}
-
 impl Compiled {
-    fn asks(&self) -> Asks {
+    pub fn asks(&self) -> Asks {
         self.except.iter().map(|except| except.pat.asks).fold(self.pattern.pat.asks, Asks::max)
     }
 
@@ -280,7 +205,7 @@ fn outermost<'a>(matcher: &mut Matcher<'a>, pattern: &Scoped, top: Node<'a>) -> 
 }
 
 impl<'a> Matches<'a> {
-    fn add(&mut self, clause: &Compiled, mut matcher: Matcher<'a>, nodes: &[NodeId]) {
+    pub(crate) fn add(&mut self, clause: &Compiled, mut matcher: Matcher<'a>, nodes: &[NodeId]) {
         let before = self.marks.len();
         for node in nodes {
             clause.mark(&mut matcher, self.subject.tree.node(*node), &mut self.marks);

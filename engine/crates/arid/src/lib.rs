@@ -13,12 +13,14 @@ mod labels;
 mod lint;
 mod matching;
 pub mod syntax;
+mod weigher;
 
 pub use catalogue::{Catalogue, Origin, RuleFile, RuleIndex};
 pub use examples::{ExampleResults, ran_in_example, run_examples};
 pub use facts::{Fate, Observations, Usage};
 pub use ignore::{IGNORE_ID, Ignored};
-pub use labeller::{Labeller, Matches, Subject, Weigher};
+pub use labeller::{Labeller, Matches, Subject};
 pub use labels::{Labels, Span};
 pub use lint::{Strictness, lint};
 pub use matching::snippet::parses_of;
+pub use weigher::Weigher;
