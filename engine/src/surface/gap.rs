@@ -113,5 +113,5 @@ fn uses_of_result(statement: Node<'_>) -> Option<(u32, u32)> {
     let mut uses =
         later.filter(|node| node.is(Role::Identifier) && !node.is(Role::Property) && node.text() == variable.text());
     let first = uses.next()?;
-    Some((first.range().start, uses.last().unwrap_or(first).range().end))
+    Some((first.range().start, uses.next_back().unwrap_or(first).range().end))
 }

@@ -16,10 +16,13 @@ const MOST_BYTES: u64 = 128 << 20;
 /// A function that more files mention is not searched for its callers.
 const MOST_CALLING_FILES: usize = 40;
 
+/// A file's path, and its text.
+type SourceFile = (RepoPath, Arc<[u8]>);
+
 /// All the project's files in one language.
 pub struct Sources<'a> {
     language: &'a Language,
-    files: Vec<(RepoPath, Arc<[u8]>)>,
+    files: Vec<SourceFile>,
 }
 
 /// The name that a function, class, parameter or assignment declares.
@@ -51,7 +54,7 @@ impl<'a> Sources<'a> {
         })
     }
 
-    fn mentioning(&self, name: &str) -> Option<Vec<&(RepoPath, Arc<[u8]>)>> {
+    fn mentioning(&self, name: &str) -> Option<Vec<&SourceFile>> {
         let word = Regex::new(&format!(r"(?-u:\b{{start-half}}){}(?-u:\b{{end-half}})", regex::escape(name))).ok()?;
         Some(self.files.par_iter().filter(|(_, source)| word.is_match(source)).collect())
     }
