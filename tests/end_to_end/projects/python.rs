@@ -198,6 +198,8 @@ def test_dive_and_free():
     test_free()
     assert is_free(60) and not is_free(10)
 def test_only_free():
+    import time
+    time.sleep(0.1)  # Slower, so that it runs after the test that overflows.
     is_free(1)
 ";
     assert_all_is_well(&shops::python(PYTHON, test).report(ALL, &[]), "pytest");

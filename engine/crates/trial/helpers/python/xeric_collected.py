@@ -130,11 +130,13 @@ class Collected:
 
     def run_here(self, numbers: list[int], effect: xeric_effect.Effect | None) -> dict[str, Any]:
         chdir(self.folder)
-        if effect:
-            effect.apply()
-        else:
-            xeric_effect.watch_nothing()
-        passed, error = self.runner.run(numbers, self.note_progress)
+        keep_watching = effect.apply() if effect else xeric_effect.watch_nothing()
+
+        def before_test(place: int) -> None:
+            self.note_progress(place)
+            keep_watching()
+
+        passed, error = self.runner.run(numbers, before_test)
         if passed:
             return {"outcome": "passed"}
         blames_machine = getattr(error, "errno", None) in (errno.ENOSPC, errno.EADDRINUSE)

@@ -6,6 +6,7 @@ import mmap
 import os
 import sys
 import threading
+from collections.abc import Callable
 from types import CodeType, FrameType
 from typing import Any
 
@@ -31,8 +32,8 @@ def tells_of_reading(path: str) -> bool:
     return does
 
 
-def watch(codes: list[CodeType], has_run: mmap.mmap | bytearray) -> None:
-    """Sets the first byte of `has_run` when one of these runs."""
+def watch(codes: list[CodeType], has_run: mmap.mmap | bytearray) -> Callable[[], None]:
+    """Sets the first byte of `has_run` when one of these runs. Call what it returns before each test."""
     monitoring: Any = getattr(sys, "monitoring", None)
     ids, depth, deepest = set(map(id, codes)), 0, sys.getrecursionlimit() // 2
 
@@ -52,6 +53,12 @@ def watch(codes: list[CodeType], has_run: mmap.mmap | bytearray) -> None:
             if has_run[0] or depth > deepest:
                 sys.setprofile(None)
 
+    def resume_after_deep_test() -> None:
+        nonlocal depth
+        if depth > deepest and not has_run[0] and sys.getprofile() is None:
+            depth = 0
+            sys.setprofile(called)
+
     if monitoring:
         tool = next(tool for tool in (4, 3, 2) if monitoring.get_tool(tool) is None)
         monitoring.use_tool_id(tool, "xeric")
@@ -61,11 +68,12 @@ def watch(codes: list[CodeType], has_run: mmap.mmap | bytearray) -> None:
     else:
         threading.setprofile(called)
         sys.setprofile(called)
+    return resume_after_deep_test
 
 
-def watch_nothing() -> None:
+def watch_nothing() -> Callable[[], None]:
     """For a run without a mutant. A test that fails because it is watched must fail here too, or it would kill."""
-    watch([], bytearray(1))
+    return watch([], bytearray(1))
 
 
 class Effect:
@@ -77,11 +85,11 @@ class Effect:
         self.is_watched = tells_of_reading(path)
         self.has_run = mmap.mmap(-1, 1)
 
-    def apply(self) -> None:
+    def apply(self) -> Callable[[], None]:
+        """Returns what `watch` does."""
         for function, code in self.swaps:
             function.__code__ = code
-        if self.swaps:
-            watch([code for _, code in self.swaps], self.has_run)
+        return watch([code for _, code in self.swaps], self.has_run) if self.swaps else lambda: None
 
     def was_seen(self) -> bool:
         """The edit is on disk too, for what is imported late or in a child process."""
