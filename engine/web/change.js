@@ -2,6 +2,7 @@
 import { counted, h, marked, prose } from './dom.js'
 
 /** @typedef {(id: string, label: string, note: string) => Promise<{label: string}>} Answer */
+/** @typedef {(finding: any) => HTMLElement} DrawFinding */
 
 /** @type {Record<string, string>} */
 const LABELS = { 'please-fix': 'Please fix', 'not-useful': 'Not useful' }
@@ -41,8 +42,8 @@ export function card(mutant, answer, ...body) {
   return h('article', { class: 'card', id: mutant.id, tabindex: 0 }, body, foot)
 }
 
-/** @param {any} line @param {boolean} hasCoverage @param {Answer | null} answer */
-function rows({ number, covered, pieces, mutants }, hasCoverage, answer) {
+/** @param {any} line @param {boolean} hasCoverage @param {DrawFinding} drawFinding */
+function rows({ number, covered, pieces, mutants }, hasCoverage, drawFinding) {
   /** @type {any[]} */
   const all = mutants
   const chips = [...new Set(all.map((mutant) => mutant.status))].map((status) => {
@@ -52,13 +53,12 @@ function rows({ number, covered, pieces, mutants }, hasCoverage, answer) {
   })
   const kind = covered === null ? 'context' : !hasCoverage ? 'changed' : covered ? 'covered' : 'uncovered'
   const cells = [h('span', { class: 'gutter', title: kind }, String(number)), h('code', {}, marked(pieces)), h('span', {}, chips)]
-  const findings = all.filter((mutant) => mutant.surfaced)
-  const cards = findings.map((mutant) => card(mutant, answer, h('p', {}, prose(mutant.sentence)), diff(mutant)))
+  const cards = all.filter((mutant) => mutant.surfaced).map(drawFinding)
   return [h('div', { class: `line ${kind}` }, cells), ...cards]
 }
 
-/** @param {any} file @param {boolean} hasCoverage @param {Answer | null} answer */
-function fileOf(file, hasCoverage, answer) {
+/** @param {any} file @param {boolean} hasCoverage @param {DrawFinding} drawFinding */
+function fileOf(file, hasCoverage, drawFinding) {
   /** @type {any[]} */
   const lines = file.lines
   const findings = lines.flatMap((line) => line.mutants).filter((mutant) => mutant.surfaced).length
@@ -68,7 +68,7 @@ function fileOf(file, hasCoverage, answer) {
     if (details.children.length > 1) return
     lines.forEach((line, at) => {
       if (at > 0 && line.number > lines[at - 1].number + 1) details.append(h('div', { class: 'gap' }, '⋯'))
-      details.append(...rows(line, hasCoverage, answer))
+      details.append(...rows(line, hasCoverage, drawFinding))
     })
   }
   // A large change is drawn only as it is opened.
@@ -79,7 +79,12 @@ function fileOf(file, hasCoverage, answer) {
 }
 
 /** @param {any} view @param {Answer | null} answer */
-export function change({ commit, funnel, partial, notes, files, without_coverage, lines_without_coverage: unknown }, answer) {
+export function change({ commit, funnel, partial, notes, files, without_coverage, lines_without_coverage: unknown, same_gap }, answer) {
+  /** @type {DrawFinding} */
+  function drawFinding(finding) {
+    const sentences = [finding.sentence, same_gap[finding.id]].filter(Boolean).join(' ')
+    return card(finding, answer, h('p', {}, prose(sentences)), diff(finding))
+  }
   const steps = [
     [funnel.changed_lines, 'changed lines'],
     ...(unknown && unknown === funnel.changed_lines ? [] : [[funnel.covered_lines - unknown, 'covered']]),
@@ -96,6 +101,6 @@ export function change({ commit, funnel, partial, notes, files, without_coverage
     h('ol', { class: 'funnel' }, steps.map(([count, what]) => h('li', {}, h('b', {}, count), ` ${what}`))),
     ...[...(partial ? ['This run was cut short.'] : []), ...notes].map((note) => h('p', { class: 'notice' }, prose(note))),
     h('p', { class: 'legend row dim' }, legend, h('span', { class: 'keys' }, prose(keys))),
-    ...files.map((/** @type {any} */ file) => fileOf(file, !without_coverage.includes(file.path), answer)),
+    ...files.map((/** @type {any} */ file) => fileOf(file, !without_coverage.includes(file.path), drawFinding)),
   ]
 }

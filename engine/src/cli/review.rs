@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use xeric::report::text::printable;
-use xeric::report::{Report, counted};
+use xeric::report::{FullReport, counted};
 use xeric::review::{self, Action, Kind, Target};
 use xeric::{Error, Project};
 
@@ -85,8 +85,8 @@ impl Forge {
 }
 
 pub fn dispatch(project: &Project, Command::Post { report, forge }: Command) -> Result<Exit, Error> {
-    let (report, target, request) = (Report::read(project, &report)?, forge.target()?, forge.request()?);
-    if report.shard.as_ref().is_some_and(|part| part.shard.count > 1) {
+    let (report, target, request) = (FullReport::read(project, &report)?, forge.target()?, forge.request()?);
+    if report.report.shard.as_ref().is_some_and(|part| part.shard.count > 1) {
         return Err(Error::usage(
             "this is the report of one shard",
             "post that of `xeric merge`, which applies the cap on findings",

@@ -1,10 +1,14 @@
 //! A report laid out for a page: each changed file's lines, with their marks and their mutants.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 use xeric_base::{ByteRange, LineIndex, RepoPath, text};
 
+use super::text::same_gap;
 use super::{AnyReport, File, Funnel, Mutant, Report};
 use crate::feedback::{Feedback, Label};
+use crate::propose::MutantId;
 
 /// Unchanged lines on each side of a changed one.
 const AROUND: u32 = 3;
@@ -25,6 +29,8 @@ pub(crate) struct FullView<'r> {
     view: View<'r>,
     without_coverage: &'r [RepoPath],
     lines_without_coverage: usize,
+    /// For each finding that stands for other lines too, the sentence that names them.
+    same_gap: BTreeMap<MutantId, String>,
 }
 
 impl<'r> FullView<'r> {
@@ -33,6 +39,11 @@ impl<'r> FullView<'r> {
             view: View::of(any.report(), feedback),
             without_coverage: &any.additions().without_coverage,
             lines_without_coverage: any.lines_without_coverage(),
+            same_gap: any
+                .report()
+                .findings()
+                .filter_map(|finding| Some((finding.id, same_gap(any, finding)?)))
+                .collect(),
         }
     }
 }
@@ -96,7 +107,7 @@ fn lines<'r>(report: &'r Report, file: &File, feedback: &Feedback) -> Vec<Line<'
     let marks = Vec::from_iter(
         arid.map(|span| (ByteRange { start: span.start_byte, end: span.end_byte }, span.rules.join(", "))),
     );
-    let mut mutants = std::collections::BTreeMap::<u32, Vec<Shown<'r>>>::new();
+    let mut mutants = BTreeMap::<u32, Vec<Shown<'r>>>::new();
     for mutant in report.mutants.iter().filter(|mutant| mutant.path == file.path) {
         mutants.entry(mutant.line).or_default().push(Shown::new(mutant, feedback));
     }

@@ -11,7 +11,7 @@ use super::comment::{self, Marker};
 use super::connect::connect;
 use super::forge::{Draft, Forge, Head, Patch};
 use crate::Error;
-use crate::report::{Mutant, Report};
+use crate::report::{AnyReport, Mutant};
 
 /// No report makes more comments than this, whatever it calls a finding.
 const MOST_COMMENTS: usize = 200;
@@ -38,7 +38,7 @@ struct Poster<'a> {
 pub fn post(
     target: &Target,
     request: u64,
-    report: &Report,
+    report: &impl AnyReport,
     is_dry: bool,
     tell: &mut dyn FnMut(&Mutant, Action),
 ) -> Result<(), Error> {
@@ -71,12 +71,14 @@ fn anchor(mutant: &Mutant, patch: &Patch) -> Option<u32> {
 }
 
 impl Poster<'_> {
-    fn reconcile(&mut self, report: &Report) -> Result<(), Failure> {
-        let (head, mut known) = (self.forge.head(self.request)?, HashSet::new());
+    fn reconcile(&mut self, any: &impl AnyReport) -> Result<(), Failure> {
+        let (report, head, mut known) = (any.report(), self.forge.head(self.request)?, HashSet::new());
         let mutants: HashMap<_, _> = report.mutants.iter().map(|mutant| (mutant.id, mutant)).collect();
         for thread in self.forge.threads(self.request)? {
             let Some(mutant) = Marker::of(&thread.body).and_then(|marker| mutants.get(&marker.id)) else { continue };
             known.insert(mutant.id);
+            // Another mutant may stand for the same gap by now. One comment on it is enough.
+            known.extend(any.details(mutant).and_then(|details| details.grouped_with));
             let is_killed = matches!(mutant.status, Status::Killed | Status::Timeout);
             let Some(body) =
                 comment::marked(&thread.body, is_killed).filter(|_| is_killed || mutant.status == Status::Survived)

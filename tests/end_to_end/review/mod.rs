@@ -86,6 +86,26 @@ fn each_finding_is_posted_once_and_marked_when_a_test_kills_it() {
 }
 
 #[test]
+fn a_gap_that_another_mutant_now_stands_for_gets_no_second_comment() {
+    Review::on_both(|review| {
+        review.xeric(POST).exits(0).prints("posted 4 comments");
+
+        let mut report: serde_json::Value = serde_json::from_str(&review.job.read("report.json")).unwrap();
+        let mutants = report["mutants"].as_array_mut().unwrap();
+        let posted = mutants.iter_mut().find(|mutant| mutant["surfaced"] == true).unwrap();
+        let mut successor = posted.clone();
+        successor["id"] = "0123456789abcdef".into();
+        (posted["surfaced"], posted["grouped_with"]) = (false.into(), successor["id"].clone());
+        mutants.push(successor);
+        review.job.write("report.json", report.to_string());
+        review.xeric(POST).exits(0).prints("posted 0 comments");
+
+        review.job.write("report.json", report.to_string().replace("grouped_with", "unknown_field"));
+        review.xeric(POST).exits(0).prints("posted 1 comment");
+    });
+}
+
+#[test]
 fn a_line_that_is_refused_or_has_changed_since_costs_only_its_own_anchor() {
     Review::on_both(|review| {
         review.forge.state().refused_line = Some(6);

@@ -17,7 +17,7 @@ fn an_answer_on_the_reviewer_s_page_and_an_edited_rule_both_move_the_curator_s()
 #[test]
 fn the_html_report_is_one_file_that_shows_code_as_text() {
     let project = Project::new(&[
-        ("shop.py", "total = 1 + 2  # </script><img src=x onerror=alert(1)> /* data */\n"),
+        ("shop.py", "if len(__name__):  # </script><img src=x onerror=alert(1)> /* data */\n    total = 1 + 2\n"),
         ("check.py", "import shop\n"),
     ]);
     project.xeric_with("run --all shop.py --format html=report.html", &[CHECK]).exits(0);
