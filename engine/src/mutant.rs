@@ -94,7 +94,14 @@ impl Mutant {
         };
         let this = |noun: &str| quote(&self.original).unwrap_or_else(|| format!("this {noun}"));
         let both = quote(&self.original).zip(quote(&self.replacement));
+        let is_revert = self.operator.as_str() == Operator::REVERT;
         let what = match (self.typed_change(), both) {
+            (Change::Dropped, _) if is_revert => {
+                let added = quote(self.original.trim().trim_matches(','));
+                format!("{}, which this change adds, is left out", added.as_deref().unwrap_or("this code"))
+            }
+            (_, Some((now, before))) if is_revert => format!("{now} is changed back to {before}"),
+            (_, None) if is_revert => "this edit is undone".to_owned(),
             (Change::Removed, _) if self.end_line > self.line => "these lines are removed".to_owned(),
             (Change::Removed, _) => "this statement is removed".to_owned(),
             (Change::True | Change::False, _) => format!("{} is always {}", this("condition"), self.change),

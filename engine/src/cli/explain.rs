@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use clap::Args;
 use xeric::curate::explain::{self, text};
-use xeric::run::Choice;
+use xeric::run::{Choice, Scope};
 use xeric::{Error, Project, Snapshot};
 
 use crate::exit::Exit;
@@ -19,6 +19,9 @@ pub struct Arguments {
     /// Also show the syntax tree, with each node's kind, field, roles and facts
     #[arg(long)]
     tree: bool,
+    /// The change is the working tree against its merge base with this revision, as in `run`
+    #[arg(long, value_name = "REV")]
+    base: Option<String>,
     /// A coverage report, for the rules that ask about coverage; may be repeated
     #[arg(long, value_name = "FILE")]
     coverage: Vec<PathBuf>,
@@ -50,11 +53,12 @@ impl FromStr for Place {
 }
 
 pub fn explain(project: &Project, arguments: Arguments) -> Result<Exit, Error> {
-    let Arguments { place, tree, coverage, seed, format } = arguments;
+    let Arguments { place, tree, base, coverage, seed, format } = arguments;
     let mut choice = Choice::of(project);
     // A report that the settings name may not have been made yet, and is not needed here.
     choice.coverage.retain(|path| path.exists());
     choice.coverage = if coverage.is_empty() { choice.coverage } else { coverage };
+    choice.scope = base.map_or(choice.scope, |base| Scope::Since(Some(base)));
     choice.seed = seed.unwrap_or(choice.seed);
 
     let snapshot = &Snapshot::load(project)?;

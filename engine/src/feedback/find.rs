@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use xeric_base::RepoPath;
+use xeric_base::{Edit, RepoPath};
 use xeric_change::ChangedLines;
 
 use super::{Case, Evidence, Exhibit, Feedback};
@@ -36,5 +36,19 @@ pub fn find_in(
     let input = Input { path, tree, lines: &ChangedLines::All, coverage: None, suppression: Suppression::Off };
     let found =
         propose::propose(snapshot, language, &input)?.candidates.into_iter().find(|candidate| candidate.id == id);
+    Ok(found.map(|candidate| Exhibit::new(path, language.name(), tree, None).evidence(&candidate)))
+}
+
+/// The mutant of REV that has this edit and change, if that has this id.
+pub(crate) fn find_revert(
+    snapshot: &Snapshot,
+    path: &RepoPath,
+    source: Arc<[u8]>,
+    id: MutantId,
+    (edit, change): (Edit, String),
+) -> Result<Option<Evidence>, Error> {
+    let Some(language) = snapshot.language_of(path) else { return Ok(None) };
+    let Ok(tree) = &propose::parse(language, path, source)? else { return Ok(None) };
+    let found = propose::revert::candidate(path, tree, edit, change).filter(|candidate| candidate.id == id);
     Ok(found.map(|candidate| Exhibit::new(path, language.name(), tree, None).evidence(&candidate)))
 }

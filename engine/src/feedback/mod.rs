@@ -10,6 +10,7 @@ mod vote;
 
 pub use case::{Case, Evidence, Exhibit, content};
 pub use collection::{Feedback, usual_voter};
+pub(crate) use find::find_revert;
 pub use find::{find_in, stored};
 pub(crate) use seen::Seen;
 pub use vote::{Label, Labelled, Vote};

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, HashSet};
 
 use xeric_arid::{Ignored, Subject};
-use xeric_base::LineSet;
-use xeric_change::ChangedLines;
+use xeric_base::{Edit, LineSet};
+use xeric_change::{ChangedLines, Reversal};
 use xeric_host::{Proposal, Request};
 use xeric_parse::NodeId;
 
@@ -13,13 +13,23 @@ use super::account::{Funnel, Suppressed};
 use super::candidate::{Candidate, Input, Proposed, Suppression};
 use super::identity::Identities;
 use super::label::Labelling;
-use super::unreadable;
+use super::{revert, unreadable};
 use crate::snapshot::LoadedLanguage;
 use crate::{Error, Snapshot, coverage};
 
 /// The mutants of one file whose coverage is known, or will not be measured.
 pub fn propose(snapshot: &Snapshot, language: &LoadedLanguage, input: &Input<'_>) -> Result<Proposed, Error> {
-    Ok(Draft::new(snapshot, language, input)?.finish(input))
+    propose_for_change(snapshot, language, input, None)
+}
+
+/// As [`propose`], and with the file's `reversal` also the mutants that undo a part of the change.
+pub fn propose_for_change(
+    snapshot: &Snapshot,
+    language: &LoadedLanguage,
+    input: &Input<'_>,
+    reversal: Option<&Reversal>,
+) -> Result<Proposed, Error> {
+    Ok(Draft::new(snapshot, language, input, reversal)?.finish(input))
 }
 
 /// What the plugin and the rules have said of one file.
@@ -27,6 +37,8 @@ pub struct Draft {
     pub candidates: Vec<Candidate>,
     /// The plugin's whole answer, in the order of the file.
     proposals: Vec<Proposal>,
+    /// The mutants that undo a part of the change.
+    reverts: Vec<Proposal>,
     /// For each node of the tree, whether it is arid.
     arid: Vec<bool>,
     ignored: Vec<Ignored>,
@@ -37,8 +49,19 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn new(snapshot: &Snapshot, language: &LoadedLanguage, input: &Input<'_>) -> Result<Self, Error> {
-        Self::label(snapshot, language, input, None)
+    pub fn new(
+        snapshot: &Snapshot,
+        language: &LoadedLanguage,
+        input: &Input<'_>,
+        reversal: Option<&Reversal>,
+    ) -> Result<Self, Error> {
+        let reverts = reversal.map(|reversal| revert::propose(language, input.path, input.tree, reversal));
+        Self::label(snapshot, language, input, reverts.transpose()?.unwrap_or_default(), None)
+    }
+
+    /// Whether an edit undoes a part of the change. A plugin's mutant may happen to do so too.
+    pub fn is_revert(&self, edit: &Edit, source: &[u8]) -> bool {
+        self.reverts.iter().any(|revert| revert::same_edit(&revert.edit, edit, source))
     }
 
     /// The file's mutants under `input.coverage`, which was unknown when the draft was made.
@@ -53,7 +76,7 @@ impl Draft {
     ) -> Result<Proposed, Error> {
         let is_uncovered = |line: &u32| input.coverage.and_then(|coverage| coverage.ran(*line)) == Some(false);
         if self.asked_lines.iter().any(is_uncovered) {
-            return Ok(Self::label(snapshot, language, input, Some(self))?.finish(input));
+            return Ok(Self::label(snapshot, language, input, self.reverts.clone(), Some(self))?.finish(input));
         }
         Ok(self.finish(input))
     }
@@ -81,6 +104,7 @@ impl Draft {
         snapshot: &Snapshot,
         language: &LoadedLanguage,
         input: &Input<'_>,
+        reverts: Vec<Proposal>,
         earlier: Option<&Self>,
     ) -> Result<Self, Error> {
         let Input { path, tree, coverage, suppression, .. } = *input;
@@ -103,10 +127,18 @@ impl Draft {
             Some(earlier) if earlier.has_proposals_for(&arid) => earlier.proposals.clone(),
             _ => call_plugins(language, &request)?,
         };
+        // Where a plugin makes the same edit, its mutant stands, since that has one id whatever the change.
+        let is_new = |revert: &&Proposal| {
+            let makes_it = |other: &Proposal| revert::same_edit(&revert.edit, &other.edit, tree.source());
+            !proposals.iter().any(makes_it)
+        };
+        let mut all = Vec::from_iter(proposals.iter().chain(reverts.iter().filter(is_new)).cloned());
+        all.sort_by_key(|proposal| proposal.edit.range.start);
         Ok(Self {
-            candidates: candidates(input, &request, &proposals, &labelling),
+            candidates: candidates(input, &request, all, &labelling),
             suppressed: labelling.suppressed(lines),
             proposals,
+            reverts,
             arid,
             ignored: labelling.ignored,
             warnings: labelling.warnings,
@@ -146,14 +178,14 @@ fn call_plugins(language: &LoadedLanguage, request: &Request<'_>) -> Result<Vec<
 fn candidates(
     input: &Input<'_>,
     request: &Request<'_>,
-    proposals: &[Proposal],
+    proposals: Vec<Proposal>,
     labelling: &Labelling<'_>,
 ) -> Vec<Candidate> {
     let Request { path, tree, lines, is_arid, .. } = *request;
     let unreadable = tree.unreadable();
     let mut identities = Identities::new(path, tree);
     let (mut candidates, mut seen) = (Vec::new(), HashSet::new());
-    for Proposal { node, edit, operator, change } in proposals.iter().cloned() {
+    for Proposal { node, edit, operator, change } in proposals {
         let line = tree.lines().line_of(edit.range.start);
         let is_wanted = lines.contains(&line) && !is_arid(node) && !unreadable::touches(&unreadable, edit.range);
         if is_wanted && seen.insert(edit.trimmed(tree.source())) {

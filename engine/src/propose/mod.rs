@@ -6,11 +6,12 @@ mod draft;
 mod identity;
 mod label;
 mod parsing;
+pub(crate) mod revert;
 mod unreadable;
 
 pub use candidate::{Candidate, Input, Proposed, Suppression};
 pub(crate) use draft::Draft;
-pub use draft::propose;
+pub use draft::{propose, propose_for_change};
 pub(crate) use identity::stable_hash;
 pub use identity::{LineKey, MutantId};
 pub(crate) use parsing::blame;

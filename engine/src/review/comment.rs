@@ -1,7 +1,8 @@
 //! The text of a finding's comment, and of an answer to it.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use percent_encoding::percent_decode_str;
-use xeric_base::RepoPath;
+use xeric_base::{ByteRange, Edit, Operator, RepoPath};
 
 use super::api::encode;
 use crate::feedback::Label;
@@ -35,6 +36,22 @@ impl Marker {
     }
 }
 
+/// A mutant that undoes a part of the change cannot be found again from its file alone. So the line above its marker has its
+/// edit, and the word for its change.
+pub fn revert_in(body: &str) -> Option<(Edit, String)> {
+    let line = body.trim_end().lines().nth_back(1)?.strip_prefix("<!-- xeric edit ")?.strip_suffix(" -->")?;
+    let [start, end, change, replacement] = line.split(' ').collect::<Vec<_>>()[..] else { return None };
+    let range = ByteRange { start: start.parse().ok()?, end: end.parse().ok()? };
+    let edit = Edit { range, replacement: BASE64_STANDARD.decode(replacement).ok()? };
+    Some((edit, percent_decode_str(change).decode_utf8().ok()?.into_owned()))
+}
+
+fn revert_line(mutant: &Mutant) -> String {
+    let Mutant { start_byte, end_byte, change, replacement, .. } = mutant;
+    let (change, replacement) = (encode(change).replace('-', "%2D"), BASE64_STANDARD.encode(replacement));
+    format!("<!-- xeric edit {start_byte} {end_byte} {change} {replacement} -->\n")
+}
+
 pub fn body(mutant: &Mutant, commit: &str, is_anchored: bool) -> String {
     let place = if is_anchored {
         String::new()
@@ -43,7 +60,8 @@ pub fn body(mutant: &Mutant, commit: &str, is_anchored: bool) -> String {
     };
     let marker =
         format!("<!-- xeric 1 {} {commit} {} -->", mutant.id, encode(mutant.path.as_str()).replace('-', "%2D"));
-    format!("{place}{}\n<sub>{ASK} · xeric `{}`</sub>\n\n{marker}", markdown::finding(mutant), mutant.id)
+    let edit = if mutant.operator.as_str() == Operator::REVERT { revert_line(mutant) } else { String::new() };
+    format!("{place}{}\n<sub>{ASK} · xeric `{}`</sub>\n\n{edit}{marker}", markdown::finding(mutant), mutant.id)
 }
 
 /// The body as it should be now, if that differs.

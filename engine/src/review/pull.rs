@@ -55,7 +55,7 @@ pub fn pull(
         if answers.is_empty() {
             continue;
         }
-        let Some((case, contents)) = case_of(&*forge, &marker, snapshot, known)? else {
+        let Some((case, contents)) = case_of(&*forge, &marker, &thread.body, snapshot, known)? else {
             let Marker { id, commit, path } = marker;
             pulled.warnings.push(format!(
                 "the answers to {id} are left out: {path} at {commit:.12} has no such mutant, or has gone"
@@ -80,15 +80,20 @@ pub fn pull(
 fn case_of(
     forge: &dyn Forge,
     marker: &Marker,
+    body: &str,
     snapshot: &Snapshot,
     known: &Feedback,
 ) -> Result<Option<(Case, Vec<Content>)>, Error> {
     if let Some(case) = feedback::stored(known, marker.id.0..=marker.id.0)?.into_values().next() {
         return known.contents_of(&case).map(|contents| Some((case, contents)));
     }
-    match forge.source(&marker.commit, &marker.path) {
-        Err(Failure::Refused(404, _)) => Ok(None),
-        source => Ok(feedback::find_in(snapshot, &marker.path, source?.into(), marker.id)?
-            .map(|found| (found.case, found.contents))),
-    }
+    let source = match forge.source(&marker.commit, &marker.path) {
+        Err(Failure::Refused(404, _)) => return Ok(None),
+        source => source?.into(),
+    };
+    let found = match comment::revert_in(body) {
+        Some(revert) => feedback::find_revert(snapshot, &marker.path, source, marker.id, revert)?,
+        None => feedback::find_in(snapshot, &marker.path, source, marker.id)?,
+    };
+    Ok(found.map(|found| (found.case, found.contents)))
 }

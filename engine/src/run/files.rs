@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use xeric_base::text::{self, TextError};
 use xeric_base::{LineSet, RepoPath};
-use xeric_change::{Change, ChangedLines};
+use xeric_change::{Change, ChangedLines, Comparison, Reversal};
 use xeric_parse::{MAX_SOURCE_BYTES, ParseError};
 use xeric_trial::SourceFile;
 
@@ -40,6 +40,7 @@ pub struct ChangedFiles<'s> {
     /// How many are in no language that a plugin knows.
     pub others: usize,
     pub base: Option<String>,
+    pub reversals: BTreeMap<RepoPath, Reversal>,
 }
 
 pub fn changed_files<'s>(
@@ -48,9 +49,9 @@ pub fn changed_files<'s>(
     scope: &Scope,
     paths: &[RepoPath],
 ) -> Result<ChangedFiles<'s>, Error> {
-    let change = change(project, snapshot, scope, paths)?;
+    let Comparison { change, reversals, .. } = compare(project, snapshot, scope, paths)?;
     let excluded = project.settings.patterns(&project.settings.exclude)?;
-    let mut files = ChangedFiles { base: change.base, ..ChangedFiles::default() };
+    let mut files = ChangedFiles { base: change.base, reversals, ..ChangedFiles::default() };
     let projects: Vec<&RepoPath> =
         paths.iter().filter(|path| xeric_trial::is_project(&path.under(project.tree.root()))).collect();
     for (path, lines) in change.files {
@@ -86,23 +87,24 @@ pub fn changed_files<'s>(
     Ok(files)
 }
 
-fn change(project: &Project, snapshot: &Snapshot, scope: &Scope, paths: &[RepoPath]) -> Result<Change, Error> {
+fn compare(project: &Project, snapshot: &Snapshot, scope: &Scope, paths: &[RepoPath]) -> Result<Comparison, Error> {
     let tree = &project.tree;
-    let mut change = match scope {
-        Scope::Since(base) => tree.change_since(base.as_deref())?,
-        Scope::Diff { name, bytes } => tree.change_from_diff(bytes, name)?,
+    let mut comparison = match scope {
+        Scope::Since(base) => tree.compare_with(base.as_deref())?,
+        Scope::Diff { name, bytes } => tree.compare_by_diff(bytes, name)?,
         Scope::All if paths.is_empty() || paths.contains(&RepoPath::ROOT) => {
             let is_claimed = |name: &str| snapshot.languages().iter().any(|language| language.manifest().claims(name));
-            tree.everything(&|name| is_claimed(name) || unsupported::has_source_extension(name))?
+            tree.everything(&|name| is_claimed(name) || unsupported::has_source_extension(name))?.into()
         }
         Scope::All => {
             let mut files = BTreeMap::new();
             for path in paths {
                 files.extend(tree.everything_under(path)?.files);
             }
-            Change { files, base: None }
+            Change { files, base: None }.into()
         }
     };
-    change.files.retain(|file, _| paths.is_empty() || paths.iter().any(|path| file.relative_to(path).is_some()));
-    Ok(change)
+    let is_wanted = |file: &RepoPath| paths.is_empty() || paths.iter().any(|path| file.relative_to(path).is_some());
+    comparison.change.files.retain(|file, _| is_wanted(file));
+    Ok(comparison)
 }

@@ -69,7 +69,7 @@ impl<'a> Weighing<'a> {
                 .remove(&survivor.id)
                 .filter(|_| prospect.precedence != Precedence::PleaseFix)
                 .unwrap_or_default();
-            details.usefulness = Some(usefulness(prospect.productivity, survivor, &file.mutants));
+            details.usefulness = Some(usefulness(prospect.productivity, prospect.is_revert, survivor, &file.mutants));
             details.contest = details
                 .hidden_by
                 .is_empty()

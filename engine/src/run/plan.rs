@@ -73,6 +73,8 @@ pub struct Prospect {
     pub precedence: Precedence,
     /// The chance that it is worth a test, if it survives.
     pub productivity: f64,
+    /// It undoes a part of the change.
+    pub is_revert: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -179,7 +181,8 @@ impl<'a> Plan<'a> {
         if let Some(reason) = language.language(path)?.skips_content(&tree) {
             return Ok(Err(Skipped::by_design(path, reason)));
         }
-        let draft = Draft::new(self.snapshot, language, &self.input(file, &tree, None))?;
+        let draft =
+            Draft::new(self.snapshot, language, &self.input(file, &tree, None), self.files.reversals.get(path))?;
         Ok(Ok(ParsedFile { file, tree, draft }))
     }
 
@@ -207,7 +210,7 @@ impl<'a> Plan<'a> {
         let estimates: HashMap<_, _> =
             candidates.iter().map(|one| one.id).zip(estimates.into_iter().flatten()).collect();
         let reasons: HashMap<_, _> = chosen.iter().map(|(candidate, why)| (candidate.id, *why)).collect();
-        let prospect = |id: MutantId| Prospect {
+        let prospect = |&Candidate { id, ref edit, .. }: &Candidate| Prospect {
             need: self.others.filter(|_| !reasons.contains_key(&id)).unwrap_or(Need::Required),
             turn: turns[&id],
             precedence: match (self.guide.label(id), reasons.get(&id)) {
@@ -216,6 +219,7 @@ impl<'a> Plan<'a> {
                 _ => Precedence::None,
             },
             productivity: estimates.get(&id).map_or(USUAL_PRODUCTIVITY, |estimate| estimate.productivity),
+            is_revert: draft.is_revert(edit, source),
         };
         let mutant = |candidate: &Candidate| Mutant::new(path, source, candidate);
         let worth = |candidate: &Candidate| estimates.get(&candidate.id).map_or(0.0, Estimate::worth);
@@ -241,7 +245,7 @@ impl<'a> Plan<'a> {
         };
         if purpose == Purpose::Testing {
             let exhibit = Exhibit::new(path, language.name(), tree, input.coverage);
-            result.prospects = own().map(|candidate| (candidate.id, prospect(candidate.id))).collect();
+            result.prospects = own().map(|candidate| (candidate.id, prospect(candidate))).collect();
             result.dismissed_gaps =
                 result.dismissed.iter().map(|one| (one.id, Gap::of(one, tree.node(one.node)))).collect();
             result.evidence = own().map(|candidate| exhibit.evidence(candidate)).collect();

@@ -13,6 +13,7 @@ mod layers;
 mod operators;
 mod properties;
 mod repairs;
+mod reverts;
 mod rule_language;
 mod runs;
 mod versions;

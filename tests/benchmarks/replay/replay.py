@@ -140,8 +140,9 @@ def replay(subject: Subject, commit: Commit, xerics: dict[str, str]) -> Json | N
 
     def result(report: Json) -> Json:
         findings = [mutant for mutant in report["mutants"] if mutant["surfaced"]]
+        hit = next(filter(is_killed, findings), None)
         return {
-            "hit": next((finding["id"] for finding in findings if is_killed(finding)), None),
+            "hit": hit and f"{hit['operator']} {hit['id']}",
             "findings": len(findings),
             "mutants": report["funnel"]["mutants"],
             "has_uncovered_lines": any(file["uncovered"] for file in report["files"]),

@@ -2,6 +2,7 @@
 
 mod evidence;
 mod gaps;
+mod reverts;
 mod thorough;
 mod types;
 

@@ -174,3 +174,18 @@ fn thumbs_and_replies_become_feedback_in_a_clone_that_never_had_the_code() {
         review.job.xeric("rules suggest").exits(0).prints("audit.note");
     });
 }
+
+#[test]
+fn an_answer_to_an_undone_edit_is_pulled_without_the_earlier_code() {
+    let source = |result: &str| format!("def label(name):\n    return {result}\n");
+    let check = "from billing import label\nassert label('a') == 'a'\n";
+    let author = Project::in_git(&[("billing.py", &source("name")), ("check.py", check)]);
+    author.write("billing.py", source("format(name, '.9')"));
+    let forge = Forge::start(&author.read("billing.py"));
+    let review = Review { forge, author, job: Project::new(&[]), is_github: true };
+    review.job.write("report.json", review.author.report("run --select all", &[CHECK]).0.to_string());
+    review.xeric(POST).exits(0).prints("posted 1 comment");
+    review.forge.state().comments[0].thumbs = vec![("a", true)];
+    review.xeric("feedback pull").exits(0).prints("pulled 1 vote");
+    review.job.xeric("feedback list").prints("REV  format(name, '.9')  →  name");
+}

@@ -24,12 +24,14 @@ pub enum Change<'a> {
     Dropped,
     /// A value that may be missing is taken to be there.
     Unguarded,
+    /// A literal, a name or an operator is what it was before the change.
+    Restored,
     /// The text of another operator, such as `<=`, or a plugin's own word.
     To(&'a str),
 }
 
 impl<'a> Change<'a> {
-    const NAMED: [(&'static str, Change<'static>); 13] = [
+    const NAMED: [(&'static str, Change<'static>); 14] = [
         ("left", Change::Left),
         ("right", Change::Right),
         ("true", Change::True),
@@ -43,6 +45,7 @@ impl<'a> Change<'a> {
         ("unwrapped", Change::Unwrapped),
         ("dropped", Change::Dropped),
         ("unguarded", Change::Unguarded),
+        ("restored", Change::Restored),
     ];
 
     pub fn of(word: &'a str) -> Self {

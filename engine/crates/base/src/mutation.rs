@@ -19,9 +19,12 @@ impl Operator {
     /// Statement removal, which the definition of arid code treats apart.
     pub const REMOVAL: &str = "SBR";
 
+    /// Undoes a part of the change under test. The engine makes these mutants, since no plugin sees the earlier code.
+    pub const REVERT: &str = "REV";
+
     /// The operators that no manifest needs to list.
     pub fn built_in<'a>() -> impl Iterator<Item = &'a str> + Clone {
-        Self::STANDARD.into_iter().chain(Self::IDIOMATIC)
+        Self::STANDARD.into_iter().chain(Self::IDIOMATIC).chain([Self::REVERT])
     }
 
     pub fn new(name: impl Into<String>) -> Self {

@@ -16,6 +16,8 @@ pub struct FileDiff {
     pub added: LineSet,
     /// Every line of the new side that the diff shows, with its number.
     pub shown: Vec<(u32, Vec<u8>)>,
+    /// The lines that are gone, each with the number of the new line that it stood before.
+    pub removed: Vec<(u32, Vec<u8>)>,
 }
 
 /// What is left of the hunk being read.
@@ -105,6 +107,8 @@ impl Hunk {
             Some((start.parse::<u32>().ok()?, count.parse::<u32>().ok()?))
         };
         let ((_, old), (next_line, new)) = (side('-')?, side('+')?);
+        // A hunk with no new side gives the line before it.
+        let next_line = next_line.checked_add(u32::from(new == 0))?;
         next_line.checked_add(new).map(|_| Self { old, new, next_line })
     }
 
@@ -113,6 +117,9 @@ impl Hunk {
         let (sign, text) = line.split_first().unwrap_or((&b' ', &[]));
         if matches!(sign, b' ' | b'-') {
             self.old = self.old.checked_sub(1)?;
+        }
+        if *sign == b'-' {
+            file.removed.push((self.next_line, text.to_vec()));
         }
         if matches!(sign, b' ' | b'+') {
             self.new = self.new.checked_sub(1)?;

@@ -5,6 +5,7 @@ mod diff;
 mod error;
 mod fit;
 mod git;
+mod reversal;
 mod walk;
 
 use std::collections::BTreeMap;
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 pub use diff::added_lines;
 pub use error::ChangeError;
 pub use git::Git;
+pub use reversal::Reversal;
 pub use walk::is_installed_packages;
 use xeric_base::{LineSet, RepoPath};
 
@@ -30,6 +32,20 @@ pub struct Change {
     pub files: BTreeMap<RepoPath, ChangedLines>,
     /// What the tree was compared with, in words, when git did the comparing.
     pub base: Option<String>,
+}
+
+/// A change, with the way back for each file of which the diff shows one.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Comparison {
+    pub change: Change,
+    pub reversals: BTreeMap<RepoPath, Reversal>,
+}
+
+impl From<Change> for Comparison {
+    fn from(change: Change) -> Self {
+        Self { change, reversals: BTreeMap::new() }
+    }
 }
 
 /// The tree under test: a git working tree, or else the current folder.
@@ -78,9 +94,14 @@ impl WorkTree {
 
     /// The working tree, untracked files included, against its merge base with `base` or the default branch.
     pub fn change_since(&self, base: Option<&str>) -> Result<Change, ChangeError> {
+        self.compare_with(base).map(|comparison| comparison.change)
+    }
+
+    /// As [`Self::change_since`], with what the change has replaced.
+    pub fn compare_with(&self, base: Option<&str>) -> Result<Comparison, ChangeError> {
         let git = self.git.as_ref().map_err(|why| ChangeError::NoRepository { why: why.clone() })?;
         let Some((commit, name)) = git.merge_base(base)? else {
-            return Ok(Change { base: Some("an empty repository".to_owned()), ..self.everything(&|_| true)? });
+            return Ok(Change { base: Some("an empty repository".to_owned()), ..self.everything(&|_| true)? }.into());
         };
         let (untracked, diff) = std::thread::scope(|scope| {
             let diff = scope.spawn(|| git.diff_since(&commit, None));
@@ -99,23 +120,36 @@ impl WorkTree {
                 change.files.extract_if(.., |path, _| is_alike(path)).map(|(path, _)| path).collect();
             diff = git.diff_since(&commit, Some(&git.with_intent_to_add(&moved)?))?;
         }
+        let mut reversals = BTreeMap::new();
         for file in diff::parse(&diff, "git's diff")? {
             let path = RepoPath::new(file.path.strip_prefix("b/").unwrap_or(&file.path))?;
             if !file.added.is_empty() && self.holds_file(&path) {
+                reversals.insert(path.clone(), Reversal::of(&file));
                 change.files.insert(path, ChangedLines::Only(file.added));
             }
         }
         change.base = Some(name);
-        Ok(change)
+        Ok(Comparison { change, reversals })
     }
 
     /// The lines that a unified diff adds. The diff must already be applied to the tree.
     pub fn change_from_diff(&self, bytes: &[u8], name: &str) -> Result<Change, ChangeError> {
-        let mut change = Change::default();
+        self.compare_by_diff(bytes, name).map(|comparison| comparison.change)
+    }
+
+    /// As [`Self::change_from_diff`], with what the change has replaced.
+    pub fn compare_by_diff(&self, bytes: &[u8], name: &str) -> Result<Comparison, ChangeError> {
+        let (mut change, mut reversals) = (Change::default(), BTreeMap::new());
         // A series of patches may name a file many times, and it is read once.
         let mut files: BTreeMap<String, diff::FileDiff> = BTreeMap::new();
         let bytes = xeric_base::text::narrow(bytes);
-        for file in diff::parse(&bytes, name)?.into_iter().filter(|file| !file.added.is_empty()) {
+        let patches = diff::parse(&bytes, name)?;
+        // Each patch of a series numbers the lines in its own way, so such a file has no way back.
+        let mut ways_back = BTreeMap::new();
+        for file in &patches {
+            ways_back.entry(file.path.clone()).and_modify(|way| *way = None).or_insert(Some(Reversal::of(file)));
+        }
+        for file in patches.into_iter().filter(|file| !file.added.is_empty()) {
             let all = files.entry(file.path.clone()).or_default();
             all.added.extend(file.added);
             all.shown.extend(file.shown);
@@ -123,6 +157,7 @@ impl WorkTree {
         }
         for file in files.into_values() {
             if let Some(path) = fit::locate(self, &file, name)? {
+                reversals.extend(ways_back.remove(&file.path).flatten().map(|reversal| (path.clone(), reversal)));
                 change.files.insert(path, ChangedLines::Only(file.added));
             }
         }
@@ -133,7 +168,7 @@ impl WorkTree {
                 change.files.entry(path).or_insert(ChangedLines::Only(LineSet::new()));
             }
         }
-        Ok(change)
+        Ok(Comparison { change, reversals })
     }
 
     /// Every line of every file that is not ignored and whose last name passes a test.

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use xeric_change::{ChangedLines, WorkTree};
+use xeric_change::{ChangedLines, Comparison, WorkTree};
 
 fn git(folder: &Path, arguments: &str) -> Vec<u8> {
     let mut command = Command::new("git");
@@ -25,7 +25,7 @@ proptest! {
 
     /// Every line is unique and none moves, so there is one right answer: the lines that only the new side has.
     #[test]
-    fn the_added_lines_are_exactly_the_new_ones(
+    fn the_added_lines_are_exactly_the_new_ones_and_the_old_file_comes_back(
         lines in prop::collection::vec((awkward(), 0..4u8), 1..30),
         name in prop::sample::select(vec!["m.py", "a b.py", "é\"q\".py", "-dash.py", "b"]),
         end in prop::sample::select(vec!["\n", "\r\n"]),
@@ -48,7 +48,9 @@ proptest! {
 
         let tree = WorkTree::discover(folder.path()).unwrap();
         let diff = git(folder.path(), &format!("diff -U{context}"));
-        for change in [tree.change_since(Some("HEAD")).unwrap(), tree.change_from_diff(&diff, "diff").unwrap()] {
+        for Comparison { change, reversals, .. } in [tree.compare_with(Some("HEAD")).unwrap(), tree.compare_by_diff(&diff, "diff").unwrap()] {
+            let earlier = Vec::from_iter(reversals.values().map(|reversal| reversal.apply(side(0).as_bytes())));
+            prop_assert_eq!(earlier, Vec::from_iter((!expected.is_empty()).then(|| side(1).into_bytes())));
             let found: Vec<_> = change.files.iter().map(|(path, lines)| (path.as_str(), lines.clone())).collect();
             let wanted = (!expected.is_empty()).then(|| (name, ChangedLines::Only(expected.iter().copied().collect())));
             prop_assert_eq!(found, Vec::from_iter(wanted));

@@ -6,7 +6,7 @@ use serde::Serialize;
 use xeric_arid::Subject;
 use xeric_arid::syntax::Status;
 use xeric_base::RepoPath;
-use xeric_change::ChangedLines;
+use xeric_change::{ChangedLines, Reversal};
 use xeric_parse::{Node, Role, Tree};
 
 use crate::curate::survivors::survivors;
@@ -81,6 +81,11 @@ pub fn open<'s>(
     }
 }
 
+/// A file can be explained where there is no change to find, as outside a repository.
+fn reversal(project: &Project, snapshot: &Snapshot, scope: &Scope, path: &RepoPath) -> Option<Reversal> {
+    changed_files(project, snapshot, scope, std::slice::from_ref(path)).ok()?.reversals.remove(path)
+}
+
 pub fn explain(
     project: &Project,
     snapshot: &Snapshot,
@@ -94,10 +99,11 @@ pub fn explain(
     let coverage = coverage::read(project, &choice.coverage, wanted, &mut |warning| warnings.push(warning))?;
     let coverage = coverage.get(path);
     let lines = &line.map_or(ChangedLines::All, |line| ChangedLines::Only([line].into()));
-    let proposed = propose::propose(
+    let proposed = propose::propose_for_change(
         snapshot,
         language,
         &Input { path, tree: &tree, lines, coverage, suppression: Suppression::Traced },
+        reversal(project, snapshot, &choice.scope, path).as_ref(),
     )?;
 
     let mut skipped = changed_files(project, snapshot, &Scope::All, std::slice::from_ref(path))?.skipped;
@@ -166,7 +172,8 @@ pub fn facts(project: &Project, snapshot: &Snapshot, explanation: &Explanation) 
     let language = snapshot.language_named(&explanation.language)?;
     let lines = &line.map_or(ChangedLines::All, |line| ChangedLines::Only([line].into()));
     let input = Input { path, tree, lines, coverage: None, suppression: Suppression::Off };
-    let candidates = propose::propose(snapshot, language, &input)?.candidates;
+    let reversal = reversal(project, snapshot, &Choice::of(project).scope, path);
+    let candidates = propose::propose_for_change(snapshot, language, &input, reversal.as_ref())?.candidates;
     let survivors = survivors(snapshot, &Feedback::without_sources(project)?, (path, tree), &candidates)?;
     let fullest =
         survivors.into_values().map(|survivor| survivor.seen).max_by_key(|seen| seen.observations.mutants.len());
