@@ -39,7 +39,11 @@ pub(super) fn of_pair(versions: &Versions, old: Node<'_>, new: Node<'_>) -> Opti
     if new.is_any(NO_VALUE) {
         return None;
     }
-    if are_literals(old, new) || is_other_operator(versions, old, new) || is_other_name(old, new) {
+    if are_literals(old, new)
+        || is_made_an_input(old, new)
+        || is_other_operator(versions, old, new)
+        || is_other_name(old, new)
+    {
         return Some(Undoing::new(new.range(), old.text(), "restored"));
     }
     unwrapping(versions, old, new)
@@ -96,6 +100,26 @@ fn are_literals(old: Node<'_>, new: Node<'_>) -> bool {
     let digits = |node: Node<'_>| String::from_utf8_lossy(node.text()).replace('_', "").parse::<f64>().ok();
     let is_same_number = digits(old).is_some() && digits(old) == digits(new);
     is_literal(old) && is_literal(new) && !has_code(old) && !has_code(new) && !is_same_number
+}
+
+/// A literal has given way to a parameter, or to a field of one or of the object itself. Any other name may only be a name for
+/// that literal, and so may one in capitals.
+fn is_made_an_input(old: Node<'_>, new: Node<'_>) -> bool {
+    let is_constant = old.is_any(LITERAL) && !old.subtree().any(|inner| inner.is(Role::Identifier));
+    if !is_constant || !(new.is(Role::Member) || new.is(Role::Identifier)) || new.is(Role::Call) {
+        return false;
+    }
+    let owner = std::iter::successors(Some(new), |node| node.child(Role::Receiver)).last().unwrap_or(new);
+    let own_name = new.child(Role::Property).unwrap_or(new);
+    let is_parameter = |function: Node<'_>| {
+        let header = function.parts().filter(|part| !part.is(Role::Body)).flat_map(Node::subtree);
+        let mut names =
+            header.filter(|node| node.is_leaf() && node.lineage().take(2).any(|own| own.is(Role::Parameter)));
+        names.any(|name| name.text() == owner.text())
+    };
+    own_name.text().iter().any(u8::is_ascii_lowercase)
+        && (matches!(owner.text(), b"self" | b"this")
+            || new.ancestors().find(|outer| outer.is(Role::Function)).is_some_and(is_parameter))
 }
 
 fn is_other_operator(versions: &Versions, old: Node<'_>, new: Node<'_>) -> bool {
