@@ -51,7 +51,9 @@ impl Gap {
             keys.extend(written_by(node).map(|output| key("output", function, output.text())));
         }
         let edit = (mutant.start_byte, mutant.end_byte);
-        let unchecked = skipped_by(mutant.typed_change(), node).map_or(edit, |code| bounds(code.range()));
+        let change = mutant.typed_change();
+        let unchecked = skipped_by(change, node).or_else(|| voided_by(change, node));
+        let unchecked = unchecked.map_or(edit, |code| bounds(code.range()));
         Self { unchecked, edit, uses: statement.and_then(uses_of_result), keys }
     }
 
@@ -81,6 +83,19 @@ fn skipped_by<'t>(change: Change<'_>, condition: Node<'t>) -> Option<Node<'t>> {
         Change::Negated => bodies.next().map(|_| branch),
         _ => None,
     }
+}
+
+/// The body of a function whose only returned value is emptied or left out. No test minds what it computes.
+fn voided_by<'t>(change: Change<'_>, node: Node<'t>) -> Option<Node<'t>> {
+    let statement = match change {
+        Change::Empty => node.parent().filter(|_| node.is(Role::Value))?,
+        Change::Removed => core(node),
+        _ => return None,
+    };
+    statement.child(Role::Value).filter(|_| statement.is(Role::Return))?;
+    let body = statement.ancestors().find(|outer| outer.is(Role::Function))?.child(Role::Body)?;
+    let is_last = body.parts().last().is_some_and(|last| core(last) == statement);
+    (is_last && body.subtree().filter(|inner| inner.is(Role::Return)).count() == 1).then_some(body)
 }
 
 /// What is under the wrappers of a statement.

@@ -69,6 +69,25 @@ fn a_block_and_its_statements_are_one_finding_and_so_is_all_that_goes_into_one_o
 }
 
 #[test]
+fn a_function_whose_result_no_test_checks_is_one_finding() {
+    let source = r#"def report(order):
+    rows = [order.name]
+    if order.count > 1:
+        rows = rows + ["many"]
+    total = order.count * 3
+    return [*rows, total]
+"#;
+    let run = |check: &str| {
+        let tests = format!("from unittest.mock import Mock\nfrom shop import *\n\ndef test_it():\n    {check}\n");
+        gaps(&Project::new(&[("shop.py", source), ("test_shop.py", &tests)]).report("run --all", &[]))
+    };
+    let unchecked = run("report(Mock(count=2))");
+    assert!(matches!(&unchecked[..], [gap] if gap.contains(&3) && gap.contains(&5)), "{unchecked:?}");
+    let half_checked = run("assert report(Mock(count=2))");
+    assert!(half_checked.len() > 1, "{half_checked:?}");
+}
+
+#[test]
 fn the_rest_of_a_gap_stays_out_of_sight_once_its_finding_is_answered_as_not_useful() {
     let project = shop();
     let first = project.report("run --all", &[]);
