@@ -2,9 +2,10 @@
 
     python3 hidden_survivors.py FOLDER REPORT --xeric PATH [-- ARGUMENTS OF xeric run] > sample.json
 
-REPORT is that of `xeric run` in FOLDER. It names the survivors that were hidden after testing. Arid code was not tested,
-so some of its lines are now tested without rules. The sample has at most one survivor of a line, and only a few of each
-rule, so that docstrings and logging do not fill it. It is a report for `noise.py`, and each mutant has `hidden_by`.
+REPORT is that of `xeric run` in FOLDER. It names the survivors that were hidden after testing. Arid code was not
+tested, so some of its lines are now tested without rules. The sample has at most one survivor of a line, and only a
+few of each rule, so that docstrings and logging do not fill it. It is a report for `noise.py`, and each mutant has
+`hidden_by`.
 """
 
 from __future__ import annotations
