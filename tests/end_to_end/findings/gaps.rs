@@ -74,16 +74,16 @@ fn a_function_whose_result_no_test_checks_is_one_finding() {
     rows = [order.name]
     if order.count > 1:
         rows = rows + ["many"]
-    total = order.count * 3
+    total = order.price * 3
     return [*rows, total]
 "#;
     let run = |check: &str| {
         let tests = format!("from unittest.mock import Mock\nfrom shop import *\n\ndef test_it():\n    {check}\n");
         gaps(&Project::new(&[("shop.py", source), ("test_shop.py", &tests)]).report("run --all", &[]))
     };
-    let unchecked = run("report(Mock(count=2))");
+    let unchecked = run("report(Mock(count=2, price=5))");
     assert!(matches!(&unchecked[..], [gap] if gap.contains(&3) && gap.contains(&5)), "{unchecked:?}");
-    let half_checked = run("assert report(Mock(count=2))");
+    let half_checked = run("assert report(Mock(count=2, price=5))");
     assert!(half_checked.len() > 1, "{half_checked:?}");
 }
 
