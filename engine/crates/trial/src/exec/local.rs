@@ -25,6 +25,10 @@ pub struct Local {
     interrupt: Interrupt,
 }
 
+fn until_next_look(started: Instant, time_limit: Duration) -> Duration {
+    POLL.min(time_limit.saturating_sub(started.elapsed()))
+}
+
 fn cannot_start(command: &Command) -> impl Fn(std::io::Error) -> TrialError {
     |cause| TrialError::Spawn { command: command.script.to_string(), cause }
 }
@@ -54,14 +58,14 @@ impl Local {
 impl Executor for Local {
     fn run(&self, command: &Command) -> Result<Outcome, TrialError> {
         let started = Instant::now();
-        let (mut child, family, pipe) = self.spawn(command, Stdio::null(), &self.mark)?;
+        let (mut child, mut family, pipe) = self.spawn(command, Stdio::null(), &self.mark)?;
         let output = Drained::new(pipe, LONG_TAIL, None);
         let (exit, exited) = mpsc::channel();
         std::thread::spawn(move || exit.send(child.wait()));
 
         let mut meter = Meter::default();
         let ending = loop {
-            if let Ok(status) = exited.recv_timeout(POLL) {
+            if let Ok(status) = exited.recv_timeout(until_next_look(started, command.time_limit)) {
                 break Ending::Exited(status.map_err(cannot_start(command))?);
             }
             self.interrupt.check()?;
@@ -69,7 +73,7 @@ impl Executor for Local {
             if command.memory_limit.is_some_and(|limit| meter.peak_memory > limit) {
                 break Ending::OutOfMemory;
             }
-            if started.elapsed() > command.time_limit {
+            if started.elapsed() >= command.time_limit {
                 break Ending::OutOfTime;
             }
         };
@@ -114,7 +118,7 @@ impl Process for LocalProcess {
         let started = Instant::now();
         self.meter = Meter::default();
         loop {
-            let reply = self.output.replies.recv_timeout(POLL.min(time_limit));
+            let reply = self.output.replies.recv_timeout(until_next_look(started, time_limit));
             self.interrupt.check()?;
             match reply {
                 Ok(line) => return Ok(Reply::Line(line)),
@@ -125,7 +129,7 @@ impl Process for LocalProcess {
             if started.elapsed() >= time_limit {
                 return Ok(Reply::OutOfTime);
             }
-            self.family.iter().for_each(|family| self.meter.add(family.usage()));
+            self.family.iter_mut().for_each(|family| self.meter.add(family.usage()));
             if memory_limit.is_some_and(|limit| self.meter.peak_memory > limit) {
                 return Ok(Reply::OutOfMemory);
             }

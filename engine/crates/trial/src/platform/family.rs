@@ -12,9 +12,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use rustix::param::{clock_ticks_per_second, page_size};
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
+use super::processes::{Status, folder_of, newest, processes_from};
 use super::usage::Usage;
 
 pub const HAS_FAST_PATHS: bool = true;
@@ -22,6 +22,8 @@ const WATCHDOG: &str = include_str!("../../helpers/shell/watchdog.sh");
 const VARIABLE: &str = "_XERIC_WORKER";
 /// The marks of one run differ in their last four digits.
 const MARKS: u64 = 10_000;
+/// A process has its id a moment before it is in `/proc`. So the last few ids of one look are taken again in the next.
+const UNSETTLED_IDS: i32 = 16;
 
 pub fn shell(line: &str) -> Command {
     let mut command = Command::new("sh");
@@ -121,10 +123,11 @@ impl Mark {
 pub struct Family {
     leader: Option<Pid>,
     mark: Mark,
-    started: Instant,
-    /// Members that [`Family::end_newcomers`] spares, and the newest process when it last looked.
-    accepted: Vec<Pid>,
+    /// As far as they are known, with the newest process when they were last looked for.
+    members: Vec<Pid>,
     looked: Option<(Pid, Instant)>,
+    /// Members that [`Family::end_newcomers`] spares.
+    accepted: Vec<Pid>,
 }
 
 impl Family {
@@ -133,76 +136,65 @@ impl Family {
         let leader = Pid::from_child(&child);
         mark.put_on(leader);
         mark.watchdog.tell('+', leader);
-        Ok((
-            child,
-            Self {
-                leader: Some(leader),
-                mark: mark.clone(),
-                started: Instant::now(),
-                accepted: Vec::new(),
-                looked: None,
-            },
-        ))
+        Ok((child, Self::new(Some(leader), mark.clone())))
     }
 
     /// What earlier runs in the same folder left behind.
     pub fn left_over(watchdog: &Arc<Watchdog>) -> Self {
-        Self {
-            leader: None,
-            mark: Mark { watchdog: Arc::clone(watchdog), index: None },
-            started: Instant::now(),
-            accepted: Vec::new(),
-            looked: None,
-        }
+        Self::new(None, Mark { watchdog: Arc::clone(watchdog), index: None })
+    }
+
+    fn new(leader: Option<Pid>, mark: Mark) -> Self {
+        let looked = leader.map(|leader| (leader, Instant::now()));
+        Self { leader, mark, members: Vec::from_iter(leader), looked, accepted: Vec::new() }
+    }
+
+    /// Adds the members that have started since it last looked. Only newer ids need a look: they rise until they wrap around,
+    /// which takes more than a second.
+    fn find_members(&mut self) {
+        let now = newest().map(|pid| (pid, Instant::now()));
+        let id = |(pid, _): (Pid, Instant)| pid.as_raw_nonzero().get();
+        let before =
+            std::mem::replace(&mut self.looked, now).filter(|(_, time)| time.elapsed() < Duration::from_secs(1));
+        let lowest = match (before.map(id), now.map(id)) {
+            (Some(before), Some(now)) if before <= now => before.saturating_sub(UNSETTLED_IDS),
+            _ => 0,
+        };
+        let is_member = |pid: &Pid| {
+            Status::of(*pid).is_some_and(|status| {
+                self.leader.is_some_and(|leader| leader.as_raw_nonzero().get() == status.group)
+                    || self.mark.is_on(&folder_of(*pid))
+            })
+        };
+        // Those that were found before stay, unless their ids may have been given to others since.
+        let mut members = if lowest == 0 { Vec::new() } else { self.members.clone() };
+        let new = Vec::from_iter(processes_from(lowest).filter(|pid| !members.contains(pid)).filter(is_member));
+        members.extend(new);
+        self.members = members;
+    }
+
+    /// Each living member with what it uses.
+    fn census(&mut self) -> Vec<(Pid, Usage)> {
+        self.find_members();
+        let living = Vec::from_iter(self.members.iter().filter_map(|pid| Some((*pid, Status::of(*pid)?.usage))));
+        self.members = living.iter().map(|(pid, _)| *pid).collect();
+        living
     }
 
     pub fn accept_newcomers(&mut self) {
-        self.accepted = self.members(None).map(|(pid, _)| pid).collect();
+        self.census();
+        self.accepted = self.members.clone();
     }
 
     pub fn end_newcomers(&mut self) {
-        let since = std::mem::replace(&mut self.looked, newest().map(|pid| (pid, Instant::now())));
-        self.members(since)
-            .filter(|(pid, _)| !self.accepted.contains(pid))
-            .for_each(|(pid, _)| kill_process(pid, Signal::KILL).unwrap_or(()));
+        self.census();
+        let newcomers = self.members.iter().filter(|pid| !self.accepted.contains(pid));
+        newcomers.for_each(|pid| kill_process(*pid, Signal::KILL).unwrap_or(()));
     }
 
-    fn all_members(&self) -> impl Iterator<Item = (Pid, Usage)> {
-        self.members(self.leader.map(|leader| (leader, self.started)))
+    pub fn usage(&mut self) -> Usage {
+        self.census().into_iter().map(|(_, usage)| usage).sum()
     }
-
-    /// Each living member with what it uses; none where there is no `/proc`. Those from before some process may be
-    /// left out: ids rise until they wrap around, which takes more than a second.
-    fn members(&self, since: Option<(Pid, Instant)>) -> impl Iterator<Item = (Pid, Usage)> {
-        let lowest = since
-            .filter(|(_, time)| time.elapsed() < Duration::from_secs(1))
-            .map(|(pid, _)| pid.as_raw_nonzero().get());
-        let lowest = lowest
-            .filter(|lowest| newest().is_some_and(|newest| newest.as_raw_nonzero().get() >= *lowest))
-            .unwrap_or(0);
-        std::fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(move |process| {
-            let pid = Pid::from_raw(process.file_name().to_str()?.parse().ok().filter(|id| *id >= lowest)?)?;
-            let stat = std::fs::read(process.path().join("stat")).ok()?;
-            let stat = String::from_utf8_lossy(&stat);
-            let fields: Vec<&str> = stat.rsplit_once(')')?.1.split_whitespace().collect();
-            let (group, pages): (i32, u64) = (fields.get(2)?.parse().ok()?, fields.get(21)?.parse().ok()?);
-            let is_in_group = self.leader.is_some_and(|leader| leader.as_raw_nonzero().get() == group);
-            let ticks: u64 = fields[11..15].iter().flat_map(|field| field.parse::<u64>()).sum();
-            let usage = Usage {
-                resident_bytes: pages * page_size() as u64,
-                processor_time: Duration::from_millis(ticks * 1000 / clock_ticks_per_second()),
-            };
-            (pages > 0 && (is_in_group || self.mark.is_on(&process.path()))).then_some((pid, usage))
-        })
-    }
-
-    pub fn usage(&self) -> Usage {
-        self.all_members().map(|(_, usage)| usage).sum()
-    }
-}
-
-fn newest() -> Option<Pid> {
-    Pid::from_raw(std::fs::read_to_string("/proc/loadavg").ok()?.split_whitespace().last()?.parse().ok()?)
 }
 
 impl Drop for Family {
@@ -211,7 +203,7 @@ impl Drop for Family {
         let _ = self.leader.map(|leader| kill_process_group(leader, Signal::KILL));
         // A member may start another while we look, and a dying one may still write to the copy.
         for _ in 0..500 {
-            if self.all_members().filter(|(pid, _)| kill_process(*pid, Signal::KILL).is_ok()).count() == 0 {
+            if self.census().into_iter().filter(|(pid, _)| kill_process(*pid, Signal::KILL).is_ok()).count() == 0 {
                 break;
             }
             std::thread::sleep(Duration::from_millis(2));

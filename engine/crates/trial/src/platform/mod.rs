@@ -6,6 +6,8 @@ mod family;
 mod inotify;
 mod interrupt;
 #[cfg(unix)]
+mod processes;
+#[cfg(unix)]
 mod unix;
 #[cfg(not(target_os = "linux"))]
 mod unwatched;

@@ -61,7 +61,7 @@ impl Family {
     pub fn end_newcomers(&mut self) {}
 
     /// Memory is not measured here, so it is not capped.
-    pub fn usage(&self) -> super::Usage {
+    pub fn usage(&mut self) -> super::Usage {
         super::Usage::default()
     }
 }
