@@ -92,3 +92,18 @@ fn a_warning_about_one_package_is_gone_with_its_cause_though_the_other_s_verdict
     let report = run();
     assert_eq!((report.list("warnings"), effort(&report, "reused")), (&[][..], 2));
 }
+
+#[test]
+fn a_file_s_bytecode_is_kept_until_it_is_edited_even_if_its_time_and_size_stay() {
+    let project = shops::python(shops::PYTHON, "");
+    let log = project.outside("log");
+    let note = format!("print(rates.A, os.stat(rates.__cached__).st_mtime_ns, file=open({log:?}, 'w'), flush=True)");
+    project.write("test_shop.py", format!("import os, rates\n{note}\n{}", shops::PYTHON_TEST));
+    let [first, again, edited] = ["A = 1", "A = 1", "A = 2"].map(|text| {
+        project.shell(&format!("echo '{text}' > rates.py && touch -t 202001010000 rates.py"));
+        project.report(ALL, &["shop.py", "--no-cache", "--jobs=1"]);
+        std::fs::read_to_string(&log).unwrap()
+    });
+    assert_eq!(first, again);
+    assert!(edited.starts_with("2 "), "{edited}");
+}

@@ -138,6 +138,10 @@ impl<'a> Workspace<'a> {
         self.copy.renew(relative);
     }
 
+    pub fn expects_mutants(&self, relative: &Path) -> bool {
+        self.copy.is_renewed(relative)
+    }
+
     /// Puts the copy back to how it began, without what was adopted.
     pub fn start_over(&mut self) -> Result<(), TrialError> {
         self.copy.start_over(self.interrupt)?;

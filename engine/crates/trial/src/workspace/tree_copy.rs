@@ -16,7 +16,9 @@ use super::recipe::Recipe;
 use crate::error::{TrialError, at};
 use crate::platform::{self, Interrupt, Watch};
 
-/// So many entries are worth a watch, and more than one thread.
+/// Fewer entries are quicker to look through than to watch.
+const WORTH_A_WATCH: usize = 64;
+/// So many entries are worth more than one thread.
 const MANY: usize = 500;
 
 /// What shows that an entry was touched. A folder's time is not in it, since every test run changes that.
@@ -70,6 +72,10 @@ impl<'a> TreeCopy<'a> {
             self.stamps.remove(relative);
             self.is_followed = false;
         }
+    }
+
+    pub fn is_renewed(&self, relative: &Path) -> bool {
+        self.times.contains_key(relative)
     }
 
     pub fn keep(&mut self, paths: impl Iterator<Item = PathBuf>) {
@@ -126,7 +132,7 @@ impl<'a> TreeCopy<'a> {
         if self.stamps.is_empty() || !self.root.exists() {
             self.link_neighbours().map_err(at(&self.root))?;
             let folders = self.blueprint.entries.values().filter(|recipe| matches!(recipe, Recipe::Folder));
-            self.watch = (self.blueprint.entries.len() >= MANY).then(|| Watch::new(folders.count())).flatten();
+            self.watch = (self.blueprint.entries.len() >= WORTH_A_WATCH).then(|| Watch::new(folders.count())).flatten();
             self.stamps.clear();
             self.is_followed = false;
         }

@@ -3,6 +3,7 @@
 //! The hook gets into every Python process as `sitecustomize`. Coverage comes from a tracer of our own, so that a project
 //! needs nothing installed for it.
 
+mod bytecode;
 mod detect;
 mod environment;
 mod forks;

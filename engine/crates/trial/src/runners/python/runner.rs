@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use xeric_base::RepoPath;
 use xeric_coverage::FileCoverage;
 
+use super::bytecode;
 use super::detect::Detector;
 use super::environment::{Manager, PythonEnvironment};
 use super::forks::Forks;
@@ -92,11 +93,7 @@ impl Runner for Python {
     }
 
     fn prepare(&self, worker: &mut Worker<'_>) -> Result<(), TrialError> {
-        // The cache may hold the bytecode of an earlier run's mutant.
-        let mirrored: PathBuf =
-            worker.root().components().filter(|part| matches!(part, std::path::Component::Normal(_))).collect();
-        let bytecode = worker.folders().cache.join("bytecode").join(mirrored);
-        remove(&bytecode).map_err(at(&bytecode))?;
+        bytecode::remove_stale(&worker.workspace).map_err(at(&bytecode::prefix(worker.folders())))?;
 
         let Some(original) = &self.environment.folder else { return Ok(()) };
         // A launcher or the user's command may install something. Python alone does not.
@@ -119,8 +116,7 @@ impl Runner for Python {
     }
 
     fn environment(&self, folders: &Folders, environment: &mut Environment) {
-        // Bytecode goes outside the copy, where it outlives a reset, and outside the user's virtual environment.
-        environment.set("PYTHONPYCACHEPREFIX", folders.cache.join("bytecode"));
+        environment.set("PYTHONPYCACHEPREFIX", bytecode::prefix(folders));
         environment.set("PYTHONDONTWRITEBYTECODE", "");
         environment.prepend_folders("PYTHONPATH", self.import_roots.iter().map(|folder| folder.under(&folders.copy)));
         // hatch makes an environment for each path of a project, and these would pile up among the user's own.
