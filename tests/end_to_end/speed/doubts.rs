@@ -2,7 +2,7 @@
 
 use super::effort;
 use crate::faults::shops::{self, ALL};
-use crate::toolchains::node;
+use crate::project::Project;
 
 #[test]
 fn a_survivor_that_a_test_notices_without_running_it_is_not_shown() {
@@ -16,13 +16,12 @@ fn a_survivor_that_a_test_notices_without_running_it_is_not_shown() {
 #[test]
 fn confirmations_that_clash_are_repeated_one_at_a_time_and_not_judged_anew() {
     let lock = tempfile::NamedTempFile::new().unwrap();
-    let source = format!("{}def is_heavy(weight):\n    return weight > 9\n", shops::PYTHON);
-    let test = format!(
-        "{}def test_heavy():\n    from shop import is_heavy\n    assert is_heavy(20) and not is_heavy(1)\n",
-        shops::PYTHON_TEST
-    );
+    // Two survivors of one statement cannot share a run.
+    let source = "def is_over(total, weight):\n    return [total > 50, weight > 9]\n";
+    let test =
+        "from shop import is_over\n\ndef test_over():\n    assert all(is_over(60, 20)) and not any(is_over(1, 1))\n";
     let command = format!("--test-cmd=python3 -m pytest && flock --nonblock {} sleep 3", lock.path().display());
-    let project = shops::python(&source, &test);
+    let project = shops::python(source, test);
     let run = project.xeric_with(ALL, &["--jobs=2", "--format=json", &command]).exits(0);
     let report = run.says("to confirm 1 survivor: failed").says("one at a time").report();
     assert_eq!(["confirmed", "refuted", "plain"].map(|way| effort(&report, way)), [2, 0, 0]);
@@ -74,38 +73,54 @@ fn a_go_constant_that_is_not_built_here_does_not_survive() {
     assert_eq!(project.report(ALL, &["--coverage=lines.lcov"]).status_of("3 + 2"), "not_covered");
 }
 
-/// The test writes down the code that it ran.
-fn assert_each_finding_is_tried_alone(script: &str, export: &str, import: &str) {
-    let log = tempfile::NamedTempFile::new().unwrap();
-    let source =
-        format!("const a = (x) => x > 1\nconst b = (x) => x > 2\nconst c = (x) => x > 3\n{export} {{ a, b, c }}\n");
+/// Each of its two comparisons has a survivor.
+const GO_RANGE: &str =
+    "package shop\n\nfunc Within(n int) bool {\n\tlow := n > 1\n\thigh := 9 > n\n\treturn low && high\n}\n";
+
+/// Its test reads the source, and does this with the number of mutants that it finds there as plain edits.
+fn go_that_counts_edits(statement: &str) -> Project {
     let test = format!(
-        "{import}
-it('is big', () => {{
-  fs.appendFileSync({:?}, JSON.stringify([a, b, c].join()) + '\\n')
-  for (const isBig of [a, b, c]) expect([isBig(9), isBig(0)]).toEqual([true, false])
-}})
-",
-        log.path()
+        r#"package shop
+
+import ("os"; "strings"; "testing")
+
+func TestWithin(t *testing.T) {{
+	if !Within(5) || Within(0) || Within(10) {{
+		t.Fail()
+	}}
+}}
+
+func TestSource(t *testing.T) {{
+	if source, _ := os.ReadFile("shop.go"); !strings.Contains(string(source), "xericAt") {{
+		edits := strings.Count(string(source), ">=")
+		{statement}
+	}}
+}}
+"#
     );
-    let project = node::package(script, &[shops::FEW, ("shop.js", &source), ("shop.test.js", &test)]);
-    assert_eq!(effort(&project.report(&format!("{ALL} --jobs 1"), &[]), "confirmed"), 3);
-    let log = std::fs::read_to_string(log).unwrap();
-    let plain = log.lines().filter(|code| !code.contains("xericAt"));
-    let edits = plain.map(|code| Vec::from_iter((1..=3).filter(|bound| code.contains(&format!("x >= {bound}")))));
-    assert_eq!(Vec::from_iter(edits.filter(|edits| !edits.is_empty())), [&[1][..], &[2], &[3], &[1, 2, 3]]);
+    let project = shops::go(GO_RANGE, &test);
+    project
+        .write(".xeric/rules/more.arid", "rule test.more {\n  category redundant\n  match logical operators LCR\n}\n");
+    project
 }
 
 #[test]
-fn findings_that_share_a_run_have_each_passed_alone_in_a_warm_jest() {
-    let import = "const fs = require('fs')\nconst { a, b, c } = require('./shop')";
-    assert_each_finding_is_tried_alone("jest", "module.exports =", import);
+fn the_findings_of_one_function_share_one_build_and_run() {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let project = go_that_counts_edits(&format!(
+        "log, _ := os.OpenFile({:?}, os.O_APPEND|os.O_WRONLY, 0); log.Write([]byte{{'0' + byte(edits)}})",
+        log.path()
+    ));
+    assert_eq!(effort(&project.report(ALL, &[]), "confirmed"), 2);
+    assert_eq!(std::fs::read_to_string(log).unwrap(), "02");
 }
 
 #[test]
-fn findings_that_share_a_run_have_each_passed_alone_in_a_warm_vitest() {
-    let import = "import fs from 'fs'\nimport { expect, it } from 'vitest'\nimport { a, b, c } from './shop'";
-    assert_each_finding_is_tried_alone("vitest run", "export", import);
+fn survivors_that_hide_each_other_are_parted_once_the_suite_has_noticed_another() {
+    let project = go_that_counts_edits("if edits == 1 { t.Fail() }");
+    project.write("shop.go", GO_RANGE.replace("low := n > 1", "low := n > 1 && n > 2"));
+    let report = project.report(ALL, &[]);
+    assert_eq!(["n >= 1", "n >= 2", "9 >= n"].map(|mutant| report.status_of(mutant)), ["killed"; 3]);
 }
 
 #[test]

@@ -1,5 +1,5 @@
-//! No survivor is shown on a fast path's word alone. It meets its tests alone as a plain edit, and it meets the whole
-//! command in a fresh process, in case some test notices it without being seen to reach it.
+//! No survivor is shown on a fast path's word alone. There it has been the only mutant. Now it meets the whole command, as a
+//! plain edit and in a fresh process, in case some test notices it without being seen to reach it. Many share that run.
 
 use std::collections::BTreeSet;
 
@@ -9,17 +9,13 @@ use super::agenda::{Need, Shown, Typing};
 use super::clock::Activity;
 use super::limits::Event;
 use super::pool;
-use super::record::{Mutant, UsedFastPath, those};
+use super::record::{Mutant, PlainTerms, UsedFastPath, those};
 use super::sessions::FastWorker;
 use super::state::{Lab, counted};
 use crate::error::TrialError;
 use crate::exec::Ending;
 use crate::runner::{Purpose, Suite, SuiteRun, TestName, Trial};
-use crate::verdict::{Member, deal, evict, halve};
-
-fn places(groups: &[Vec<Member<'_>>]) -> Vec<Vec<usize>> {
-    groups.iter().map(|group| group.iter().map(|member| member.place).collect()).collect()
-}
+use crate::verdict::{Spacing, deal, evict, halve};
 
 /// The end of a long output may not say which tests failed.
 fn result_of(run: &SuiteRun<'_>) -> String {
@@ -124,64 +120,67 @@ impl Lab<'_> {
     }
 
     /// Confirms or corrects these survivors, for one of the suites that they have met.
-    fn confirm<'t>(
+    fn confirm(
         &mut self,
         suite: &Suite,
         fast_path: Option<&UsedFastPath<'_>>,
-        mutants: &mut [&mut Mutant<'t>],
+        mutants: &mut [&mut Mutant<'_>],
     ) -> Result<(), TrialError> {
         mutants.iter_mut().for_each(|mutant| mutant.life.begin_confirmation());
         self.baseline(suite, false)?;
         (self.tell)(Event::Confirming(mutants.len()));
-        let mut terms = self.likely_terms(suite, mutants.len());
-        self.prepare(suite, 0..terms.jobs)?;
-
-        let mut groups = match fast_path.filter(|used| used.path.can_confirm() && mutants.len() > terms.jobs) {
-            None if self.records[&suite.id()].seems_to_run_no_code() => {
-                let member =
-                    |(place, mutant): (usize, &&mut Mutant<'t>)| Member { place, mutant: place, trial: mutant.trial };
-                places(&deal(mutants.iter().enumerate().map(member).collect()))
+        let trials = Vec::from_iter(mutants.iter().map(|mutant| mutant.trial));
+        let spacing = if self.with_unseen_runs.is_empty() { Spacing::Statements } else { Spacing::Functions };
+        let mut groups = deal(&trials, &Vec::from_iter(0..mutants.len()), spacing);
+        if let Some(used) = fast_path.filter(|used| used.path.can_combine() && groups.len() < mutants.len()) {
+            match self.part_those_noticed_together(used, mutants, groups.clone(), spacing) {
+                Err(TrialError::Shortcut(why)) => tracing::info!("no group of survivors is tried first, since {why}"),
+                parted => groups = parted?,
             }
-            None => Vec::new(),
-            Some(used) => match self.gather(used, mutants, terms.jobs) {
-                Err(TrialError::Shortcut(why)) => {
-                    tracing::info!("each survivor is confirmed by itself, since {why}");
-                    Vec::new()
-                }
-                gathered => gathered?,
-            },
-        };
-        let grouped = BTreeSet::from_iter(groups.concat());
-        groups.extend((0..mutants.len()).filter(|place| !grouped.contains(place)).map(|place| vec![place]));
+        }
 
+        let crowded = self.run_groups(suite, mutants, groups)?;
+        if mutants.iter().any(|mutant| mutant.life.needs_command()) {
+            // The suite may have noticed what the fast path did not. So these must also pass without their neighbours.
+            self.run_groups(suite, mutants, deal(&trials, &crowded, Spacing::Functions))?;
+        } else {
+            crowded.iter().for_each(|place| mutants[*place].life.observe_confirmation(true));
+        }
+        self.clock.count(Activity::Confirming);
+        let mut failed = those(mutants, |mutant| mutant.life.needs_command());
+        if failed.is_empty() { Ok(()) } else { self.test_plainly(suite, &mut failed) }
+    }
+
+    /// Gives each group of places in `mutants` a run of the whole command, and halves those that fail. Returns the survivors
+    /// that have passed beside another of their function. Those are not yet told of it.
+    fn run_groups(
+        &mut self,
+        suite: &Suite,
+        mutants: &mut [&mut Mutant<'_>],
+        mut groups: Vec<Vec<usize>>,
+    ) -> Result<Vec<usize>, TrialError> {
+        let mut crowded = Vec::new();
         while !groups.is_empty() {
-            let (runner, logs) = (self.records[&suite.id()].runner(suite, terms.limits), &self.logs);
+            let terms = self.likely_terms(suite, groups.len());
+            let jobs = terms.jobs.min(groups.len());
+            self.prepare(suite, 0..jobs)?;
             let mut passed = vec![false; groups.len()];
-            let outcome = pool::share(
-                &mut self.workers[..terms.jobs],
-                groups.iter().zip(&mut passed),
-                |worker, (group, passed)| {
-                    let run = runner.run(worker, &Trial::together(group.iter().map(|place| mutants[*place].trial)))?;
-                    let heading =
-                        format!("{suite}, to confirm {}: {}", counted(group.len(), "survivor"), result_of(&run));
-                    if !run.passed() {
-                        tracing::info!("{heading}");
+            let outcome = self.run_each_once(suite, PlainTerms { jobs, ..terms }, mutants, &groups, &mut passed);
+            for (group, _) in groups.iter().zip(&passed).filter(|(_, passed)| **passed) {
+                for &place in group {
+                    let trial = mutants[place].trial;
+                    let is_near =
+                        |&other: &usize| other != place && !Spacing::Functions.allows(trial, mutants[other].trial);
+                    if group.iter().any(is_near) {
+                        crowded.push(place);
+                    } else {
+                        mutants[place].life.observe_confirmation(true);
                     }
-                    group.iter().for_each(|place| logs.add(mutants[*place].number, &heading, &run.outcome.output));
-                    *passed = run.passed();
-                    Ok(())
-                },
-            );
-            let confirmed = groups.iter().zip(&passed).filter(|(_, passed)| **passed).flat_map(|(group, _)| group);
-            confirmed.for_each(|place| mutants[*place].life.observe_confirmation(true));
+                }
+            }
             outcome?;
             // Runs side by side may fail because of each other, over a port or a test's own time limit.
-            let mut have_clashed = false;
-            if passed.contains(&false) && terms.jobs > 1 && groups.len() > 1 {
-                self.clock.count(Activity::Confirming);
-                terms = self.plain_terms(suite, terms.jobs)?;
-                have_clashed = terms.jobs == 1;
-            }
+            let have_clashed = passed.contains(&false) && jobs > 1 && self.plain_terms(suite, jobs)?.jobs == 1;
             for (group, _) in std::mem::take(&mut groups).into_iter().zip(passed).filter(|(_, passed)| !passed) {
                 match group[..] {
                     _ if have_clashed => groups.push(group),
@@ -190,41 +189,61 @@ impl Lab<'_> {
                 }
             }
         }
-        self.clock.count(Activity::Confirming);
-        let mut failed = those(mutants, |mutant| mutant.life.needs_command());
-        if failed.is_empty() { Ok(()) } else { self.test_plainly(suite, &mut failed) }
+        crowded.sort_unstable();
+        Ok(crowded)
     }
 
-    /// Groups of places in `mutants` that can share a run of the whole command. A survivor is in one only if, as the one
-    /// plain edit, it passes the tests that reach it.
-    fn gather(
+    /// `passed` says which groups have, even if it ends early.
+    fn run_each_once(
+        &mut self,
+        suite: &Suite,
+        terms: PlainTerms,
+        mutants: &[&mut Mutant<'_>],
+        groups: &[Vec<usize>],
+        passed: &mut [bool],
+    ) -> Result<(), TrialError> {
+        let (runner, logs) = (self.records[&suite.id()].runner(suite, terms.limits), &self.logs);
+        let outcome =
+            pool::share(&mut self.workers[..terms.jobs], groups.iter().zip(passed), |worker, (group, passed)| {
+                let run = runner.run(worker, &Trial::together(group.iter().map(|place| mutants[*place].trial)))?;
+                let heading = format!("{suite}, to confirm {}: {}", counted(group.len(), "survivor"), result_of(&run));
+                if !run.passed() {
+                    tracing::info!("{heading}");
+                }
+                group.iter().for_each(|place| logs.add(mutants[*place].number, &heading, &run.outcome.output));
+                *passed = run.passed();
+                Ok(())
+            });
+        self.clock.count(Activity::Confirming);
+        outcome
+    }
+
+    /// Deals again until each group passes the tests that reach it. On a fast path that can combine mutants, that is far
+    /// cheaper than to learn it from the whole command.
+    fn part_those_noticed_together(
         &mut self,
         used: &UsedFastPath<'_>,
         mutants: &[&mut Mutant<'_>],
-        jobs: usize,
+        mut groups: Vec<Vec<usize>>,
+        spacing: Spacing,
     ) -> Result<Vec<Vec<usize>>, TrialError> {
+        let Some(on_path) = mutants.iter().map(|mutant| used.place_of(mutant)).collect::<Option<Vec<_>>>() else {
+            return Ok(groups);
+        };
+        let jobs = self.likely_terms(used.suite, groups.len()).jobs;
+        self.prepare(used.suite, 0..jobs)?;
         let (path, judge) = (&*used.path, &self.records[&used.suite.id()].judge);
         let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Confirming, &self.logs);
-        let passes = |worker: &mut FastWorker<'_, '_, '_>, group: &[Member<'_>]| {
-            judge.passes_together(&Vec::from_iter(group.iter().map(|one| (one.mutant, path.reach(one.mutant)))), worker)
+        let with_reach = |place: &usize| (on_path[*place], path.reach(on_path[*place]));
+        let evict = |worker: &mut FastWorker<'_, '_, '_>, group: &mut Vec<usize>| {
+            evict(group, |some| judge.passes_together(&Vec::from_iter(some.iter().map(with_reach)), worker))
         };
-        let members = mutants
-            .iter()
-            .enumerate()
-            .filter_map(|(place, mutant)| Some(Member { place, mutant: used.place_of(mutant)?, trial: mutant.trial }));
-        let passed_alone = pool::map(&mut workers, members, |worker, member| {
-            Ok((path.judges_plain_edit(member.mutant) || passes(worker, &[member])?).then_some(member))
-        })?;
 
-        let (mut open, mut all) = (Vec::from_iter(passed_alone.into_iter().flatten()), Vec::new());
-        while !open.is_empty() {
-            let mut groups = deal(std::mem::take(&mut open));
-            if path.can_combine() {
-                let evict = |worker: &mut FastWorker<'_, '_, '_>, group| evict(group, |some| passes(worker, some));
-                open = pool::map(&mut workers, groups.iter_mut(), evict)?.concat();
-            }
-            all.extend(places(&groups));
+        let (trials, mut parted) = (Vec::from_iter(mutants.iter().map(|mutant| mutant.trial)), Vec::new());
+        while !groups.is_empty() {
+            let evicted = pool::map(&mut workers, groups.iter_mut(), evict)?.concat();
+            parted.extend(std::mem::replace(&mut groups, deal(&trials, &evicted, spacing)));
         }
-        Ok(all)
+        Ok(parted)
     }
 }

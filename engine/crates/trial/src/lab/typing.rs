@@ -11,7 +11,7 @@ use super::record::Mutant;
 use super::state::{Lab, counted};
 use crate::error::TrialError;
 use crate::runner::{Suite, Trial, TypeChecker, TypeError};
-use crate::verdict::{Member, deal, halve};
+use crate::verdict::{Spacing, deal, halve};
 
 /// Only against a hang.
 const LONGEST_CHECK: Duration = Duration::from_secs(600);
@@ -27,8 +27,9 @@ impl Lab<'_> {
         let Some(checker) = self.type_checker(suite) else { return Ok(()) };
         tracing::info!("asking {} about {}", checker.name, counted(mutants.len(), "survivor"));
         self.prepare(suite, 0..1)?;
-        let members = mutants.iter().enumerate().map(|(place, one)| Member { place, mutant: place, trial: one.trial });
-        let outcome = self.check_groups(suite, &checker, deal(members.collect()), mutants);
+        let trials = Vec::from_iter(mutants.iter().map(|mutant| mutant.trial));
+        let groups = deal(&trials, &Vec::from_iter(0..trials.len()), Spacing::Functions);
+        let outcome = self.check_groups(suite, &checker, groups, mutants);
         self.clock.count(Activity::CheckingTypes);
         outcome
             .inspect_err(|_| mutants.iter_mut().for_each(|one| drop(one.typing.take_if(|own| *own == Typing::Unknown))))
@@ -38,20 +39,22 @@ impl Lab<'_> {
         &mut self,
         suite: &Suite,
         checker: &TypeChecker,
-        mut groups: Vec<Vec<Member<'_>>>,
+        mut groups: Vec<Vec<usize>>,
         mutants: &mut [&mut Mutant<'_>],
     ) -> Result<(), TrialError> {
         while let Some(group) = groups.pop() {
-            let Some(errors) = self.new_type_errors(suite, checker, &group)? else {
+            let trials = Vec::from_iter(group.iter().map(|place| mutants[*place].trial));
+            let Some(errors) = self.new_type_errors(suite, checker, &trials)? else {
                 tracing::info!("{} could not check the code, so it hides no survivor", checker.name);
                 return Ok(());
             };
-            let (suspects, others): (Vec<_>, Vec<_>) =
-                group.iter().partition(|member| errors.iter().any(|error| lies_in(error, member.trial, &group)));
+            let (suspects, others): (Vec<_>, Vec<_>) = group
+                .iter()
+                .partition(|place| errors.iter().any(|error| lies_in(error, mutants[**place].trial, &trials)));
             match (&errors[..], &group[..]) {
-                ([], _) => group.iter().for_each(|member| mutants[member.place].typing = Some(Typing::Accepted)),
+                ([], _) => group.iter().for_each(|place| mutants[*place].typing = Some(Typing::Accepted)),
                 ([first, ..], [only]) => {
-                    mutants[only.place].typing = Some(Typing::Rejected(format!("{}: {}", checker.name, first.message)));
+                    mutants[*only].typing = Some(Typing::Rejected(format!("{}: {}", checker.name, first.message)));
                 }
                 _ if suspects.is_empty() => groups.extend(halve(&group)),
                 // An edit can cause an error in another function, so each suspect is checked again by itself.
@@ -67,9 +70,9 @@ impl Lab<'_> {
         &mut self,
         suite: &Suite,
         checker: &TypeChecker,
-        group: &[Member<'_>],
+        group: &[&Trial<'_>],
     ) -> Result<Option<Vec<TypeError>>, TrialError> {
-        let errors = self.type_errors(checker, &Trial::together(group.iter().map(|member| member.trial)))?;
+        let errors = self.type_errors(checker, &Trial::together(group.iter().copied()))?;
         if errors.as_ref().is_none_or(Vec::is_empty) {
             return Ok(errors);
         }
@@ -97,13 +100,12 @@ impl Lab<'_> {
 }
 
 /// Whether an error is in a trial's function, in the file as all the edits of its group have left it.
-fn lies_in(error: &TypeError, trial: &Trial<'_>, group: &[Member<'_>]) -> bool {
+fn lies_in(error: &TypeError, trial: &Trial<'_>, group: &[&Trial<'_>]) -> bool {
     let breaks = |text: &[u8]| text.iter().filter(|byte| **byte == b'\n').count() as i64;
     let growth =
         |other: &Trial<'_>| breaks(&other.edit.replacement) - breaks(&other.source()[other.edit.range.indices()]);
-    let before =
-        group.iter().filter(|other| other.trial.path == trial.path && other.trial.edit.range < trial.edit.range);
-    let line = i64::from(error.line) - before.map(|other| growth(other.trial)).sum::<i64>();
+    let before = group.iter().filter(|other| other.path == trial.path && other.edit.range < trial.edit.range);
+    let line = i64::from(error.line) - before.map(|other| growth(other)).sum::<i64>();
     let (first, last) = trial.node.tree().lines().lines_of(trial.scope()).into_inner();
     error.path.ends_with(trial.path.file_name()) && (i64::from(first)..=i64::from(last) + growth(trial)).contains(&line)
 }

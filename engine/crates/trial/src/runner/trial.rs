@@ -40,6 +40,12 @@ impl<'a> Trial<'a> {
         files
     }
 
+    /// The innermost statement that holds the edit.
+    pub(crate) fn statement(&self) -> Option<ByteRange> {
+        let mut statements = self.node.lineage().filter(|node| node.is(Role::Statement)).map(Node::range);
+        statements.find(|range| range.contains(self.edit.range))
+    }
+
     /// The outermost function around it, or else the edit.
     pub(crate) fn scope(&self) -> ByteRange {
         self.node.ancestors().filter(|node| node.is(Role::Function)).last().map_or(self.edit.range, Node::range)

@@ -1,31 +1,38 @@
 //! Which survivors can share the run of the whole command that confirms them.
 
+use xeric_base::ByteRange;
+
 use crate::runner::Trial;
 
 const USUAL_SIZE: usize = 32;
 
-/// A survivor that is to be confirmed.
-#[derive(Clone, Copy)]
-pub struct Member<'t> {
-    /// Among those that are to be confirmed.
-    pub place: usize,
-    /// Among the fast path's trials.
-    pub mutant: usize,
-    pub trial: &'t Trial<'t>,
+/// How near to each other the survivors of a group may be.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Spacing {
+    Statements,
+    /// For a suite that notices more than its fast path sees. In one function, one edit could too easily hide another from it.
+    Functions,
 }
 
-/// Into few groups, with neighbours in different ones.
-pub fn deal(mut members: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
-    members.sort_by_key(|member| member.place);
-    let mut groups = vec![Vec::new(); members.len().div_ceil(USUAL_SIZE)];
-    for member in members {
-        // In one function, one edit could too easily hide another.
-        let is_apart = |other: &Member<'_>| {
-            other.trial.path != member.trial.path || !other.trial.scope().overlaps(member.trial.scope())
-        };
+impl Spacing {
+    pub fn allows(self, one: &Trial<'_>, other: &Trial<'_>) -> bool {
+        let are_apart = |one: ByteRange, other: ByteRange| one.end < other.start || other.end < one.start;
+        one.path != other.path
+            || !one.scope().overlaps(other.scope())
+            || self == Self::Statements
+                && one.statement() != other.statement()
+                && are_apart(one.edit.range, other.edit.range)
+    }
+}
+
+/// Deals some places in `trials` into few groups, with neighbours in different ones.
+pub fn deal(trials: &[&Trial<'_>], places: &[usize], spacing: Spacing) -> Vec<Vec<usize>> {
+    let mut groups = vec![Vec::new(); places.len().div_ceil(USUAL_SIZE)];
+    for &place in places {
+        let is_apart = |other: &usize| spacing.allows(trials[place], trials[*other]);
         match groups.iter_mut().filter(|group| group.iter().all(is_apart)).min_by_key(|group| group.len()) {
-            Some(group) => group.push(member),
-            None => groups.push(vec![member]),
+            Some(group) => group.push(place),
+            None => groups.push(vec![place]),
         }
     }
     groups

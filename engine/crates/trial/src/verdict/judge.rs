@@ -1,6 +1,7 @@
 //! Drives lives through a suite: does what each waits for, and tells it the result. The workers share one judge.
 
 use std::sync::{Mutex, PoisonError, RwLock};
+use std::time::Duration;
 
 use super::index::{TestId, TestIndex};
 use super::knowledge::{Facts, Knowledge, Policy};
@@ -71,6 +72,12 @@ impl Judge {
         self.tests.broken().collect()
     }
 
+    /// A guess at how long a mutant's tests take. Most mutants are killed long before the last.
+    pub fn likely_time(&self, reach: &Reach) -> Duration {
+        let tests = self.tests.reaching(reach);
+        self.tests.time_of(&tests[..tests.len().min(1)]) * 2 + self.tests.time_of(&tests) / 4
+    }
+
     /// See [`Life::reconsider`].
     pub fn reconsider(&self, life: &mut Life) {
         self.with_facts(|facts| life.reconsider(facts));
@@ -133,7 +140,7 @@ impl Judge {
         queue.dedup();
         let mutants = Vec::from_iter(mutants.iter().map(|(mutant, _)| *mutant));
         while !queue.is_empty() {
-            let batch = self.tests.take_batch(&mut queue, std::time::Duration::MAX, |_| true);
+            let batch = self.tests.take_batch(&mut queue, Duration::MAX, |_| true);
             let time_limit = self.policy.limit_against_hang(self.tests.time_of(&batch));
             let tests = &self.resolve(&batch);
             if !runner

@@ -146,21 +146,25 @@ impl Life {
 
     pub fn next_action(&self, facts: &Facts<'_>) -> Option<Action> {
         let Facts { tests: index, policy, .. } = facts;
-        let with_mutant = |tests: &[_], time_limit| Action::RunTests {
+        let with_mutant = |tests: &[_], time_limit, restarts| Action::RunTests {
             tests: tests.to_owned(),
             with_mutant: true,
             time_limit,
-            restarts: false,
+            restarts,
         };
         Some(match &self.stage {
-            Stage::Searching(search) => with_mutant(&search.batch, policy.time_limit(index.time_of(&search.batch))),
-            Stage::Checking { suspects, is_second_try, .. } => Action::RunTests {
+            Stage::Searching(search) => {
+                with_mutant(&search.batch, policy.time_limit(index.time_of(&search.batch)), false)
+            }
+            Stage::Checking { suspects, .. } => Action::RunTests {
                 tests: suspects.tests.clone(),
                 with_mutant: false,
                 time_limit: policy.limit_against_hang(index.time_of(&suspects.tests)),
-                restarts: *is_second_try,
+                restarts: suspects.needs_new_runner,
             },
-            Stage::Repeating { suspects, time_limit, .. } => with_mutant(&suspects.tests, *time_limit),
+            Stage::Repeating { suspects, time_limit, .. } => {
+                with_mutant(&suspects.tests, *time_limit, suspects.needs_new_runner)
+            }
             Stage::Replaying { search, with_mutant, .. } => Action::RunTests {
                 tests: search.batch.clone(),
                 with_mutant: *with_mutant,

@@ -11,7 +11,7 @@ mod stage;
 mod status;
 mod turns;
 
-pub use groups::{Member, deal, evict, halve};
+pub use groups::{Spacing, deal, evict, halve};
 pub use judge::Judge;
 pub use knowledge::{Policy, TIME_FACTOR};
 pub use life::{Life, Route};

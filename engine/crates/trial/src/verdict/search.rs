@@ -75,11 +75,11 @@ impl Stepper<'_, '_> {
     pub fn after(&mut self, stage: Stage, run: &TestRun) -> Stage {
         match stage {
             Stage::Searching(search) => self.after_batch(search, run),
-            Stage::Checking { search, suspects, is_second_try: false } if !run.passed() => {
+            Stage::Checking { search, suspects } if !run.passed() && !suspects.needs_new_runner => {
                 // The mutant may have left something behind in the runner.
-                Stage::Checking { search, suspects, is_second_try: true }
+                Stage::Checking { search, suspects: Suspects { needs_new_runner: true, ..suspects } }
             }
-            Stage::Checking { search, suspects, .. } => {
+            Stage::Checking { search, suspects } => {
                 let time = run.passed().then_some(run.time);
                 self.facts.knowledge.controls.insert(suspects.tests.clone(), time);
                 self.after_control(search, suspects, time)
@@ -130,10 +130,10 @@ impl Stepper<'_, '_> {
             Some(&test) if !self.facts.needs_group(test) => vec![test],
             _ => search.batch.clone(),
         };
-        let suspects = Suspects { tests, outcome: run.outcome, was_idle: run.was_idle };
+        let suspects = Suspects { tests, outcome: run.outcome, was_idle: run.was_idle, needs_new_runner: false };
         match self.facts.knowledge.controls.get(&suspects.tests) {
             Some(&known) if known.is_none() || !self.facts.shares_state => self.after_control(search, suspects, known),
-            _ => Stage::Checking { search, suspects, is_second_try: false },
+            _ => Stage::Checking { search, suspects },
         }
     }
 
@@ -178,7 +178,8 @@ impl Stepper<'_, '_> {
             }
             TestOutcome::Passed { took_effect } => {
                 search.took_effect |= took_effect;
-                if matches!(suspects.outcome, TestOutcome::Failed(_)) {
+                let was_spoilt = suspects.needs_new_runner && self.facts.shares_state;
+                if matches!(suspects.outcome, TestOutcome::Failed(_)) && !was_spoilt {
                     if suspects.tests != search.batch {
                         return Stage::Replaying { search, suspects, with_mutant: true };
                     }

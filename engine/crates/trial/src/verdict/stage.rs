@@ -25,7 +25,7 @@ pub enum Stage {
     /// A batch of the tests that reach it runs with it.
     Searching(Search),
     /// Some tests did not pass. They run without it, as a control.
-    Checking { search: Search, suspects: Suspects, is_second_try: bool },
+    Checking { search: Search, suspects: Suspects },
     /// The control passed, so they run with it again.
     Repeating { search: Search, suspects: Suspects, time_limit: Duration, runs_left: u32, is_strict: bool },
     /// They passed this time. Their whole batch runs again, to tell a flaky test from one that needs the others to fail. If
@@ -75,6 +75,8 @@ pub struct Suspects {
     /// How the batch ended.
     pub outcome: TestOutcome,
     pub was_idle: bool,
+    /// Their control has failed in a used runner. Any run of them may be what spoils it, so each now gets a new one.
+    pub needs_new_runner: bool,
 }
 
 /// Why a fast path leaves a mutant to the whole command.

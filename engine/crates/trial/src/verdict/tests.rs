@@ -34,6 +34,8 @@ enum Fake {
     /// It fails if the first test has run before it, which the baseline does not do.
     ClashesWithFirst,
     AlwaysFails,
+    /// It passes only the first time in a runner, as one does that leaves a server listening.
+    PassesOnce,
 }
 
 struct FakeRunner {
@@ -44,6 +46,7 @@ struct FakeRunner {
     /// How often each test has run with the mutant.
     runs: Vec<usize>,
     restarts: usize,
+    is_used: bool,
 }
 
 impl TestRunner for FakeRunner {
@@ -52,11 +55,13 @@ impl TestRunner for FakeRunner {
         let is_mutated = !request.mutants.is_empty();
         self.requests.push((numbers.clone(), is_mutated));
         assert!(self.requests.len() < 500, "the life goes round in circles: {:?}", self.tests);
+        let was_used = std::mem::replace(&mut self.is_used, true);
         let outcome = numbers.iter().enumerate().find_map(|(place, &number)| {
             self.runs[number] += usize::from(is_mutated);
             let (is_after_first, failed) = (numbers[..place].contains(&0), TestOutcome::Failed(Some(place)));
             match self.tests[number] {
                 Fake::AlwaysFails => Some(failed),
+                Fake::PassesOnce if was_used => Some(failed),
                 Fake::NeedsFirst { .. } if !is_after_first => Some(failed),
                 Fake::ClashesWithFirst if is_after_first => Some(failed),
                 _ if !is_mutated => None,
@@ -74,6 +79,7 @@ impl TestRunner for FakeRunner {
 
     fn restart(&mut self) {
         self.restarts += 1;
+        self.is_used = false;
     }
 }
 
@@ -97,7 +103,17 @@ fn suite_of(fakes: &[Fake], tests: Vec<Test>) -> (Judge, FakeRunner) {
     let mut judge = Judge::new(POLICY);
     judge.learn_tests(tests, false, |_| false);
     let runs = vec![0; fakes.len()];
-    (judge, FakeRunner { tests: fakes.to_owned(), takes_effect: true, requests: Vec::new(), runs, restarts: 0 })
+    (
+        judge,
+        FakeRunner {
+            tests: fakes.to_owned(),
+            takes_effect: true,
+            requests: Vec::new(),
+            runs,
+            restarts: 0,
+            is_used: false,
+        },
+    )
 }
 
 /// Its tests are so quick that they all fit in the first batch.
@@ -118,6 +134,14 @@ fn live(judge: &Judge, runner: &mut FakeRunner) -> Life {
 fn status_under(fakes: &[Fake]) -> Status {
     let (judge, mut runner) = suite(fakes);
     live(&judge, &mut runner).status()
+}
+
+#[test]
+fn a_test_that_spoils_its_own_runner_kills_nothing_and_is_not_flaky() {
+    let (mut judge, mut runner) = suite(&[Fake::PassesOnce]);
+    judge.learn_tests(vec![test(0, 1)], true, |_| false);
+    runner.is_used = true;
+    assert_eq!((live(&judge, &mut runner).status(), judge.flaky_tests().len()), (Status::Survived, 0));
 }
 
 #[test]
