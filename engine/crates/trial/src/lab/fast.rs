@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use xeric_base::listing;
 
@@ -34,6 +35,11 @@ fn learn_tests(record: &mut SuiteRecord, path: &dyn FastPath, tests: Vec<Test>) 
     let was_flaky = |test: &Test| record.flaky.iter().any(|flaky| flaky.to_string() == test.name);
     record.judge.learn_tests(tests, path.shares_state(), was_flaky);
     Ok(())
+}
+
+/// How many of so many workers should share some work. A further one is worth its build only if it then takes over enough.
+fn jobs_for(path: &dyn FastPath, work: Duration, most: usize) -> usize {
+    if work >= path.opening_time() * 2 { most } else { 1 }
 }
 
 impl Lab<'_> {
@@ -123,8 +129,9 @@ impl Lab<'_> {
         let Some(record) = self.records.get_mut(&suite.id()) else { return Ok(()) };
         let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Judging, &self.logs);
 
+        let surveyors = if is_new { jobs_for(path, path.survey_time(), jobs) } else { 1 };
         if is_new {
-            let mut parts = pool::map(&mut workers, 0..path.parts(), FastWorker::survey)?;
+            let mut parts = pool::map(&mut workers[..surveyors], 0..path.parts(), FastWorker::survey)?;
             let mut unswitched = Vec::new();
             if path.can_confirm() && !path.has_build_step() && parts.iter().flatten().any(is_broken) {
                 drop(workers);
@@ -144,6 +151,12 @@ impl Lab<'_> {
         round.start(record.command_time());
         let judge = &record.judge;
         let mut placed = Vec::from_iter(mutants.iter_mut().filter_map(|one| Some((used.place_of(one)?, &mut **one))));
+        let likely_time = |(place, _): &(usize, _)| {
+            let build = if path.first_group(*place).is_some() { path.opening_time() } else { Duration::ZERO };
+            build + judge.likely_time(&path.reach(*place))
+        };
+        let work = placed.iter().filter(|(_, mutant)| mutant.need == Need::Required).map(likely_time).sum();
+        workers.truncate(jobs_for(path, work, jobs).max(surveyors));
         let test = |worker: &mut FastWorker<'_, '_, '_>, (place, mutant): &mut (usize, &mut Mutant<'_>)| {
             let target = Target {
                 reach: path.reach(*place),

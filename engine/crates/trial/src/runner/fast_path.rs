@@ -105,6 +105,16 @@ pub trait FastPath: Sync {
     /// Into how many pieces the survey of the tests falls. Any worker may take any.
     fn parts(&self) -> usize;
 
+    /// About what it takes to open it on a further worker, where that needs a build of its own.
+    fn opening_time(&self) -> Duration {
+        Duration::ZERO
+    }
+
+    /// About what the survey takes on one worker. It is only held against the opening time.
+    fn survey_time(&self) -> Duration {
+        Duration::ZERO
+    }
+
     fn reach(&self, mutant: usize) -> Reach;
 
     /// Whether the mutant's code also runs where the fast path does not switch it, as in a step of the build. Then only
@@ -123,7 +133,7 @@ pub trait FastPath: Sync {
         false
     }
 
-    /// Whether it has sessions for [`Purpose::Confirming`], which are worth it only if they save much of a plain run.
+    /// Whether it has sessions for [`Purpose::Confirming`].
     fn can_confirm(&self) -> bool {
         false
     }

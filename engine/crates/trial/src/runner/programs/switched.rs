@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::json;
 
@@ -94,6 +94,7 @@ pub struct Programs<'t> {
     parts: Vec<Part>,
     /// The sites that the build ran, as it does those of a macro or a code generator.
     built_with: BTreeSet<Site>,
+    build_time: Duration,
     /// The first worker's programs, until its session takes them.
     first: Mutex<Option<Vec<Program>>>,
 }
@@ -116,22 +117,28 @@ fn build_in(build: &Build<'_>, worker: &mut Worker<'_>, schema: &Schema<'_>) -> 
 }
 
 impl<'t> Programs<'t> {
-    /// Builds on the first worker, without the mutants that the compiler refuses.
+    /// Builds on the first worker, without the mutants that the compiler refuses. `left_out` names the baseline's programs
+    /// that `build` need not give.
     pub fn new(
         worker: &mut Worker<'_>,
         context: Context<'t>,
         schema: Schema<'t>,
         build: Build<'t>,
+        left_out: &BTreeSet<String>,
     ) -> Result<Self, TrialError> {
-        let mut programs = Vec::new();
-        let schema =
-            schema.built(|schema| Ok(build_in(&build, worker, schema)?.map(|built| programs = built).err()))?;
+        let (mut programs, mut build_time) = (Vec::new(), Duration::ZERO);
+        let schema = schema.built(|schema| {
+            let (started, built) = (Instant::now(), build_in(&build, worker, schema)?);
+            build_time = started.elapsed();
+            Ok(built.map(|built| programs = built).err())
+        })?;
         let built_with = read_sites(&worker.folders().own.join("reached"));
 
         let mut passed: BTreeMap<&str, Vec<_>> = BTreeMap::new();
         for result in context.baseline.results.with_status(TestStatus::Passed) {
             passed.entry(&result.test.container).or_default().push(result);
         }
+        passed.retain(|name, _| !left_out.contains(*name));
         if let Some(lost) = passed.keys().find(|name| !programs.iter().any(|program| program.name == **name)) {
             return Err(fast_path_failed(&format!("{lost} was not built with the mutants behind a switch"), ""));
         }
@@ -159,7 +166,7 @@ impl<'t> Programs<'t> {
         let place = |program: &Program| program.command.folder.strip_prefix(worker.root()).map(PathBuf::from);
         let groups =
             programs.iter().map(|program| (program.name.clone(), place(program).unwrap_or_default())).collect();
-        Ok(Self { context, schema, build, groups, parts, built_with, first: Mutex::new(Some(programs)) })
+        Ok(Self { context, schema, build, groups, parts, built_with, build_time, first: Mutex::new(Some(programs)) })
     }
 
     /// Where each group's program runs, from the root.
@@ -202,6 +209,16 @@ impl FastPath for Programs<'_> {
 
     fn parts(&self) -> usize {
         self.parts.len()
+    }
+
+    fn opening_time(&self) -> Duration {
+        self.build_time
+    }
+
+    fn survey_time(&self) -> Duration {
+        let named = || self.parts.iter().filter(|part| !part.names.is_empty());
+        let starts: Duration = named().map(|part| part.overhead).sum();
+        named().map(|part| part.time).sum::<Option<Duration>>().unwrap_or(self.context.baseline.test_time + starts)
     }
 
     fn reach(&self, mutant: usize) -> Reach {

@@ -1,6 +1,7 @@
 //! Runs the tests of a C or C++ project in a copy. Its fast path builds each copy once with the mutants behind a switch, and
 //! then only tests it.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -241,7 +242,7 @@ impl Runner for C {
             }]))
         });
         let schema = Schema::new(&DIALECT, &context.trials, &self.project.files);
-        Ok(Ok(Box::new(Programs::new(worker, context, schema, build)?)))
+        Ok(Ok(Box::new(Programs::new(worker, context, schema, build, &BTreeSet::new())?)))
     }
 
     fn conditional_code(&self) -> Option<(&'static str, &'static str)> {

@@ -99,5 +99,5 @@ pub fn fast_path<'t>(
         Ok(Ok(programs))
     });
     let schema = Schema::new(&DIALECT, &context.trials, &runner.project().files);
-    Programs::new(worker, context, schema, build)
+    Programs::new(worker, context, schema, build, &BTreeSet::new())
 }

@@ -4,6 +4,7 @@ mod harness;
 mod rebuilt;
 mod runner;
 mod tags;
+mod unaffected;
 mod weaving;
 
 use std::path::{Path, PathBuf};

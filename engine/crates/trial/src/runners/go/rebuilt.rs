@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use xeric_base::RepoPath;
 
@@ -51,6 +52,14 @@ impl FastPath for Rebuilt<'_> {
 
     fn parts(&self) -> usize {
         self.programs.parts()
+    }
+
+    fn opening_time(&self) -> Duration {
+        self.programs.opening_time()
+    }
+
+    fn survey_time(&self) -> Duration {
+        self.programs.survey_time()
     }
 
     fn reach(&self, mutant: usize) -> Reach {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use xeric_base::RepoPath;
 use xeric_coverage::{FileCoverage, go_profile_path};
@@ -9,6 +10,7 @@ use xeric_coverage::{FileCoverage, go_profile_path};
 use super::harness::{HARNESS, skip_pattern};
 use super::rebuilt::Rebuilt;
 use super::tags::{tags_among, tags_of_makefile, tags_of_tests};
+use super::unaffected;
 use super::weaving::{DIALECT, switch_files};
 use crate::error::TrialError;
 use crate::exec::{Environment, Outcome, Script, query};
@@ -33,6 +35,8 @@ pub struct Go {
     flags: String,
     /// The build tags of the detected command.
     tags: Option<String>,
+    /// The import paths of the packages that the fast path leaves out, once it has been asked for.
+    unaffected: OnceLock<Vec<String>>,
 }
 
 impl Go {
@@ -43,7 +47,7 @@ impl Go {
         let is_free_to_choose = project.given.is_none() && !flags.contains("-tags");
         let tags =
             tags_among(&project.test_args).or_else(|| tags_of_makefile(&project.path()).filter(|_| is_free_to_choose));
-        Ok(Self { project, go, flags, tags })
+        Ok(Self { project, go, flags, tags, unaffected: OnceLock::new() })
     }
 
     fn tags_flag(&self) -> Option<String> {
@@ -74,9 +78,28 @@ impl Go {
         files.iter().filter_map(|file| RepoPath::within(copy, file.as_ref()).ok()).collect()
     }
 
-    /// In a detected command, names the packages one by one, without those that are set aside.
+    /// Finds the packages whose tests cannot run the mutated code, and returns the names of their programs. A given command
+    /// may set tags that we do not see.
+    fn find_unaffected(&self, copy: &Path, baseline: &Results) -> BTreeSet<String> {
+        let programs = BTreeSet::from_iter(baseline.tests.iter().map(|result| &result.test.container));
+        if self.project.given.is_some() || programs.len() < 2 {
+            return BTreeSet::new();
+        }
+        let listed = self.list(copy, unaffected::TEMPLATE, ["-test", ALL_PACKAGES].map(PathBuf::from));
+        let (packages, folders): (Vec<_>, Vec<_>) = unaffected::among(&listed, &self.packages()).into_iter().unzip();
+        self.unaffected.get_or_init(|| packages);
+        let name =
+            |folder: &Path| if folder.as_os_str().is_empty() { ".".to_owned() } else { folder.display().to_string() };
+        folders.iter().flat_map(|folder| folder.strip_prefix(copy)).map(name).collect()
+    }
+
+    /// In a detected command, names the packages one by one, without those that are set aside or that the fast path leaves out.
     fn leave_out_packages(&self, hook: &Hook<'_>, launch: &mut Launch) {
-        let unwanted = Vec::from_iter(hook.set_aside.iter().filter_map(|test| test.container.strip_prefix(PACKAGE)));
+        let mut unwanted =
+            Vec::from_iter(hook.set_aside.iter().filter_map(|test| test.container.strip_prefix(PACKAGE)));
+        if let Mode::Capture { .. } = hook.mode {
+            unwanted.extend(self.unaffected.get().into_iter().flatten().map(String::as_str));
+        }
         if unwanted.is_empty() {
             return;
         }
@@ -253,7 +276,8 @@ impl Runner for Go {
             })
         });
         let schema = Schema::new(&DIALECT, &context.trials, &self.project.files);
-        let programs = Programs::new(worker, context.clone(), schema, build)?;
+        let left_out = self.find_unaffected(worker.root(), &context.baseline.results);
+        let programs = Programs::new(worker, context.clone(), schema, build, &left_out)?;
         // We can build one package by itself only with the flags that we know.
         let knows_flags = self.project.given.is_none()
             && self.project.test_args.iter().all(|word| !word.starts_with('-') || word.contains("tags"));
