@@ -40,15 +40,11 @@ fn a_test_that_reads_the_code_costs_the_survivors_no_run_of_the_whole_command() 
 #[test]
 fn a_script_keeps_its_cd_and_its_linter_is_no_test() {
     let project = package(
-        "eslint --no-config-lookup --rule 'no-undef: 2' lib && cd lib && c8 --100 mocha",
+        "eslint --no-config-lookup --rule 'no-undef: 2' lib && cd lib && c8 --99 --check-coverage mocha",
         &[FEW, ("lib/shop.js", NODE), ("lib/test/shop.js", NODE_TEST)],
     );
     let report = project.report(ALL, &[]);
-    shops::assert_only_the_boundary_survives(&report);
-    assert_eq!(
-        serde_json::json!([suite(&report)["runner"], suite(&report)["why"]]),
-        serde_json::json!(["mocha", "mocha has no fast path"])
-    );
+    assert_all_is_well(&report, "mocha");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Each ecosystem's fast path gives the verdicts that the plain command gives.
 
 use super::effort;
-use crate::faults::shops::CARGO;
+use crate::faults::shops::{self, CARGO};
 use crate::project::{Project, Report};
 use crate::toolchains::{jvm, node};
 
@@ -124,6 +124,21 @@ fn go_builds_a_constant_anew_for_each_package_whose_tests_it_meets() {
 }
 
 #[test]
+fn go_s_fast_path_leaves_out_a_package_that_cannot_reach_the_change() {
+    let project = shops::go(shops::GO, shops::GO_TEST);
+    let log = project.outside("log");
+    let note =
+        format!("log, _ := os.OpenFile({log:?}, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0600); log.WriteString(\"x\")");
+    project.write(
+        "till/till_test.go",
+        format!("package till\nimport (\"os\"; \"testing\")\nfunc TestTill(t *testing.T) {{ {note} }}\n"),
+    );
+    shops::assert_only_the_boundary_survives(&project.report(shops::ALL, &[]));
+    // In the baseline and the confirmation.
+    assert_eq!(std::fs::read_to_string(log).unwrap(), "xx");
+}
+
+#[test]
 fn go_switches_mutants_in_one_build() {
     let source = "package shop
 
@@ -214,6 +229,43 @@ fn vitest_stays_warm() {
         &node::package("vitest run", &[("shop.ts", &source), ("shop.test.ts", &test)]),
         "--select random",
     );
+}
+
+const ASSERTING_TEST: &str = "describe('fee', () => {\n  it('is (small)', () => assert.equal(fee(3), 18))\n  it('is big', () => { fee(10) })\n})\n";
+
+#[test]
+fn mocha_stays_warm_with_what_it_requires_and_the_hooks_of_other_files() {
+    let source = format!("{SCRIPT}exports.fee = fee\n");
+    let files = [
+        (".mocharc.json", r#"{"require": "./globals.js"}"#),
+        ("globals.js", "global.assert = require('assert')\n"),
+        ("shop.js", &source),
+        ("test/hooks.js", "before(() => { global.fee = require('../shop').fee })\n"),
+        ("test/shop.js", ASSERTING_TEST),
+    ];
+    assert_same_as_plain(&node::package("mocha", &files), "shop.js --select random");
+}
+
+#[test]
+fn mocha_loads_es_modules_anew() {
+    let test = format!("import assert from 'assert'\nimport {{ fee }} from '../shop.mjs'\n{ASSERTING_TEST}");
+    let files = [("shop.mjs", &*SCRIPT.replace("function", "export function")), ("test/shop.mjs", &test)];
+    let report = node::package("mocha", &files).report("run --all --select all --findings-per-file 1", &[]);
+    assert_eq!((report.status_of("3 + 2"), effort(&report, "plain")), ("killed".to_owned(), 0));
+}
+
+#[test]
+fn node_s_own_runner_runs_only_the_files_that_reach_a_mutant() {
+    let imports = "const assert = require('assert')\nconst { describe, it } = require('node:test')\n";
+    let test = format!("{imports}const {{ fee }} = require('../shop')\n{ASSERTING_TEST}");
+    let project = node::package("node --test", &[("shop.js", &format!("{SCRIPT}exports.fee = fee\n"))]);
+    let log = project.outside("log");
+    project.write("test/shop.js", test);
+    project.write("test/other.js", format!("{imports}it('logs', () => require('fs').appendFileSync({log:?}, 'x'))\n"));
+    let report = project.report("run --all --select all --findings-per-file 1", &[]);
+    assert_eq!(["3 + 2", "count -= 1"].map(|mutant| report.status_of(mutant)), ["killed", "survived"]);
+    // In the baseline, the survey and the confirmation.
+    assert_eq!(std::fs::read_to_string(log).unwrap(), "xxx");
 }
 
 #[test]

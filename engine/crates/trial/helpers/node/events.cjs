@@ -1,11 +1,12 @@
-// The hook's orders, and the events that it reports to xeric. Both are in the folder that _XERIC_HOOK names.
+// The hook's orders, and the events that it reports to xeric. Both are in the folder that _XERIC_HOOK names, unless a
+// driver asks for the events in a file of its own.
 'use strict'
 
 const { appendFileSync, readFileSync } = require('fs')
 const path = require('path')
 
 const FOLDER = process.env._XERIC_HOOK ?? ''
-const EVENTS = path.join(FOLDER, 'events.jsonl')
+const EVENTS = process.env._XERIC_EVENTS ?? path.join(FOLDER, 'events.jsonl')
 
 /**
  * @typedef {object} Orders
@@ -58,10 +59,11 @@ function mutatedFiles() {
  * Says how this process was started. In capture mode it does not return.
  * @param {string} runner
  * @param {object} details What the runner's driver needs.
+ * @param {string[]} flags Node's own, for the driver.
  */
-function reportRunner(runner, details) {
+function reportRunner(runner, details, flags = process.execArgv) {
   const id = `${process.pid}-${process.uptime()}`
-  report('runner', { id, runner, folder: process.cwd(), command: [process.execPath, ...process.execArgv], environment: process.env, details })
+  report('runner', { id, runner, folder: process.cwd(), command: [process.execPath, ...flags], environment: process.env, details })
   process.env._XERIC_INVOCATION = id
   if (orders.mode !== 'capture') return
   const started = readFileSync(EVENTS, 'utf8').split('\n').filter((line) => line.startsWith('{"event":"runner"'))

@@ -3,14 +3,17 @@
 'use strict'
 
 const fs = require('fs')
-const Module = require('module')
 const path = require('path')
+const { onRequire } = require('./on-require.cjs')
 
 // What these start is a test's own business.
 const OTHER_RUNNERS = ['ava', 'tap', 'tape', 'jasmine', 'uvu', 'qunit', 'karma', 'lab', 'borp', 'playwright', 'cypress']
 const TAKES_ARGUMENTS = ['jest', 'vitest', 'mocha', '_mocha', 'react-scripts']
 // V8's own coverage of these would be large, slow, and of no use.
-const TOOLS = ['npm', 'npm-cli', 'npx', 'npx-cli', 'pnpm', 'yarn', 'tsc', 'vue-tsc', 'rollup', 'vite', 'webpack', 'tsup']
+const TOOLS = [
+  ...['npm', 'npm-cli', 'npx', 'npx-cli', 'pnpm', 'yarn', 'npm-run-all', 'run-p', 'run-s', 'rimraf'],
+  ...['tsc', 'vue-tsc', 'rollup', 'vite', 'webpack', 'tsup', 'babel', 'swc', 'browserify', 'uglifyjs', 'terser', 'tsd', 'tstyche'],
+]
 
 /** @param {string} file */
 function nameOf(file) {
@@ -22,7 +25,10 @@ function changeFlags(unwanted, added) {
   const own = process.argv.splice(2)
   const command = own.findIndex((word, at) => !word.startsWith('-') && !own[at - 1]?.startsWith('-'))
   const isUnwanted = (/** @type {string} */ word, /** @type {number} */ at) => (command < 0 || at < command) && unwanted.includes(word.split('=')[0])
-  process.argv.push(...added, ...own.filter((word, at) => !isUnwanted(word, at)))
+  // In the place of a removed flag, or the one before it would take the command for its value.
+  const place = own.map(isUnwanted).lastIndexOf(true)
+  if (place < 0) process.argv.push(...added)
+  process.argv.push(...own.flatMap((word, at) => (at === place ? added : isUnwanted(word, at) ? [] : [word])))
 }
 
 /** nyc and c8 still start the tests, but measure and demand nothing. @param {string} name @param {string} folder */
@@ -37,14 +43,6 @@ function forgiveTypeErrors() {
   if (process.argv.some((word) => word.toLowerCase() === '--noemit')) process.exit(0)
   const exit = process.exit.bind(process)
   process.exit = () => exit(0)
-}
-
-/** @param {(request: string, parent: string, exported: any) => any} replace Gives what a `require` is to return. */
-function onRequire(replace) {
-  const load = Reflect.get(Module, '_load')
-  Reflect.set(Module, '_load', function (/** @type {string} */ request, /** @type {any} */ parent, /** @type {unknown[]} */ ...rest) {
-    return replace(request, parent?.filename ?? '', load.call(Module, request, parent, ...rest))
-  })
 }
 
 function attach() {
@@ -74,9 +72,11 @@ function attach() {
   else if (real.endsWith('/vitest/vitest.mjs')) require('./vitest-hook.cjs').attach(real)
   else if (process.execArgv.includes('--test')) require('./node-test-hook.cjs').attachToRunner()
   else {
+    const mochaHook = require('./mocha-hook.cjs')
     onRequire((request, parent, exported) => {
       if (request === 'jest-config' && parent.includes('/@jest/core/')) return require('./jest-hook.cjs').attach(exported, parent)
-      if (/^\.\/runner(\.c?js)?$/.test(request) && parent.includes('/mocha/lib/')) require('./mocha-hook.cjs').attach(exported.Runner ?? exported)
+      if (/^\.\/runner(\.c?js)?$/.test(request) && parent.includes('/mocha/lib/')) mochaHook.attach(exported.Runner ?? exported)
+      if (mochaHook.isMocha(request, exported)) mochaHook.attachToLoading(exported)
       return exported
     })
   }
@@ -84,5 +84,5 @@ function attach() {
 
 if (process.env._XERIC_HOOK && require('worker_threads').isMainThread) {
   if (!process.env._XERIC_INVOCATION) attach()
-  else if (process.env.NODE_TEST_CONTEXT && process.env._XERIC_TEST === 'node') require('./node-test-hook.cjs').attachToFile()
+  else if (process.env._XERIC_TEST === 'node-driver' || (process.env.NODE_TEST_CONTEXT && process.env._XERIC_TEST === 'node')) require('./node-test-hook.cjs').attachToFile()
 }

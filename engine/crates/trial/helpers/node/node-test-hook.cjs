@@ -4,8 +4,17 @@
 const fs = require('fs')
 const events = require('./events.cjs')
 
+// These are for the runner, and it does not hand them on to a file's process.
+const RUNNER_FLAG = /^--(test|watch|experimental-test-coverage|test-(reporter|reporter-destination|concurrency|shard|timeout|coverage-.*))(=|$)/
+
+/** Node's flags for a test file. */
+function fileFlags() {
+  const isValue = (/** @type {number} */ at) => !process.execArgv[at].startsWith('-') && RUNNER_FLAG.test(process.execArgv[at - 1] ?? '')
+  return process.execArgv.filter((word, at) => !RUNNER_FLAG.test(word) && !isValue(at))
+}
+
 function attachToRunner() {
-  events.reportRunner('node', {})
+  events.reportRunner('node', { flags: fileFlags(), has_driver: true }, [])
   process.env._XERIC_TEST = 'node'
 }
 
@@ -21,8 +30,9 @@ function attachToFile() {
     const { afterEach, beforeEach } = require('node:test')
     /** @param {any} test */
     const nameOf = (test) => test.fullName ?? test.name
-    // It still runs, but its failure does not count.
-    beforeEach((/** @type {any} */ test) => setAside.has(nameOf(test)) && test.todo())
+    // It still runs, but its failure does not count. Any hook delays a test, and Node cancels a subtest that nobody awaits
+    // if it is not over with its parent. So there is none without need.
+    if (setAside.size > 0) beforeEach((/** @type {any} */ test) => setAside.has(nameOf(test)) && test.todo())
     afterEach((/** @type {any} */ test) => {
       if (setAside.has(nameOf(test))) return
       // A test that is marked as to do may fail, so only the process's end tells whether a failure counts.

@@ -1,7 +1,7 @@
-// What the drivers of jest and vitest share: the requests and their answers.
+// What the drivers of Node's runners share: the requests and their answers.
 //
-// A driver's argument is a JSON file with the details of the baseline's invocation. A part of the survey is a test file,
-// from the root. A test's selector is its file and its title; with no title it stands for the whole file, and reaches what
+// A driver's argument is a JSON file with the details of the baseline's invocation, and its `test_files`. A part of the survey is
+// one of those, from the root. A test's selector is its file and its title; with no title it stands for the whole file, and reaches what
 // runs outside any one test. The mutant of a run has a `site` and a `variant`. The request `forget` has `files` read anew.
 'use strict'
 

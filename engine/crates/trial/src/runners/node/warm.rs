@@ -1,4 +1,4 @@
-//! The fast path of vitest and jest: the runner stays alive, and the mutants are behind a switch. `serve.cjs` is the other end.
+//! The fast path of Node's runners: the runner stays alive, and the mutants are behind a switch. `serve.cjs` is the other end.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -12,12 +12,12 @@ use crate::error::{TrialError, at, fast_path_failed};
 use crate::exec::{Command, Environment, Script};
 use crate::runner::schemata::Schema;
 use crate::runner::{
-    CommandLimits, Context, Driver, FastPath, Held, Purpose, Reach, Runner, RunnerName, Session, Site, Test,
-    TestRequest, TestRun, Worker, helper_path,
+    CommandLimits, Context, Driver, FastPath, Held, Invocation, Purpose, Reach, Runner, RunnerName, Session, Site,
+    Test, TestRequest, TestRun, Worker, helper_path,
 };
 use crate::runners::files::text_of;
 
-/// Both runners keep some memory from every run.
+/// The runners keep some memory from every run.
 const MOST_RUNS: u32 = 500;
 
 /// Has the switch note every site that runs, in a folder. Returns the option that loads it.
@@ -51,12 +51,11 @@ pub struct Warm<'t> {
 impl<'t> Warm<'t> {
     pub fn new(runner: &'t dyn Runner, context: Context<'t>) -> Result<Self, String> {
         let results = &context.baseline.results;
-        if let Some(other) =
-            results.invocations.iter().find(|own| !matches!(own.runner, RunnerName::Jest | RunnerName::Vitest))
-        {
-            let name =
-                if other.runner == RunnerName::Node { "node --test".to_owned() } else { other.runner.to_string() };
-            return Err(format!("{name} has no fast path"));
+        let has_driver = |own: &&Invocation| {
+            matches!(own.runner, RunnerName::Jest | RunnerName::Vitest) || own.details["has_driver"] == true
+        };
+        if let Some(other) = results.invocations.iter().find(|own| !has_driver(own)) {
+            return Err(format!("{} has no fast path in the way that it is started here", other.runner));
         }
         let mut files = Vec::new();
         for (invocation, own) in results.invocations.iter().enumerate() {
@@ -69,7 +68,7 @@ impl<'t> Warm<'t> {
             }));
         }
         if files.is_empty() {
-            return Err("the command starts neither vitest nor jest".to_owned());
+            return Err("the command starts none of vitest, jest, mocha and `node --test`".to_owned());
         }
         let schema = Schema::new(&DIALECT, &context.trials, &runner.project().files);
         Ok(Self { runner, context, schema, files, built_with: OnceLock::new(), has_build_step: OnceLock::new() })
@@ -101,7 +100,12 @@ impl FastPath for Warm<'_> {
     }
 
     fn shares_state(&self) -> bool {
-        self.context.baseline.results.invocations.iter().any(|own| own.runner == RunnerName::Vitest)
+        self.context
+            .baseline
+            .results
+            .invocations
+            .iter()
+            .any(|own| matches!(own.runner, RunnerName::Vitest | RunnerName::Mocha))
     }
 
     fn can_confirm(&self) -> bool {
@@ -151,7 +155,11 @@ impl WarmSession<'_> {
         let invocation = &self.held.invocations[number];
         let folder = worker.workspace.new_folder(format!("node-{number}"))?;
         let details = folder.join("details.json");
-        std::fs::write(&details, invocation.details.to_string()).map_err(at(&details))?;
+        let results = &self.warm.context.baseline.results;
+        let own = results.tests.iter().filter(|result| result.invocation == results.invocations[number].id);
+        let mut given = invocation.details.clone();
+        given["test_files"] = json!(BTreeSet::from_iter(own.map(|result| &result.test.container)));
+        std::fs::write(&details, given.to_string()).map_err(at(&details))?;
         let [node, flags @ ..] = &invocation.command[..] else { return Err(fast_path_failed("Node has no path", "")) };
         let mut script = Script::program(node, flags);
         script.extend([helper_path(worker.folders(), &format!("node/{}-driver.cjs", invocation.runner)), details]);
