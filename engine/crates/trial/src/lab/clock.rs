@@ -35,10 +35,6 @@ impl Clock {
         self.times.get(&activity).copied().unwrap_or_default()
     }
 
-    pub fn total(&self) -> Duration {
-        self.times.values().sum()
-    }
-
     pub fn log(&self) {
         let describe = |(activity, time): (&Activity, &Duration)| {
             let name = match activity {

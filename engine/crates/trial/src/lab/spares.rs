@@ -15,13 +15,13 @@ use crate::error::TrialError;
 use crate::runner::{FastPath, Reach};
 use crate::verdict::Route;
 
-/// Spares may take as long as the rest of the run has until then, and at least this long.
+/// Spares may take as long as the required mutants have on fast paths, and at least this long.
 const LEAST_TIME: Duration = Duration::from_secs(10);
 
 /// When the last spare may be begun.
 pub fn closing_time(clock: &Clock, deadline: Option<Instant>) -> Instant {
     let spent = clock.time_of(Activity::Spares);
-    let end = Instant::now() + clock.total().saturating_sub(spent).max(LEAST_TIME).saturating_sub(spent);
+    let end = Instant::now() + clock.time_of(Activity::FastPath).max(LEAST_TIME).saturating_sub(spent);
     deadline.map_or(end, |deadline| deadline.min(end))
 }
 
