@@ -130,9 +130,10 @@ impl<'a> Session<'a> {
         let cap = self.testing.findings_per_file;
         let cap = if plan.choice.shard.is_some() { cap.saturating_mul(2).saturating_add(1) } else { cap };
         let limit = cap.saturating_mul(chosen.funnel.files);
+        lab.confirm_up_to(limit);
         // The thorough selection is made for its findings, and the others for their verdicts.
-        if plan.others != Some(Need::Spare) {
-            lab.confirm_up_to(limit);
+        if plan.others == Some(Need::Spare) {
+            lab.trust_unshown_survivors();
         }
         let weighing = Weighing::new(self.project, plan, chosen, coverage);
         // An error here comes again below.

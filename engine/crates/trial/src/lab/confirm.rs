@@ -27,14 +27,26 @@ fn result_of(run: &SuiteRun<'_>) -> String {
     }
 }
 
-/// The numbers of those that are shown, and of other required survivors up to `count` in all. The confirmed ones count first.
-fn with_unshown(shown: &BTreeSet<usize>, mutants: &[&mut Mutant<'_>], count: usize) -> BTreeSet<usize> {
+/// The numbers of those that are shown, and of other required survivors that are `is_wanted`, up to `count` in all. The
+/// confirmed ones count first.
+fn with_unshown(
+    shown: &BTreeSet<usize>,
+    mutants: &[&mut Mutant<'_>],
+    count: usize,
+    is_wanted: impl Fn(&Mutant<'_>) -> bool,
+) -> BTreeSet<usize> {
     let mut others = Vec::from_iter(mutants.iter().filter(|mutant| {
         mutant.need == Need::Required && mutant.life.status() == Status::Survived && !shown.contains(&mutant.number)
     }));
+    others.retain(|mutant| is_wanted(mutant));
     others.sort_by_key(|mutant| mutant.life.verdict().is_provisional);
     let others = others.into_iter().take(count.saturating_sub(shown.len())).map(|mutant| mutant.number);
     shown.iter().copied().chain(others).collect()
+}
+
+/// Whether the command has a step that builds from a mutant's file, and that its fast path does not repeat with the plain edit.
+fn has_missed_a_build(mutant: &Mutant<'_>, fast_paths: &[UsedFastPath<'_>]) -> bool {
+    fast_paths.iter().any(|used| used.path.has_build_step() && used.place_of(mutant).is_some())
 }
 
 impl Lab<'_> {
@@ -61,7 +73,8 @@ impl Lab<'_> {
                 unchecked.iter_mut().for_each(|mutant| mutant.typing = mutant.typing.take().or(Some(Typing::Unknown)));
                 continue;
             }
-            let wanted = with_unshown(&shown, mutants, self.confirms_up_to);
+            let is_wanted = |one: &Mutant<'_>| !self.trusts_unshown || has_missed_a_build(one, fast_paths);
+            let wanted = with_unshown(&shown, mutants, self.confirms_up_to, is_wanted);
             let in_doubt = Vec::from_iter(suites.iter().filter(|suite| self.with_unseen_runs.contains(&suite.id())));
             let is_in_doubt = |mutant: &Mutant<'_>| {
                 mutant.life.verdict().is_provisional
@@ -72,7 +85,21 @@ impl Lab<'_> {
                     || is_in_doubt(mutant) && mutant.need == Need::Required
             };
             if !mutants.iter().any(|mutant| is_due(mutant)) {
-                if those(mutants, is_in_doubt).into_iter().map(Mutant::pass_over).count() == 0 {
+                // Where the build has refused one mutant of a line, it may well refuse the others.
+                let refused = mutants.iter().filter(|mutant| mutant.life.status() == Status::Unviable);
+                let refused = BTreeSet::from_iter(refused.map(|mutant| mutant.line()));
+                let may_not_build = |mutant: &Mutant<'_>| {
+                    mutant.need == Need::Spare
+                        && mutant.life.verdict().is_provisional
+                        && refused.contains(&mutant.line())
+                        && has_missed_a_build(mutant, fast_paths)
+                };
+                if those(mutants, |one| is_in_doubt(one) || may_not_build(one))
+                    .into_iter()
+                    .map(Mutant::pass_over)
+                    .count()
+                    == 0
+                {
                     return Ok(Vec::from_iter(shown));
                 }
                 continue;

@@ -44,6 +44,8 @@ pub struct Lab<'a> {
     pub(super) checks_types: bool,
     /// How many survivors are confirmed in all, if fewer than that are shown.
     pub(super) confirms_up_to: usize,
+    /// See [`Lab::trust_unshown_survivors`].
+    pub(super) trusts_unshown: bool,
     /// What the type checker says of each suite's unmutated code, if it can tell.
     pub(super) usual_type_errors: BTreeMap<SuiteId, Option<Vec<TypeError>>>,
     /// No test has been found to be flaky.
@@ -82,6 +84,7 @@ impl Lab<'_> {
             with_unseen_runs: BTreeSet::new(),
             checks_types: false,
             confirms_up_to: 0,
+            trusts_unshown: false,
             usual_type_errors: BTreeMap::new(),
             is_steady: true,
             effort: Effort::default(),
@@ -110,6 +113,11 @@ impl Lab<'_> {
     /// Has required survivors confirmed though they are not shown, for as long as that makes no more than `count` in all.
     pub fn confirm_up_to(&mut self, count: usize) {
         self.confirms_up_to = count;
+    }
+
+    /// Limits [`Lab::confirm_up_to`] to the survivors of a fast path that skips a step of the command's build.
+    pub fn trust_unshown_survivors(&mut self) {
+        self.trusts_unshown = true;
     }
 
     pub(super) fn takes_fast_paths(&self) -> bool {
