@@ -111,3 +111,14 @@ fn a_test_that_reads_the_built_code_is_not_trusted_with_a_plain_edit_and_no_buil
     shops::assert_only_the_boundary_survives(&report);
     assert_eq!(report.0["effort"]["refuted"], 0);
 }
+
+#[test]
+fn a_subtest_that_nobody_awaits_is_not_cancelled_by_the_hook() {
+    let test = "const { test } = require('node:test')
+const { isFree } = require('../shop')
+test('shop', async (t) => {
+  t.test('free', async () => require('assert').ok(isFree(60) && !isFree(10)))
+})
+";
+    assert_all_is_well(&shops::node("node --test", NODE, test).report(ALL, &[]), "node");
+}
