@@ -260,7 +260,7 @@ impl Lab<'_> {
         let jobs = self.likely_terms(used.suite, groups.len()).jobs;
         self.prepare(used.suite, 0..jobs)?;
         let (path, judge) = (&*used.path, &self.records[&used.suite.id()].judge);
-        let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Confirming, &self.logs);
+        let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::PlainEdits, &self.logs);
         let with_reach = |place: &usize| (on_path[*place], path.reach(on_path[*place]));
         let evict = |worker: &mut FastWorker<'_, '_, '_>, group: &mut Vec<usize>| {
             evict(group, |some| judge.passes_together(&Vec::from_iter(some.iter().map(with_reach)), worker))

@@ -133,9 +133,9 @@ impl Lab<'_> {
         if is_new {
             let mut parts = pool::map(&mut workers[..surveyors], 0..path.parts(), FastWorker::survey)?;
             let mut unswitched = Vec::new();
-            if path.can_confirm() && !path.has_build_step() && parts.iter().flatten().any(is_broken) {
+            if path.takes_plain_edits() && !path.has_build_step() && parts.iter().flatten().any(is_broken) {
                 drop(workers);
-                let mut first = FastWorker::all(&mut self.workers[..1], path, Purpose::Confirming, &self.logs);
+                let mut first = FastWorker::all(&mut self.workers[..1], path, Purpose::PlainEdits, &self.logs);
                 unswitched = unswitched::take_from(&mut parts, &mut first[0])?;
                 drop(first);
                 workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Judging, &self.logs);
@@ -193,7 +193,7 @@ impl Lab<'_> {
             tracing::info!(
                 "these tests fail with a switch in the code, so survivors meet them as plain edits: {names}"
             );
-            let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::Confirming, &self.logs);
+            let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::PlainEdits, &self.logs);
             outcome = unswitched::try_survivors(unswitched, &mut placed, &mut workers, &judge.policy);
         }
         self.clock.count(Activity::FastPath);

@@ -16,7 +16,7 @@ pub fn is_broken(test: &Test) -> bool {
     test.standing == Standing::Broken
 }
 
-/// Takes those broken tests out of a survey that pass on the code as it is. `worker` is one for confirming.
+/// Takes those broken tests out of a survey that pass on the code as it is. `worker` takes plain edits.
 pub fn take_from(parts: &mut [Vec<Test>], worker: &mut FastWorker<'_, '_, '_>) -> Result<Vec<Test>, TrialError> {
     let mut taken = Vec::new();
     for (part, tests) in parts.iter_mut().enumerate().filter(|(_, tests)| tests.iter().any(is_broken)) {
@@ -35,7 +35,7 @@ pub fn take_from(parts: &mut [Vec<Test>], worker: &mut FastWorker<'_, '_, '_>) -
 }
 
 /// A survivor that fails them is left to the whole command. Each mutant has its place on the fast path, and
-/// `workers` are for confirming.
+/// `workers` take plain edits.
 pub fn try_survivors(
     tests: &[Test],
     mutants: &mut [(usize, &mut Mutant<'_>)],

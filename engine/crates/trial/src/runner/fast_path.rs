@@ -95,7 +95,7 @@ impl TestRun {
 pub enum Purpose {
     Judging,
     /// Each run is of the plain edit, with all the project's code loaded anew.
-    Confirming,
+    PlainEdits,
 }
 
 pub trait FastPath: Sync {
@@ -133,8 +133,8 @@ pub trait FastPath: Sync {
         false
     }
 
-    /// Whether it has sessions for [`Purpose::Confirming`].
-    fn can_confirm(&self) -> bool {
+    /// Whether it has sessions for [`Purpose::PlainEdits`].
+    fn takes_plain_edits(&self) -> bool {
         false
     }
 

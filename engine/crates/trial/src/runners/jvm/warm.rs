@@ -82,7 +82,7 @@ impl FastPath for Warm<'_> {
         true
     }
 
-    fn can_confirm(&self) -> bool {
+    fn takes_plain_edits(&self) -> bool {
         true
     }
 

@@ -108,7 +108,7 @@ impl FastPath for Warm<'_> {
             .any(|own| matches!(own.runner, RunnerName::Vitest | RunnerName::Mocha))
     }
 
-    fn can_confirm(&self) -> bool {
+    fn takes_plain_edits(&self) -> bool {
         true
     }
 
@@ -211,7 +211,7 @@ impl Session for WarmSession<'_> {
     fn run(&mut self, worker: &mut Worker<'_>, request: &TestRequest<'_>) -> Result<TestRun, TrialError> {
         let mut switch = Value::Null;
         match (request.mutants.first(), self.purpose) {
-            (Some(&mutant), Purpose::Confirming) => self.edit(worker, mutant)?,
+            (Some(&mutant), Purpose::PlainEdits) => self.edit(worker, mutant)?,
             (Some(&mutant), Purpose::Judging) => {
                 switch = self
                     .warm

@@ -98,7 +98,7 @@ impl FastPath for Forks<'_> {
         self.is_among(mutant, &self.reached.outside)
     }
 
-    fn can_confirm(&self) -> bool {
+    fn takes_plain_edits(&self) -> bool {
         true
     }
 
