@@ -47,6 +47,9 @@ skip_failing_tests: true
 # No mutant is begun after this long. The most promising go first.
 # budget: 10m
 
+# How long the lines' further mutants may take, after the first of each. By default about half a run of the tests.
+# extra_time: 30s
+
 # Give every mutant the whole test command, and take no fast path. Test again what an earlier run has tested.
 # plain: false
 # no_cache: false

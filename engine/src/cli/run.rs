@@ -89,6 +89,9 @@ pub struct RunArguments {
     /// Begin no mutant after this long, such as 90s or 5m; the most promising go first
     #[arg(long, value_name = "TIME", env = "XERIC_BUDGET")]
     budget: Option<Seconds>,
+    /// Spend this long on the lines' further mutants [default: about half a run of the tests]
+    #[arg(long, value_name = "TIME", env = "XERIC_EXTRA_TIME")]
+    extra_time: Option<Seconds>,
     /// Give every mutant the whole test command, and take no fast path
     #[arg(long, visible_alias = "no-fast-path", env = "XERIC_PLAIN", value_parser = BoolishValueParser::new())]
     plain: bool,
@@ -117,6 +120,7 @@ pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
     options.skip_failing_tests = arguments.skip_failing_tests;
     let select = arguments.list.select.or(project.settings.extended()?.select).unwrap_or_default();
     options.is_thorough = select == Select::Thorough;
+    options.extra_time = arguments.extra_time.map(|seconds| seconds.0);
     let interrupt = interrupt_on_signal();
 
     let progress = Progress::new();

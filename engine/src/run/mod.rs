@@ -1,5 +1,6 @@
 //! The whole pipeline, from a change to its findings.
 
+mod edited_tests;
 mod files;
 mod findings;
 mod lab;
@@ -12,6 +13,7 @@ pub mod record;
 mod reporting;
 mod saved;
 mod session;
+mod suite_state;
 mod suites;
 mod uncovered;
 mod unsupported;

@@ -3,7 +3,7 @@
 use std::num::NonZeroU64;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use globset::GlobSet;
 use xeric_base::RepoPath;
@@ -121,12 +121,14 @@ pub struct RunOptions {
     pub skip_failing_tests: Option<bool>,
     /// After each line's chosen mutant, its others are tested while they are cheap. It is off unless it is set.
     pub is_thorough: bool,
+    /// How long those may take. `None` leaves it to the settings.
+    pub extra_time: Option<Duration>,
 }
 
 impl RunOptions {
     /// Everything else is left to the project's settings.
     pub fn new(choice: Choice, testing: Testing) -> Self {
-        Self { choice, testing, test_args: None, skip_failing_tests: None, is_thorough: false }
+        Self { choice, testing, test_args: None, skip_failing_tests: None, is_thorough: false, extra_time: None }
     }
 }
 

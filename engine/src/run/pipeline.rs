@@ -9,7 +9,7 @@ use xeric_trial::{Event, Need, SourceFile, Suite, Suites, TrialError};
 use super::lab::{Observer, in_lab};
 use super::plan::{Chosen, ParsedFile, Plan, Prospect};
 use super::reporting::{self, Tested};
-use super::session::Session;
+use super::session::{Next, Session};
 use super::suites::plan_suites;
 use super::uncovered::unchecked_warning;
 use super::warnings::Inbox;
@@ -101,7 +101,7 @@ pub fn run_with(
     let (mut chosen, tested) = if suites.is_empty() {
         (plan.choose(&files, &plan.given_coverage)?, Tested::default())
     } else {
-        choose_and_test(project, plan, &files, &suites, testing, observer)?
+        choose_and_test(project, plan, &files, &suites, options, observer)?
     };
     chosen.skipped.extend(skipped);
     chosen.warnings.extend(unchecked.iter().map(|(path, why)| unchecked_warning(&[path.to_string()], why)));
@@ -124,9 +124,10 @@ fn choose_and_test(
     plan: &Plan<'_>,
     files: &[ParsedFile<'_>],
     suites: &[Suite],
-    testing: &Testing,
+    options: &RunOptions,
     observer: &Observer<'_>,
 ) -> Result<(Chosen, Tested), Error> {
+    let (testing, extra_time) = (&options.testing, options.extra_time.or(project.settings.extended()?.extra_time));
     let inbox = &Inbox::default();
     let tell = &|event: Event<'_>| match event {
         Event::Warning(warning) => inbox.add(warning),
@@ -134,16 +135,25 @@ fn choose_and_test(
     };
     let outcome = in_lab(project, testing, &Observer { tell, ..*observer }, |lab| {
         let mut session = Session::open(lab, project, testing, suites, tell, inbox);
-        let coverage = session.coverage(lab, plan, files);
-        let chosen = plan.choose(files, coverage.as_ref().unwrap_or(&plan.given_coverage))?;
         if plan.asks_type_checker(files)? {
             lab.ask_type_checkers();
         }
-        let outcome = match coverage {
-            Ok(coverage) => session.test(lab, plan, &chosen, &coverage)?,
-            Err(failure) => Err(failure),
-        };
-        Ok((chosen, session.finish(lab, outcome.err())))
+        extra_time.into_iter().for_each(|time| lab.give_spares(time));
+        let mut coverage = session.coverage(lab, plan, files);
+        loop {
+            let chosen = plan.choose(files, coverage.as_ref().unwrap_or(&plan.given_coverage))?;
+            let next = match coverage {
+                Ok(coverage) => {
+                    let outcome = session.test(lab, plan, &chosen, &coverage)?;
+                    session.settle(lab, plan, files, &coverage, outcome)
+                }
+                Err(failure) => Next::End(Some(failure)),
+            };
+            match next {
+                Next::End(failure) => return Ok((chosen, session.finish(lab, failure))),
+                Next::ChooseAgain(better) => coverage = better,
+            }
+        }
     });
     let (chosen, tested) = match outcome {
         // The project could not even be copied.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use xeric_base::{RepoPath, Status};
 use xeric_parse::NodeId;
 use xeric_store::Store;
-use xeric_trial::{Coverage, Item, Probed, Suite, SuiteSummary, Typing, Verdict};
+use xeric_trial::{BaselineNotes, Coverage, Inputs, Item, Probed, Suite, SuiteSummary, Typing, Verdict};
 
 use crate::project::STATE_FOLDER;
 use crate::propose::MutantId;
@@ -21,15 +21,18 @@ pub type ProbedNodes = BTreeMap<RepoPath, BTreeMap<NodeId, Probed>>;
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Saved {
     /// A hash of those things, xeric's own binary among them.
-    inputs: String,
-    /// The files that coverage was sought for, and what the coverage tool said of them.
-    pub measured: BTreeSet<RepoPath>,
+    pub inputs: Inputs,
+    pub baseline: Option<BaselineNotes>,
+    /// The files that coverage was sought for, each with a hash of its changed lines; and what was measured of them.
+    pub measured: BTreeMap<RepoPath, String>,
     pub coverage: Coverage,
     pub probed: ProbedNodes,
     pub verdicts: BTreeMap<MutantId, Verdict>,
+    /// The tests that noticed each mutant, where that is known.
+    pub killers: BTreeMap<MutantId, Vec<String>>,
     /// What the type checker has said of survivors.
     pub typings: BTreeMap<MutantId, Typing>,
-    /// The spares that were too dear to test. They stay so, or each run would go on with more of them.
+    /// The mutants that a thorough run found too dear to test. They stay so, or each run would go on with more of them.
     pub passed_over: BTreeSet<MutantId>,
     /// How the suite and its dependents were run.
     pub summaries: Vec<SuiteSummary>,
@@ -42,14 +45,13 @@ fn path(project: &Project, suite: &Suite) -> PathBuf {
 }
 
 impl Saved {
-    pub fn new(inputs: String) -> Self {
+    pub fn new(inputs: Inputs) -> Self {
         Self { inputs, ..Self::default() }
     }
 
-    pub fn load(project: &Project, suite: &Suite, inputs: String) -> Self {
-        let found =
-            std::fs::read(path(project, suite)).ok().and_then(|bytes| serde_json::from_slice::<Self>(&bytes).ok());
-        found.filter(|found| found.inputs == inputs).unwrap_or_else(|| Self::new(inputs))
+    /// What the last run has saved, whether or not it still holds.
+    pub fn load(project: &Project, suite: &Suite) -> Option<Self> {
+        serde_json::from_slice(&std::fs::read(path(project, suite)).ok()?).ok()
     }
 
     /// One that says the tests could not tell is not kept.
@@ -60,6 +62,7 @@ impl Saved {
             && verdict.reason.as_deref() != Some(Verdict::NOT_LOADED)
         {
             self.verdicts.insert(mutant, verdict.clone());
+            self.killers.extend((!item.killers.is_empty()).then(|| (mutant, item.killers.clone())));
         }
     }
 

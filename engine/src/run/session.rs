@@ -1,6 +1,6 @@
 //! Finds the coverage and the verdicts of a run: those that were saved, and new ones from the lab.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use xeric_base::{RepoPath, Status, listing};
@@ -10,12 +10,13 @@ use super::findings::{Weighed, Weighing};
 use super::plan::{Chosen, ParsedFile, Plan};
 use super::reporting::Tested;
 use super::saved::Saved;
+use super::suite_state::{Check, SuiteState};
 use super::warnings::{Inbox, add_once, is_about};
 use super::{Testing, logs, uncovered};
 use crate::mutant::Mutant;
 use crate::propose::MutantId;
 use crate::report::join_suites;
-use crate::{Error, Project};
+use crate::{Error, Project, coverage};
 
 pub struct Session<'a> {
     project: &'a Project,
@@ -24,11 +25,29 @@ pub struct Session<'a> {
     tell: &'a (dyn Fn(Event<'_>) + Sync),
     inbox: &'a Inbox,
     /// What is known of each suite, in the order of `suites`.
-    saved: Vec<Saved>,
+    states: Vec<SuiteState<'a>>,
     items: HashMap<MutantId, Item>,
+    /// The mutants that this run has set out to test.
+    planned: HashSet<MutantId>,
+    /// The places of the suites whose edited tests have not been enough.
+    unsettled: BTreeSet<usize>,
+    /// It has come as far as testing, so every suite has its coverage.
+    has_chosen: bool,
     weighed: Weighed,
-    /// All that the report will have, each once.
+    /// Those that are not saved with a suite.
     warnings: Vec<String>,
+}
+
+fn paths_of(suite: &Suite) -> Vec<String> {
+    suite.files().iter().map(|file| file.path.to_string()).collect()
+}
+
+/// What follows the testing of the chosen mutants.
+pub enum Next {
+    /// With the reason, if it is an early one.
+    End(Option<TrialError>),
+    /// They were chosen or tested on an assumption that has proved wrong. The verdicts that stand are kept.
+    ChooseAgain(Result<Coverage, TrialError>),
 }
 
 impl<'a> Session<'a> {
@@ -42,22 +61,23 @@ impl<'a> Session<'a> {
         inbox: &'a Inbox,
     ) -> Self {
         let is_output = |path: &Path| testing.outputs.iter().any(|output| path == output.as_str());
-        let load = |suite| {
-            if testing.reuses { Saved::load(project, suite, lab.inputs(suite, &is_output)) } else { Saved::default() }
+        let load = |suite| match testing.reuses {
+            true => SuiteState::new(suite, lab.inputs_apart(suite, &is_output), Saved::load(project, suite)),
+            false => SuiteState::new(suite, Default::default(), None),
         };
-        let saved: Vec<Saved> = suites.iter().map(load).collect();
-        let mut warnings = Vec::new();
-        saved.iter().flat_map(|saved| &saved.warnings).for_each(|warning| add_once(&mut warnings, warning));
         Self {
             project,
             testing,
             suites,
             tell,
             inbox,
-            saved,
+            states: suites.iter().map(load).collect(),
             items: HashMap::new(),
+            planned: HashSet::new(),
+            unsettled: BTreeSet::new(),
+            has_chosen: false,
             weighed: Weighed::default(),
-            warnings,
+            warnings: Vec::new(),
         }
     }
 
@@ -69,32 +89,24 @@ impl<'a> Session<'a> {
         files: &[ParsedFile<'_>],
     ) -> Result<Coverage, TrialError> {
         let mut coverage = plan.given_coverage.clone();
-        for (suite, saved) in self.suites.iter().zip(&mut self.saved) {
-            let paths = || suite.files().iter().map(|file| &file.path);
+        for state in &mut self.states {
+            let suite = state.suite;
             let mut find = || {
                 if !plan.has_given_coverage() {
-                    if !paths().all(|path| saved.measured.contains(path)) {
-                        saved.coverage.extend(lab.measure(suite)?);
-                        saved.measured.extend(paths().cloned());
-                    }
-                    coverage.extend(paths().filter_map(|path| Some((path.clone(), saved.coverage.get(path)?.clone()))));
+                    coverage.extend(state.measure(lab, files)?);
                 }
-                uncovered::check(lab, suite, files, &mut coverage, &mut saved.probed)
+                state.correct(lab, files, &mut coverage, !plan.has_given_coverage())
             };
             let outcome = find();
-            for warning in self.inbox.take() {
-                add_once(&mut saved.warnings, &warning);
-                add_once(&mut self.warnings, &warning);
-            }
+            self.inbox.take().iter().for_each(|warning| add_once(&mut state.saved.warnings, warning));
             let mut own = files.iter().filter(|parsed| suite.file(&parsed.file.path).is_some());
             match outcome {
                 // A given report is enough to go by, as long as no mutant needs the tests.
                 Err(TrialError::Baseline(red)) if own.all(|parsed| plan.is_given_as_missed(parsed)) => {
                     let why = format!("`{}` {} without any mutant", red.command, red.ending);
-                    let places = Vec::from_iter(paths().map(RepoPath::to_string));
-                    self.warnings.push(uncovered::unchecked_warning(&places, &why));
+                    add_once(&mut self.warnings, &uncovered::unchecked_warning(&paths_of(suite), &why));
                 }
-                other => self.warnings.extend(other?),
+                other => other?.iter().for_each(|warning| add_once(&mut self.warnings, warning)),
             }
         }
         Ok(coverage)
@@ -108,6 +120,7 @@ impl<'a> Session<'a> {
         chosen: &Chosen,
         coverage: &Coverage,
     ) -> Result<Result<(), TrialError>, Error> {
+        self.has_chosen = true;
         let pending = self.in_testing_order(chosen);
         let trials = Vec::from_iter(pending.iter().map(|mutant| Trial {
             path: &mutant.path,
@@ -116,14 +129,15 @@ impl<'a> Session<'a> {
             change: &mutant.change,
             is_known_to_run: coverage.get(&mutant.path).and_then(|file| file.ran(mutant.line)) == Some(true),
         }));
-        let mut items = self.saved_items(chosen, &pending);
+        let mut items = self.saved_items(plan, chosen, &pending);
         let those = |is_wanted: &dyn Fn(&Item) -> bool| {
             Vec::from_iter(pending.iter().zip(&items).filter(|(_, item)| is_wanted(item)).map(|(mutant, _)| *mutant))
         };
         let untested = those(&|item| item.verdict.status == Status::Pending && item.need != Need::Reserve);
         let reused = those(&|item| item.verdict.status != Status::Pending);
-        lab.effort.reused = reused.len();
-        (self.tell)(Event::Planned(untested.len()));
+        lab.effort.reused = reused.iter().filter(|mutant| !self.planned.contains(&mutant.id)).count();
+        self.planned.extend(untested.iter().map(|mutant| mutant.id));
+        (self.tell)(Event::Planned(self.planned.len()));
         self.keep_output(lab, &pending, &reused, !untested.is_empty());
 
         // Once shards are merged, some of a shard's findings turn out to be of another's gaps, and make room for more.
@@ -139,30 +153,78 @@ impl<'a> Session<'a> {
         // An error here comes again below.
         let shown = |items: &[Item]| weighing.shown(&pending, items, limit).unwrap_or_default();
         let outcome = lab.test_as_needed(self.suites, &trials, &mut items, &shown);
+        for (mutant, item) in pending.iter().zip(&mut items).filter(|(mutant, _)| self.planned.contains(&mutant.id)) {
+            let node = chosen.trees[&mutant.path].node(mutant.node);
+            let ran = |earlier: &Coverage| coverage::ran(earlier.get(&mutant.path), node, mutant.edit.range.start);
+            if let Some(own) = self.suite_of(mutant)
+                && self.states[own].edited.as_ref().is_some_and(|edited| !edited.suffice_for(mutant, item, ran))
+            {
+                item.verdict = Verdict::plain(Status::Pending);
+                self.unsettled.insert(own);
+            }
+        }
         self.weighed = weighing.weigh(&pending, &items)?;
 
         self.sort_warnings(&untested);
         for (mutant, item) in pending.iter().zip(items) {
             if let Some(own) = self.suite_of(mutant) {
-                self.saved[own].add(mutant.id, &item);
-                let is_passed_over = chosen.prospects[&mutant.id].need == Need::Spare && item.need == Need::Reserve;
-                self.saved[own].passed_over.extend(is_passed_over.then_some(mutant.id));
+                let is_passed_over = chosen.prospects[&mutant.id].need != Need::Reserve && item.need == Need::Reserve;
+                self.states[own].saved.add(mutant.id, &item);
+                self.states[own].saved.passed_over.extend(is_passed_over.then_some(mutant.id));
             }
             self.items.insert(mutant.id, item);
         }
-        self.save(lab);
         Ok(outcome.and_then(|unloaded| self.check_loaded(&unloaded, &pending)))
+    }
+
+    /// Makes up for the short cuts that were taken before [`Session::test`], whose `outcome` this is.
+    pub fn settle(
+        &mut self,
+        lab: &mut Lab<'_>,
+        plan: &Plan<'_>,
+        files: &[ParsedFile<'_>],
+        coverage: &Coverage,
+        outcome: Result<(), TrialError>,
+    ) -> Next {
+        // The edited tests may pass by themselves, and make the whole suite fail.
+        let is_red = matches!(outcome, Err(TrialError::Baseline(_)));
+        self.unsettled.extend((0..self.states.len()).filter(|at| is_red && self.states[*at].edited.is_some()));
+        if !self.unsettled.is_empty() && (is_red || outcome.is_ok()) {
+            std::mem::take(&mut self.unsettled).into_iter().for_each(|at| self.states[at].start_afresh(lab));
+            lab.effort = Default::default();
+            return Next::ChooseAgain(self.coverage(lab, plan, files));
+        }
+        if outcome.is_err() || self.states.iter().all(|state| state.check != Check::PutOff) {
+            return Next::End(outcome.err());
+        }
+        match self.coverage(lab, plan, files) {
+            Ok(checked) if checked != *coverage => Next::ChooseAgain(Ok(checked)),
+            checked => Next::End(checked.err()),
+        }
     }
 
     /// All that was found, whether or not there was a failure.
     pub fn finish(mut self, lab: &Lab<'_>, failure: Option<TrialError>) -> Tested {
-        self.update_summaries(lab);
+        let mut warnings = Vec::new();
+        for SuiteState { suite, saved, check, .. } in &mut self.states {
+            saved.update_summaries(lab.summaries(suite));
+            saved.baseline = lab.baseline_notes(suite).or(saved.baseline.take());
+            saved.warnings.iter().for_each(|warning| add_once(&mut warnings, warning));
+            if *check == Check::PutOff {
+                warnings.push(uncovered::unchecked_warning(&paths_of(suite), "the run ended before that was checked"));
+            }
+        }
+        // Verdicts of flaky tests are not saved.
+        if self.testing.reuses && lab.is_steady && self.has_chosen {
+            self.save();
+        }
+        self.warnings.iter().for_each(|warning| add_once(&mut warnings, warning));
         Tested {
             items: self.items,
             weighed: self.weighed,
             effort: lab.effort,
-            suites: join_suites(self.saved.into_iter().flat_map(|saved| saved.summaries)),
-            warnings: self.warnings,
+            suites: join_suites(self.states.into_iter().flat_map(|state| state.saved.summaries)),
+            warnings,
             failure,
             ..Tested::default()
         }
@@ -190,21 +252,17 @@ impl<'a> Session<'a> {
     fn sort_warnings(&mut self, tested: &[&Mutant]) {
         let tested_suites: BTreeSet<usize> = tested.iter().filter_map(|mutant| self.suite_of(mutant)).collect();
         for warning in self.inbox.take() {
-            add_once(&mut self.warnings, &warning);
             let mut owners: Vec<usize> =
                 (0..self.suites.len()).filter(|at| is_about(&warning, &self.suites[*at])).collect();
             if owners.is_empty() && tested_suites.len() == 1 {
                 owners.extend(&tested_suites);
             }
-            for at in owners {
-                add_once(&mut self.saved[at].warnings, &warning);
+            if owners.is_empty() {
+                add_once(&mut self.warnings, &warning);
             }
-        }
-    }
-
-    fn update_summaries(&mut self, lab: &Lab<'_>) {
-        for (suite, saved) in self.suites.iter().zip(&mut self.saved) {
-            saved.update_summaries(lab.summaries(suite));
+            for at in owners {
+                add_once(&mut self.states[at].saved.warnings, &warning);
+            }
         }
     }
 
@@ -225,19 +283,24 @@ impl<'a> Session<'a> {
     }
 
     /// One that has no saved verdict is pending.
-    fn saved_items(&self, chosen: &Chosen, mutants: &[&Mutant]) -> Vec<Item> {
+    fn saved_items(&self, plan: &Plan<'_>, chosen: &Chosen, mutants: &[&Mutant]) -> Vec<Item> {
         // Another selection may have saved more verdicts. A reserve takes its own only where it would be tested.
         let mut settled_lines = BTreeSet::new();
         let mut items = Vec::new();
-        for Mutant { id, path, line, .. } in mutants {
-            let need = match chosen.prospects[id].need {
-                Need::Spare if self.saved.iter().any(|saved| saved.passed_over.contains(id)) => Need::Reserve,
-                need => need,
-            };
-            let is_wanted = need != Need::Reserve || !settled_lines.contains(&(path, line));
-            let verdict = self.saved.iter().find_map(|saved| saved.verdicts.get(id)).filter(|_| is_wanted);
-            let typing = self.saved.iter().find_map(|saved| saved.typings.get(id)).filter(|_| verdict.is_some());
-            let item = Item::new(need, verdict.cloned().unwrap_or(Verdict::plain(Status::Pending)), typing.cloned());
+        for mutant @ Mutant { id, path, line, .. } in mutants {
+            let state = self.suite_of(mutant).map(|own| &self.states[own]);
+            let saved = state.map(|state| &state.saved);
+            let is_passed_over =
+                plan.others == Some(Need::Spare) && saved.is_some_and(|own| own.passed_over.contains(id));
+            let need = if is_passed_over { Need::Reserve } else { chosen.prospects[id].need };
+            let mut item = Item::new(need, Verdict::plain(Status::Pending), None);
+            if let Some(saved) = saved.filter(|_| need != Need::Reserve || !settled_lines.contains(&(path, line))) {
+                item.verdict = saved.verdicts.get(id).cloned().unwrap_or(item.verdict);
+                item.killers = saved.killers.get(id).cloned().unwrap_or_default();
+                state.iter().flat_map(|state| &state.edited).for_each(|edited| edited.inform(*id, &mut item));
+                let has_survived = item.has_passed_the_rest || item.verdict.status == Status::Survived;
+                item.typing = saved.typings.get(id).filter(|_| has_survived).cloned();
+            }
             let is_settled = !item.is_rejected() && (need == Need::Required || item.verdict.status != Status::Pending);
             settled_lines.extend(is_settled.then_some((path, line)));
             items.push(item);
@@ -259,13 +322,8 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    /// Verdicts of flaky tests are not saved.
-    fn save(&mut self, lab: &Lab<'_>) {
-        if !self.testing.reuses || !lab.is_steady {
-            return;
-        }
-        self.update_summaries(lab);
-        for (suite, saved) in self.suites.iter().zip(&self.saved) {
+    fn save(&mut self) {
+        for SuiteState { suite, saved, .. } in &self.states {
             if let Err(error) = saved.store(self.project, suite) {
                 add_once(&mut self.warnings, &format!("these verdicts are not saved: {error}"));
             }

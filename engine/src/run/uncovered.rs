@@ -125,6 +125,12 @@ fn correct(parsed: &ParsedFile<'_>, coverage: &mut FileCoverage, answers: &[(Pro
     still_missed.into_iter().for_each(|line| coverage.record(line, false));
 }
 
+/// The probes with which [`check`] begins.
+pub fn first_probes<'a>(suite: &Suite, files: &'a [ParsedFile<'a>], coverage: &Coverage) -> Vec<Probe<'a>> {
+    let files = Vec::from_iter(files.iter().filter(|parsed| suite.file(&parsed.file.path).is_some()));
+    next_probes(&files, coverage, &mut BTreeSet::new())
+}
+
 /// Corrects the coverage of one suite's files. Returns a warning, if some lines could not be checked.
 pub fn check<'a>(
     lab: &mut Lab<'_>,

@@ -33,6 +33,7 @@ pub struct Document {
     pub memory_limit: Option<NonZeroU64>,
     pub retries: Option<u32>,
     pub budget: Option<Seconds>,
+    pub extra_time: Option<Seconds>,
     pub plain: bool,
     pub no_cache: bool,
     pub jobs: Option<NonZeroUsize>,

@@ -1,5 +1,7 @@
 //! The settings that `Settings` has no field for. Programs build that struct by its fields, so it cannot get more.
 
+use std::time::Duration;
+
 use xeric_trial::RunnerName;
 
 use super::document::{Document, SuiteEntry};
@@ -11,6 +13,8 @@ use super::strategy::Select;
 pub struct ExtendedSettings {
     /// As it is written. `Settings::select` has `thorough` as `Targeted`.
     pub select: Option<Select>,
+    /// How long the thorough selection may spend on the lines' further mutants. By default it follows the tests' time.
+    pub extra_time: Option<Duration>,
     /// Added to the test runner's own arguments.
     pub test_args: Vec<String>,
     /// The test runner to use. By default it is detected.
@@ -37,6 +41,7 @@ impl ExtendedSettings {
         };
         Self {
             select: document.select,
+            extra_time: document.extra_time.map(|seconds| seconds.0),
             test_args: document.test_args.unwrap_or_default().words,
             runner: document.runner,
             skip_failing_tests: document.skip_failing_tests,

@@ -21,11 +21,12 @@ mod verdict;
 mod workspace;
 
 pub use error::{RedBaseline, TrialError};
-pub use lab::{Effort, Event, Item, Lab, Limits, Need, Probed, SuiteSummary, Typing};
+pub use lab::{BaselineNotes, Effort, Event, Inputs, Item, Lab, Limits, Need, Probed, SuiteSummary, Typing};
 pub use platform::Interrupt;
 pub use runner::probes::Probe;
 pub use runner::{
-    Coverage, GivenCommands, MAX_REPORT_BYTES, RunnerName, SourceFile, Suite, SuiteId, SuiteOptions, Suites, Trial,
+    Coverage, Focus, GivenCommands, MAX_REPORT_BYTES, RunnerName, SourceFile, Suite, SuiteId, SuiteOptions, Suites,
+    Trial,
 };
 #[expect(deprecated)]
 pub use runners::plan;

@@ -12,6 +12,8 @@ const EVENTS = process.env._XERIC_EVENTS ?? path.join(FOLDER, 'events.jsonl')
  * @typedef {object} Orders
  * @property {'baseline' | 'mutant' | 'capture'} mode
  * @property {boolean} [coverage]
+ * @property {boolean} [woven] The baseline is of woven code.
+ * @property {{other_containers: string[]} | null} narrowing The test files that this run leaves out.
  * @property {number} [runners] In capture mode, how many runners the command starts.
  * @property {string} copy
  * @property {{container: string, name: string}[]} set_aside
@@ -42,12 +44,24 @@ function reportResult(file, name, status) {
 
 /** The names of a file's tests that are set aside. The empty name stands for the whole file. @param {string} file */
 function setAsideIn(file) {
+  if (isLeftOut(file)) return new Set([''])
   return new Set(orders.set_aside.filter((test) => test.container === containerOf(file)).map((test) => test.name))
+}
+
+/** Whether the run is narrowed to other test files than this. @param {string} file */
+function isLeftOut(file) {
+  return orders.narrowing?.other_containers.includes(containerOf(file)) ?? false
 }
 
 /** The files that are set aside whole. */
 function filesSetAside() {
-  return orders.set_aside.filter((test) => test.name === '').map((test) => path.join(orders.copy, test.container))
+  const failing = orders.set_aside.filter((test) => test.name === '').map((test) => test.container)
+  return [...failing, ...(orders.narrowing?.other_containers ?? [])].map((container) => path.join(orders.copy, container))
+}
+
+/** In a baseline of woven code, tells the switch whose turn it is. @param {string | undefined} file */
+function beginFile(file) {
+  if (orders.woven) Reflect.get(globalThis, 'xericAt').begin(file ? containerOf(file) : null)
 }
 
 /** The files that have mutants. @returns {string[]} */
@@ -82,4 +96,4 @@ function coverageFolder() {
   return path.join(FOLDER, 'reports', String(process.pid))
 }
 
-module.exports = { FOLDER, containerOf, coverageFolder, filesSetAside, mutatedFiles, orders, report, reportResult, reportRunner, setAsideIn, stopV8Coverage }
+module.exports = { FOLDER, beginFile, containerOf, coverageFolder, filesSetAside, isLeftOut, mutatedFiles, orders, report, reportResult, reportRunner, setAsideIn, stopV8Coverage }

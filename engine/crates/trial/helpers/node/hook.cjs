@@ -57,7 +57,8 @@ function attach() {
   const standIns = path.join(FOLDER, 'stand-ins')
   if (fs.existsSync(standIns) && !process.env.PATH?.includes(standIns)) process.env.PATH = `${standIns}${path.delimiter}${process.env.PATH}`
 
-  const isInScript = 'npm_lifecycle_event' in process.env || orders.mode === 'capture'
+  const isWoven = orders.mode === 'capture' || orders.woven
+  const isInScript = 'npm_lifecycle_event' in process.env || isWoven
   const checkers = process.env._XERIC_CHECKERS?.split(' ') ?? []
   if (isInScript && tool && (checkers.includes(name) || checkers.includes(tool))) {
     process.stderr.write(`${tool} is switched off by xeric\n`)
@@ -65,7 +66,7 @@ function attach() {
   }
   if (tool === 'nyc' || tool === 'c8') switchOffCoverage(tool, FOLDER)
   if (TOOLS.includes(name)) events.stopV8Coverage()
-  if (orders.mode === 'capture' && (name === 'tsc' || name === 'vue-tsc')) forgiveTypeErrors()
+  if (isWoven && (name === 'tsc' || name === 'vue-tsc')) forgiveTypeErrors()
   if (TAKES_ARGUMENTS.includes(name)) process.argv.push(...orders.arguments)
 
   if (OTHER_RUNNERS.includes(tool)) process.env._XERIC_INVOCATION = tool

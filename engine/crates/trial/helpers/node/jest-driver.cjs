@@ -2,7 +2,6 @@
 'use strict'
 
 const { createRequire } = require('module')
-const path = require('path')
 const { withSetup } = require('./jest-hook.cjs')
 const serve = require('./serve.cjs')
 
@@ -23,7 +22,7 @@ serve(async ({ home, argv, projects }) => {
   /** @type {any[]} */
   const tests = []
   for (const own of configs) {
-    const config = { ...withSetup(own), setupFiles: [path.join(__dirname, 'switch.cjs'), ...own.setupFiles] }
+    const config = withSetup(own)
     const context = await part('jest-runtime').default.createContext(config, { maxWorkers: 1, watch: false, watchman: false })
     const source = new core.SearchSource(context)
     // jest 30 takes the project's settings too.

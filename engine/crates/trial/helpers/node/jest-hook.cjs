@@ -11,11 +11,12 @@ function escape(text) {
   return text.replace(/[\\^$.*+?()[\]{}|!@]/g, '\\$&')
 }
 
-/** A project's settings, with our setup file and without the files that are set aside. @param {any} config */
+/** A project's settings, with our setup files and without the files that are set aside. @param {any} config */
 function withSetup(config) {
   const ignored = events.filesSetAside().map((file) => `^${file.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}$`)
   return {
     ...config,
+    setupFiles: [...(orders.mode === 'capture' || orders.woven ? [path.join(__dirname, 'switch.cjs')] : []), ...config.setupFiles],
     setupFilesAfterEnv: [path.join(__dirname, 'jest-setup.cjs'), ...config.setupFilesAfterEnv],
     testPathIgnorePatterns: [...config.testPathIgnorePatterns, ...ignored],
   }

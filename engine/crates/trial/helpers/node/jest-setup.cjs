@@ -28,7 +28,8 @@ function report(event) {
 }
 
 const begin = Reflect.get(globalThis, 'xericAt')?.begin
-if (begin) {
+if (orders.woven) begin(container)
+if (begin && !orders.woven) {
   beforeEach(() => begin(expect.getState().currentTestName ?? null))
   afterEach(() => begin(null))
 } else if (orders.mode === 'baseline') {

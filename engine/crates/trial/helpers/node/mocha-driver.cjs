@@ -7,7 +7,7 @@ const Module = require('module')
 const path = require('path')
 const { pathToFileURL } = require('url')
 const { isModuleNamespaceObject } = require('util').types
-const { containerOf } = require('./events.cjs')
+const { containerOf, isLeftOut } = require('./events.cjs')
 const { isMocha, loadingMethods, prepare } = require('./mocha-hook.cjs')
 const { onRequire } = require('./on-require.cjs')
 const serve = require('./serve.cjs')
@@ -85,7 +85,7 @@ serve(async ({ argv, test_files: testFiles }) => {
   const first = await startMocha(argv)
   const kept = new Set(Object.keys(require.cache))
   // A file without tests may hold hooks, or set something up for the others.
-  const isSetUp = (/** @type {string} */ file) => !testFiles.includes(containerOf(file))
+  const isSetUp = (/** @type {string} */ file) => !testFiles.includes(containerOf(file)) && !isLeftOut(file)
   const files = first.files.map((/** @type {string} */ file) => path.resolve(file))
   let runs = 0
   /** @type {any} */

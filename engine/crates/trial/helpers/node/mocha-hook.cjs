@@ -1,6 +1,7 @@
 // xeric's hook for mocha.
 'use strict'
 
+const path = require('path')
 const events = require('./events.cjs')
 
 // What the driver needs to start mocha in the same way. It can take over only where this hook has seen mocha load its files.
@@ -13,6 +14,15 @@ function prepare(suite) {
   suite.pending ||= Boolean(suite.file) && events.setAsideIn(suite.file).has(suite.fullTitle())
   for (const test of suite.tests) test.pending ||= Boolean(test.file) && events.setAsideIn(test.file).has(test.fullTitle())
   suite.suites.forEach(prepare)
+}
+
+/** @type {string | undefined} */
+let currentFile
+
+/** @param {{file?: string}} part A suite, a hook or a test that begins. */
+function enter({ file }) {
+  if (file !== currentFile) events.beginFile(file)
+  currentFile = file
 }
 
 /** @param {any} Runner */
@@ -32,6 +42,7 @@ function attach(Runner) {
         const own = test.type === 'hook' ? test.parent : test
         events.reportResult(own.file ?? '', own.fullTitle(), status)
       }
+      this.on('suite', enter).on('hook', enter).on('test', enter)
       this.on('test', report('start')).on('test end', report('stop'))
       this.on('pass', reportResult('passed')).on('fail', reportResult('failed')).on('pending', reportResult('skipped'))
     }
@@ -59,6 +70,7 @@ function attachToLoading(Mocha) {
       // With --parallel, each file is loaded in a worker that mocha has started.
       details.has_driver = !('MOCHA_WORKER_ID' in process.env)
       if (events.orders.mode === 'capture' && !process.env._XERIC_INVOCATION) events.reportRunner('mocha', details)
+      if (!process.env._XERIC_INVOCATION) this.files = this.files.filter((/** @type {string} */ file) => !events.isLeftOut(path.resolve(file)))
       return load.apply(this, given)
     }
     Mocha.prototype[name] = Object.assign(loadWithHook, { isHooked: true })

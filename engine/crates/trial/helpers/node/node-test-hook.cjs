@@ -23,6 +23,7 @@ function attachToFile() {
   const file = process.argv[1]
   const setAside = events.setAsideIn(file)
   if (setAside.has('')) process.exit(0)
+  events.beginFile(file)
   let hasFailure = false
   // Any other file is one test, which its exit code judges.
   const hasTests = fs.readFileSync(file, 'utf8').includes('node:test')

@@ -54,27 +54,30 @@ async function survey(runner, file) {
   const { isGreen, passed, message, seconds, log } = await runWith(runner, file, undefined, { isSurvey: true })
   // Tests that overlap in time cannot be told apart.
   const isWhole = !isGreen || fs.readFileSync(path.join(orders.copy, file), 'utf8').includes('concurrent')
-  const whole = { time: 0, sites: new Set() }
+  const whole = { time: 0, hits: 0, sites: new Set() }
   const found = new Map([[null, whole]])
   let inTests = 0
   for (const [kind, title, value] of log) {
     const key = isWhole || (title && title !== wellFormed(title)) ? null : title
-    const test = found.get(key) ?? { time: 0, sites: new Set() }
+    const test = found.get(key) ?? { time: 0, hits: 0, sites: new Set() }
     found.set(key, test)
     if (kind === 'site') test.sites.add(value)
+    if (kind === 'hits') test.hits += value
     if (kind === 'time') {
       test.time += value
       inTests += value
     }
   }
   whole.time = inTests
-  const tests = [...found].map(([title, { time, sites }]) => ({
+  whole.hits = [...found.values()].reduce((sum, test) => sum + test.hits, 0)
+  const tests = [...found].map(([title, { time, hits, sites }]) => ({
     name: title === null ? file : `${file} > ${title}`,
     selector: [file, title],
     seconds: time,
     overhead: Math.max(seconds - inTests, 0),
     passed: isGreen,
     sites: [...sites],
+    hits,
   }))
   return { tests, count: passed.length, message }
 }
@@ -87,19 +90,19 @@ function patternOf(titles) {
 
 /**
  * @param {Runner} runner
- * @param {{seconds: number, mutant: object | null, tests: [string, string][]}} request
+ * @param {{seconds: number, hits: number, mutant: object | null, tests: [string, string][]}} request
  */
-async function run(runner, { seconds, mutant, tests }) {
+async function run(runner, { seconds, hits, mutant, tests }) {
   const [file, titles] = [tests[0][0], tests.map(([, title]) => title)]
   const isWhole = titles.some((title) => title === null)
-  let result = await runWith(runner, file, isWhole ? undefined : patternOf(titles), { ...mutant, seconds })
+  let result = await runWith(runner, file, isWhole ? undefined : patternOf(titles), { ...mutant, seconds, hits })
   // A title may hold the time or a random value, and then only the whole file is sure to run its test.
   if (result.isGreen && !isWhole && !titles.every((title) => result.passed.includes(title))) {
     result = await runWith(runner, file, undefined, mutant ?? {})
   }
   const { isGreen, passed, failed, message, log } = result
   const has = (/** @type {string} */ kind) => log.some(([own]) => own === kind)
-  const outcome = has('late') ? 'timeout' : !isGreen ? 'failed' : passed.length > 0 ? 'passed' : 'unable'
+  const outcome = has('endless') ? 'endless' : has('late') ? 'timeout' : !isGreen ? 'failed' : passed.length > 0 ? 'passed' : 'unable'
   return { outcome, test: failed !== undefined && titles.includes(failed) ? titles.indexOf(failed) : null, took_effect: !mutant || has('hit'), message }
 }
 

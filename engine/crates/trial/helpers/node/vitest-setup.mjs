@@ -1,14 +1,17 @@
 // Runs before each of vitest's test files. It skips the tests that are set aside, and says which test is running: to the
 // switch on the fast path, and to xeric in a baseline, in case the test takes its process down.
 import { createRequire } from 'node:module'
-import { afterEach, beforeEach } from 'vitest'
+import { afterEach, beforeEach, expect } from 'vitest'
 
 const helper = createRequire(`${process.env._XERIC_NODE_HELPERS}/`)
 const events = helper('./events.cjs')
 const { titleOf } = helper('./vitest-hook.cjs')
 
 const isOnFastPath = events.orders.mode === 'capture'
-if (isOnFastPath) helper('./switch.cjs').arm(globalThis)
+if (isOnFastPath || events.orders.woven) helper('./switch.cjs').arm(globalThis)
+// Some pools give each file a global scope of its own, which the helpers do not share.
+const file = expect.getState().testPath
+if (events.orders.woven) Reflect.get(globalThis, 'xericAt').begin(file ? events.containerOf(file) : null)
 
 /** @param {string} event @param {any} task */
 function tell(event, task) {

@@ -17,14 +17,18 @@ import warnings
 from json import dumps  # These are bound now, because tests patch their modules.
 from os import _exit, chdir, fork, read, waitpid, write
 from time import monotonic
-from typing import Any, Callable, NoReturn, Protocol
+from types import CodeType
+from typing import Any, Callable, Dict, NoReturn, Protocol
 
 import xeric_effect
 import xeric_swap
+from xeric_endless import FACTOR, LEAST_LINES, LineCounter
 from xeric_swap import Swaps
 from xeric_wire import DONE, Request, answer, answer_unviable, pass_on, request
 
 LONGEST_MESSAGE = 2000
+
+Result = Dict[str, Any]
 
 
 class Runner(Protocol):
@@ -75,6 +79,10 @@ class Collected:
         self.last: tuple[object, Swaps | None] = (None, None)
         # The place of the test that is running. It is shared with the fork, which may die at any moment.
         self.progress = mmap.mmap(-1, 4)
+        # The lines that a function runs in a test, without a mutant.
+        self.usual_lines: dict[tuple[CodeType, int], float] = {}
+        # In a fork, where its result goes.
+        self.sink = -1
         warm_freezegun([*paths, *filter(None, [asked["edited"]])])
         # Spares each fork the copying of pages that a collection would touch.
         gc.freeze()
@@ -116,25 +124,66 @@ class Collected:
             return
         self.note_progress(-1)
         effect = xeric_effect.Effect(mutant["path"], swaps) if mutant else None
-        if self.can_fork:
-            result = self.run_in_fork(numbers, effect, asked["seconds"])
+        if not self.can_fork:
+            result = {**self.run_here(numbers, effect), "test": self.place()}
+        elif effect and swaps:
+            result = self.run_unless_endless(numbers, effect, asked)
         else:
-            result = self.run_here(numbers, effect)
-        place = int.from_bytes(self.progress[:], "little", signed=True)
-        answer(**result, test=place if place >= 0 else None, took_effect=effect.was_seen() if effect else True)
+            result = self.in_fork(lambda: self.run_here(numbers, effect), asked["seconds"])
+        answer(**result, took_effect=effect.was_seen() if effect else True)
         if not self.can_fork:
             _exit(DONE)
 
     def note_progress(self, place: int) -> None:
         self.progress[:] = place.to_bytes(4, "little", signed=True)
 
-    def run_here(self, numbers: list[int], effect: xeric_effect.Effect | None) -> dict[str, Any]:
+    def place(self) -> int | None:
+        place = int.from_bytes(self.progress[:], "little", signed=True)
+        return place if place >= 0 else None
+
+    def run_unless_endless(self, numbers: list[int], effect: xeric_effect.Effect, asked: Request) -> Result:
+        def run_counted(limit: float) -> Result:
+            counter = LineCounter([inner for _, code in effect.swaps for inner in xeric_swap.family(code)], limit, lambda: self.end({"outcome": "endless"}))
+            result = self.run_here(numbers, effect, lambda place: counter.start_if_late(asked["usual"][place]))
+            # A test may fail because it is traced.
+            return {"outcome": "again"} if counter.has_counted and result["outcome"] == "failed" else result
+
+        limit: float = LEAST_LINES
+        while True:
+            result = self.in_fork(lambda: run_counted(limit), asked["seconds"])  # noqa: B023 (it is called at once)
+            if result["outcome"] == "again" or result["outcome"] == "endless" and result["test"] is None:
+                return self.in_fork(lambda: self.run_here(numbers, effect), asked["seconds"])
+            if result["outcome"] != "endless":
+                return result
+            needed = FACTOR * self.lines_without_mutant(effect.swaps, numbers[result["test"]], asked["seconds"])
+            if needed <= limit:
+                return result
+            limit = needed
+
+    def lines_without_mutant(self, swaps: Swaps, number: int, seconds: float) -> float:
+        """Infinite if they cannot be counted."""
+        codes = [code for function, _ in swaps for code in xeric_swap.family(function.__code__)]
+
+        def count() -> Result:
+            counter = LineCounter(codes, float("inf"), lambda: _exit(1))
+            counter.start()
+            return {**self.run_here([number], None), "lines": counter.count}
+
+        if (codes[0], number) not in self.usual_lines:
+            result = self.in_fork(count, seconds)
+            self.usual_lines[codes[0], number] = result["lines"] if result["outcome"] == "passed" else float("inf")
+        return self.usual_lines[codes[0], number]
+
+    def run_here(
+        self, numbers: list[int], effect: xeric_effect.Effect | None, begin: Callable[[int], None] = lambda _: None
+    ) -> Result:
         chdir(self.folder)
         keep_watching = effect.apply() if effect else xeric_effect.watch_nothing()
 
         def before_test(place: int) -> None:
             self.note_progress(place)
             keep_watching()
+            begin(place)
 
         passed, error = self.runner.run(numbers, before_test)
         if passed:
@@ -142,16 +191,20 @@ class Collected:
         blames_machine = getattr(error, "errno", None) in (errno.ENOSPC, errno.EADDRINUSE)
         return {"outcome": "unable" if blames_machine else "failed", "message": describe(error)}
 
-    def run_in_fork(self, numbers: list[int], effect: xeric_effect.Effect | None, seconds: float) -> dict[str, Any]:
-        results, sink = os.pipe()
+    def end(self, result: Result) -> NoReturn:
+        """Ends a fork."""
+        write(self.sink, dumps(result).encode())
+        _exit(0)
+
+    def in_fork(self, work: Callable[[], Result], seconds: float) -> Result:
+        results, self.sink = os.pipe()
         child = fork()
         if child == 0:
             try:
-                write(sink, dumps(self.run_here(numbers, effect)).encode())
-                _exit(0)
+                self.end(work())
             finally:
                 _exit(1)
-        os.close(sink)
+        os.close(self.sink)
         deadline, written = monotonic() + seconds, b'{"outcome": "timeout"}'
         if select.select([results], [], [], seconds)[0]:
             written = read(results, 1 << 16)
@@ -160,9 +213,8 @@ class Collected:
         while not written and monotonic() < deadline:
             ended, status = waitpid(child, os.WNOHANG)
             if ended:
-                return {"outcome": "failed" if status else "unable", "message": "the process ended"}
+                return {"outcome": "failed" if status else "unable", "message": "the process ended", "test": self.place()}
             select.select([], [], [], 0.002)
         os.kill(child, signal.SIGKILL)
         waitpid(child, 0)
-        result: dict[str, Any] = json.loads(written or '{"outcome": "unable"}')
-        return result
+        return {**json.loads(written or '{"outcome": "unable"}'), "test": self.place()}

@@ -100,6 +100,12 @@ def set_aside(container: str) -> list[dict[str, Any]]:
     return [test for test in orders["set_aside"] if test["container"] == container]
 
 
+def is_left_out(file: object) -> bool:
+    """Whether the run is narrowed to other test files than this."""
+    narrowing = orders["narrowing"]
+    return bool(narrowing) and os.path.relpath(str(file), orders["copy"]) not in narrowing["files"]
+
+
 class RunningTest:
     """Reports one test, from its start to its result."""
 

@@ -22,6 +22,18 @@ def attach_to_pytest(config: Any) -> None:
     config.default_plugins = (*config.default_plugins, "xeric_pytest")
 
 
+def trace_what_pytest_rewrites(rewrite: Any) -> None:
+    """It compiles its plugins and their packages itself."""
+    execute = rewrite.AssertionRewritingHook.exec_module
+
+    def trace_and_execute(self: Any, module: Any) -> None:
+        if xeric_events.tracer:
+            xeric_events.tracer.trace_if_watched(module.__spec__.origin)
+        execute(self, module)
+
+    rewrite.AssertionRewritingHook.exec_module = trace_and_execute
+
+
 def from_xeric_unittest(name: str) -> Callable[[ModuleType], None]:
     return lambda module: getattr(importlib.import_module("xeric_unittest"), name)(module)
 
@@ -54,6 +66,7 @@ def pass_hook_through_tox(_: ModuleType) -> None:
 
 PATCHES: dict[str, Callable[[Any], None]] = {
     "_pytest.config": attach_to_pytest,
+    "_pytest.assertion.rewrite": trace_what_pytest_rewrites,
     "unittest.suite": from_xeric_unittest("attach_to_suite"),
     "unittest.main": from_xeric_unittest("attach_to_program"),
     "django.test.runner": from_xeric_unittest("attach_to_django_runner"),

@@ -1,5 +1,8 @@
 """Records which lines of the watched files run, in every Python process of a baseline.
 
+From Python 3.12 on it uses `sys.monitoring`. Before that it has the files compiled with the marks of `xeric_marks.py`, and
+takes `sys.settrace` only where something else compiles them.
+
 The hook's folder has `watched.json`. Results are appended to files beside it as they happen, so a process that forks,
 is killed or calls `os._exit` loses none:
 
@@ -17,6 +20,7 @@ from __future__ import annotations
 
 import atexit
 import dis
+import importlib.machinery
 import json
 import linecache
 import os
@@ -28,7 +32,8 @@ from os import environ, getpid  # Bound now, because tests patch `os`.
 from types import CodeType, FrameType
 from typing import Any, Iterator
 
-from xeric_events import FOLDER, append
+from xeric_events import FOLDER, append, is_in_test
+from xeric_marks import Marks
 
 LINE_BITS = 20
 RUNNER = re.compile(r"_pytest|unittest[/\\](case|suite)\.py")
@@ -52,6 +57,7 @@ class File:
         self.ever: set[int] = set()
         # Since the test at hand began.
         self.seen: set[int] = set()
+        self.marks = Marks(self.ran)
 
     def record(self, lines: set[int], count: int) -> None:
         records = "".join(f"DA:{line},{count}\n" for line in lines)
@@ -79,6 +85,7 @@ class Tracer:
         self.originals = {entry["original"]: entry["copy"] for entry in self.watched}
         self.by_name: dict[str, File | None] = {}
         self.hook: Any = None
+        self.monitoring: Any = getattr(sys, "monitoring", None)
         self.unmeasured: set[tuple[str, str]] = set()
         with suppress(FileNotFoundError), open(FOLDER + "unmeasured.json", encoding="utf-8") as listing:
             self.unmeasured = {(test["container"], test["name"]) for test in json.load(listing)}
@@ -98,8 +105,9 @@ class Tracer:
         self.has_begun, self.sites = True, sites
         for file in self.copies.values():
             file.seen.clear()
-        if self.hook is None:
-            getattr(sys, "monitoring").restart_events()  # noqa: B009 (it is newer than the oldest Python that this runs on)
+            file.marks.clear()
+        if self.monitoring:
+            self.monitoring.restart_events()
 
     def reached(self, site: int, frame: FrameType) -> None:
         if self.owner != getpid():
@@ -141,8 +149,7 @@ class Tracer:
             sys.settrace(self.hook)
         return not is_dropped
 
-    def file_of(self, code: CodeType) -> File | None:
-        name = code.co_filename
+    def file_at(self, name: str) -> File | None:
         if name not in self.by_name:
             self.by_name[name] = None
             try:
@@ -152,13 +159,17 @@ class Tracer:
             self.by_name[name] = self.copies.get(path)
             if path in self.originals:
                 append("elsewhere", self.originals[path] + "\n")
-        file = self.by_name[name]
+        return self.by_name[name]
+
+    def file_of(self, code: CodeType) -> File | None:
+        file = self.file_at(code.co_filename)
         if file and code.co_name == "<module>":
             file.record(set(lines_of(code)), 0)
         return file
 
-    def monitor(self, monitoring: Any) -> None:
-        """From Python 3.12: each line costs once, and other tracers are not disturbed."""
+    def monitor(self) -> None:
+        """Each line costs once, and other tracers are not disturbed."""
+        monitoring = self.monitoring
         tool = next(tool for tool in (4, 3, 2) if monitoring.get_tool(tool) is None)
 
         def started(code: CodeType, _: int) -> object:
@@ -176,6 +187,26 @@ class Tracer:
         monitoring.register_callback(tool, monitoring.events.PY_START, started)
         monitoring.register_callback(tool, monitoring.events.LINE, reached)
         monitoring.set_events(tool, monitoring.events.PY_START)
+
+    def mark(self) -> None:
+        loader: Any = importlib.machinery.SourceFileLoader
+        get_code = loader.get_code
+
+        def get_marked_code(own: Any, name: str) -> Any:
+            file = self.file_at(own.path)
+            if file and type(own) is loader:
+                code = file.marks.compile(own.get_data(own.path), own.path)
+                file.record(set().union(*file.marks.lines), 0)
+                return code
+            self.trace_if_watched(own.path)
+            return get_code(own, name)
+
+        loader.get_code = get_marked_code
+
+    def trace_if_watched(self, path: str) -> None:
+        """For a file that is about to be compiled without marks."""
+        if not self.monitoring and self.hook is None and self.file_at(path):
+            self.trace()
 
     def trace(self) -> None:
         known = self.by_name.get
@@ -206,9 +237,12 @@ def start() -> Tracer:
     tracer = Tracer()
     append("lines.lcov", "TN:\n")
     atexit.register(tracer.note_other_copies)
-    monitoring = getattr(sys, "monitoring", None)
-    if monitoring:
-        tracer.monitor(monitoring)
-    else:
+    if tracer.monitoring:
+        tracer.monitor()
+    elif tracer.unmeasured or is_in_test():
+        # Marks cannot pause. And a test's child is mostly over before they would pay for their compiling.
         tracer.trace()
+    else:
+        tracer.mark()
+        tracer.trace_if_watched(sys.argv[0])
     return tracer

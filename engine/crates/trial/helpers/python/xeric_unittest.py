@@ -65,7 +65,14 @@ def remove_set_aside(suite: Any) -> None:
     starts = tuple(test["name"] + "." for test in xeric_events.set_aside(""))
     for inner in filter(is_suite, suite._tests):
         remove_set_aside(inner)
-    suite._tests = [test for test in suite._tests if is_suite(test) or not (test.id() + ".").startswith(starts)]
+
+    def is_wanted(test: Any) -> bool:
+        file = getattr(sys.modules.get(type(test).__module__), "__file__", "")
+        # unittest has a test of its own for a module that does not import.
+        is_left_out = xeric_events.is_left_out(file or ".") and type(test).__module__ != "unittest.loader"
+        return not is_left_out and not (test.id() + ".").startswith(starts)
+
+    suite._tests = [test for test in suite._tests if is_suite(test) or is_wanted(test)]
 
 
 def attach_to_suite(module: Any) -> None:

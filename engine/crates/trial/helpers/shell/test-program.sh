@@ -2,7 +2,8 @@
 # xeric's hook for Go and Rust: the build tool runs each test program through this script.
 #
 # It leaves out the tests that are set aside. Unless there is a mutant, it keeps a record of the program in the hook's
-# folder: how it was started, a link to it, and in a baseline its output and exit status.
+# folder: how it was started, a link to it, and in a baseline its output and exit status. In a baseline of woven code, the
+# switch's log is there too.
 program=$1
 shift
 folder=$(pwd -P)
@@ -64,11 +65,10 @@ ln "$program" "$record/program" 2>/dev/null || cp "$program" "$record/program"
 env -0 >"$record/variables"
 printf '%s\0' "$name" "$folder" "$program" "$@" >"$record/command"
 # A doctest is always run, since only that tells whether it is meant to fail.
-[ "$_XERIC_MODE" = baseline ] || [ "$kind" = doctest ] || exit 0
+[ "$_XERIC_MODE" != capture ] || [ "$kind" = doctest ] || exit 0
 
 [ "$kind" != go ] || [ -n "$is_verbose" ] || set -- -test.v "$@"
-unset _XERIC_REACHED
-"$program" "$@" >"$record/output" 2>&1
+_XERIC_REACHED=$record/reached _XERIC_PARENT=$$ "$program" "$@" >"$record/output" 2>&1
 status=$?
 echo $status >"$record/status"
 cat "$record/output"

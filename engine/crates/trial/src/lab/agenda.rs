@@ -34,11 +34,16 @@ pub struct Item {
     pub verdict: Verdict,
     /// Only a survivor that would be shown is checked.
     pub typing: Option<Typing>,
+    /// The name of the test that noticed it, or of several if it was one of them. With a pending verdict they are those of an
+    /// earlier run, and are tried first.
+    pub killers: Vec<String>,
+    /// It has survived all tests but those that the suite is [narrowed](super::Lab::measure_edited) to.
+    pub has_passed_the_rest: bool,
 }
 
 impl Item {
     pub fn new(need: Need, verdict: Verdict, typing: Option<Typing>) -> Self {
-        Self { need, verdict, typing }
+        Self { need, verdict, typing, killers: Vec::new(), has_passed_the_rest: false }
     }
 
     pub fn is_rejected(&self) -> bool {

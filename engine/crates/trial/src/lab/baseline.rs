@@ -1,178 +1,47 @@
-//! Runs a suite without a mutant until it passes, or is known to fail.
-//!
-//! One failure proves little: the test may be flaky, or may fail only while it is measured. So a failed run is followed by
-//! one that measures nothing, and only the tests that fail in both count as failing. They are set aside, and all is run
-//! again, since a failure can hide others: a crash, or a build tool that stops at the first.
+//! A suite's baseline, and the record that it begins.
 
-use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use xeric_base::listing;
-
+use super::attempts::Attempts;
 use super::clock::Activity;
+use super::early_probes::EarlyProbes;
 use super::limits::Event;
 use super::record::SuiteRecord;
 use super::red;
-use super::state::{Lab, RedSuite, counted};
+use super::state::{Lab, counted};
 use super::summary::runner_name;
-use crate::error::{TrialError, at};
-use crate::exec::Ending;
-use crate::runner::{
-    Baseline, CommandLimits, Mode, Reading, Runner, Suite, SuiteRun, SuiteRunner, TestName, TestStatus, Worker,
-};
+use crate::error::TrialError;
+use crate::runner::{Baseline, Focus, Mode, Suite, TestName, TestStatus};
 use crate::verdict::{Judge, Policy};
 
-/// Each round finds at least one failing test. This is only against a suite that fails in ever new ways.
-const MOST_ROUNDS: usize = 20;
-/// So many rounds in a row may fail for other tests each time.
-const MOST_FLAKY_ROUNDS: usize = 3;
 pub const LEAST_MEMORY: u64 = 2 << 30;
+/// With more mutants than this, the baseline is a small part of a run, and only those that are chosen should be built.
+const MOST_WOVEN: usize = 2000;
+/// For so long, a suite that has failed as woven code is spared another try.
+const WEAVING_PAUSE: Duration = Duration::from_secs(24 * 3600);
 
-/// The search for a run of one suite that passes.
-struct Attempts<'s, 'w, 'a> {
-    suite: &'s Suite,
-    worker: &'w mut Worker<'a>,
-    failing: Vec<TestName>,
-    /// These fail only while they are measured.
-    unmeasured: Vec<TestName>,
-    flaky: Vec<TestName>,
-    is_flaky: bool,
-    /// The first run that failed again when it was repeated.
-    first_red: Option<RedSuite>,
-}
-
-/// What is needed of a run after its worker has gone on to the next.
-enum Attempt {
-    Green(Box<Baseline>),
-    Red { red: Box<RedSuite>, failures: Vec<TestName>, can_differ: bool },
-}
-
-impl Attempts<'_, '_, '_> {
-    fn run(&mut self, mode: Option<Mode>) -> Result<Attempt, TrialError> {
-        let runner = SuiteRunner {
-            suite: self.suite,
-            mode,
-            set_aside: &self.failing,
-            unmeasured: &self.unmeasured,
-            limits: CommandLimits::UNMUTATED,
-        };
-        let run = runner.run(self.worker, &BTreeMap::new())?;
-        if run.passed() {
-            return keep(self.suite, self.worker, run, &self.failing)
-                .map(|baseline| Attempt::Green(Box::new(baseline)));
-        }
-        let can_differ = run.reading != Reading::RanNoTests && run.outcome.ending != Ending::OutOfTime;
-        let error = red::describe(self.suite, self.worker, &run);
-        Ok(Attempt::Red { red: Box::new(RedSuite { error, results: run.results }), failures: run.failures, can_differ })
-    }
-
-    fn search(&mut self, wanted: Mode) -> Result<Result<Baseline, RedSuite>, TrialError> {
-        let (mut flaky_rounds, mut unmeasured): (usize, Option<Box<Baseline>>) = (0, None);
-        let mut round = 0;
-        loop {
-            round += 1;
-            let (first, first_failures) = match self.run(Some(wanted))? {
-                Attempt::Green(baseline) => {
-                    self.is_flaky |= unmeasured.is_some() && self.unmeasured.is_empty();
-                    return Ok(Ok(*baseline));
-                }
-                Attempt::Red { red, can_differ: false, .. } => return Ok(Err(*red)),
-                Attempt::Red { red, failures, .. } => (red, failures),
-            };
-            let tests = listing(&Vec::from_iter(first_failures.iter().map(TestName::to_string)));
-            let can_pause = self.suite.runner().is_some_and(Runner::can_pause_measuring) && self.unmeasured.is_empty();
-            if unmeasured.is_some() && can_pause && !first_failures.is_empty() {
-                tracing::info!("these tests fail only while they are measured, so they may reach any mutant: {tests}");
-                self.flaky.clear();
-                self.unmeasured = first_failures;
-                continue;
-            }
-            if let Some(mut baseline) = unmeasured.take() {
-                let who =
-                    if first_failures.is_empty() { "the tests fail".to_owned() } else { format!("{tests} fails") };
-                baseline.coverage = Err(format!("{who} while it is measured, but not without"));
-                self.flaky.clear();
-                return Ok(Ok(*baseline));
-            }
-            tracing::info!("{} failed without a mutant, and runs again to see whether it always does", self.suite);
-            let (second, failures) = match self.run(Some(Mode::UNMEASURED))? {
-                Attempt::Green(baseline) => {
-                    self.flaky.extend(first_failures);
-                    if wanted == Mode::UNMEASURED || self.suite.runner().is_none() {
-                        self.is_flaky = true;
-                        return Ok(Ok(*baseline));
-                    }
-                    unmeasured = Some(baseline);
-                    continue;
-                }
-                Attempt::Red { red, failures, .. } => (red, failures),
-            };
-            if failures.is_empty() || round >= MOST_ROUNDS {
-                return self.without_hook(*second);
-            }
-            let (failing, flaky): (Vec<_>, Vec<_>) =
-                failures.into_iter().partition(|test| first_failures.iter().any(|other| other.is_same(test)));
-            flaky_rounds = if failing.is_empty() { flaky_rounds + 1 } else { 0 };
-            if flaky_rounds == MOST_FLAKY_ROUNDS {
-                self.failing.extend(flaky);
-                flaky_rounds = 0;
-            } else {
-                self.is_flaky |= !flaky.is_empty();
-                self.flaky.extend(flaky);
-            }
-            self.failing.extend(failing);
-            self.first_red.get_or_insert(if first_failures.is_empty() { *second } else { *first });
-        }
-    }
-
-    /// The last resort, when no test is to blame: the hook itself may be.
-    fn without_hook(&mut self, red: RedSuite) -> Result<Result<Baseline, RedSuite>, TrialError> {
-        if self.suite.runner().is_some()
-            && self.failing.is_empty()
-            && self.suite.commands.hook_arguments.is_empty()
-            && let Attempt::Green(baseline) = self.run(None)?
-        {
-            return Ok(Ok(*baseline));
-        }
-        Ok(Err(red))
-    }
-}
-
-/// Takes what is needed of a run that has passed, while the copy is still as it left it.
-fn keep(suite: &Suite, worker: &Worker<'_>, run: SuiteRun<'_>, set_aside: &[TestName]) -> Result<Baseline, TrialError> {
-    let folder = worker.workspace.new_folder(format!("baseline-{}", suite.id()))?;
-    let mut coverage = Err(match suite.runner() {
-        Some(_) => "the tests fail when xeric attaches to their runner".to_owned(),
-        None => Suite::NO_COVERAGE.to_owned(),
-    });
-    if let Some((runner, hook)) = suite.runner().zip(run.hook.as_ref()) {
-        coverage = match run.lacks_coverage {
-            _ if !hook.mode.wants_coverage() => Err("it was not asked for".to_owned()),
-            Some(why) => Err(why),
-            None => runner.coverage(worker, hook, &run.results),
-        };
-        if hook.mode.wants_fast_path() {
-            runner.save_for_fast_path(worker, hook).map_err(at(&hook.folder))?;
-        }
-        std::fs::remove_dir(&folder).and_then(|()| std::fs::rename(&hook.folder, &folder)).map_err(at(&folder))?;
-    }
-    Ok(Baseline {
-        mode: run.hook.map(|hook| hook.mode),
-        results: run.results,
-        set_aside: set_aside.to_owned(),
-        folder,
-        coverage,
-        build_time: run.build_time,
-        test_time: run.outcome.time,
-        peak_memory: run.outcome.peak_memory,
-    })
+fn is_recent(note: &Path) -> bool {
+    note.metadata()
+        .and_then(|meta| meta.modified())
+        .is_ok_and(|time| time.elapsed().is_ok_and(|age| age < WEAVING_PAUSE))
 }
 
 impl Lab<'_> {
     /// Makes sure that a suite has a record, which takes a baseline that passes. It is run only once in a lab, unless
     /// coverage is wanted after a baseline without.
     pub(super) fn baseline(&mut self, suite: &Suite, wants_coverage: bool) -> Result<(), TrialError> {
+        self.baseline_for(suite, wants_coverage, None)
+    }
+
+    /// With a `focus` it is of woven code, where it can be.
+    pub(super) fn baseline_for(
+        &mut self,
+        suite: &Suite,
+        wants_coverage: bool,
+        focus: Option<&Focus<'_>>,
+    ) -> Result<(), TrialError> {
         if let Some(red) = self.red.get(&suite.id()) {
             return Err(TrialError::Baseline(Box::new(red.error.clone())));
         }
@@ -184,18 +53,26 @@ impl Lab<'_> {
         suite.guess().inspect(|guess| tracing::info!("{guess}"));
         self.prepare(suite, 0..1)?;
 
-        let wanted = Mode::Baseline { coverage: wants_coverage, fast_path: self.takes_fast_paths() };
-        let worker = &mut self.workers[0];
-        let mut attempts = Attempts {
-            suite,
-            worker,
-            failing: Vec::new(),
-            unmeasured: Vec::new(),
-            flaky: Vec::new(),
-            is_flaky: false,
-            first_red: None,
-        };
-        let found = attempts.search(wanted);
+        let wanted = Mode::Baseline { coverage: wants_coverage, fast_path: self.takes_fast_paths(), woven: false };
+        let unwoven = self.workers[0].folders().lasting.join(format!("unwoven-{}", suite.id()));
+        let focus =
+            focus.filter(|own| self.takes_fast_paths() && own.trials.len() <= MOST_WOVEN && !is_recent(&unwoven));
+        let weaving = suite.runner().and_then(|runner| runner.weaver(&suite.commands)).zip(focus);
+        let narrowed = self.narrowed.get(&suite.id());
+
+        let mut attempts = Attempts::new(suite, &mut self.workers[0]);
+        attempts.weaving = weaving;
+        if let Some((narrowing, whole)) = narrowed {
+            (attempts.narrowing, attempts.failing) = (Some(narrowing), whole.set_aside.clone());
+        }
+        let mut found = attempts.search(wanted);
+        if let Ok(Ok(baseline)) = &mut found {
+            narrowed.inspect(|(_, whole)| whole.lend_measures_to(baseline));
+            if weaving.is_some() && baseline.counted.is_none() {
+                // Without the note, the next run only finds it out again.
+                let _ = std::fs::create_dir_all(unwoven.with_file_name("")).and(std::fs::write(&unwoven, ""));
+            }
+        }
         let Attempts { failing, flaky, is_flaky, first_red, .. } = attempts;
         self.clock.count(Activity::Baseline);
         let red = match (found?, first_red) {
@@ -223,6 +100,7 @@ impl Lab<'_> {
     ) {
         let (results, time) = (&baseline.results, (baseline.build_time + baseline.test_time).as_secs_f64());
         match results.runner {
+            Some(_) if baseline.narrowing.is_some() => {}
             Some(_) => {
                 let passed = counted(results.with_status(TestStatus::Passed).count(), "test");
                 tracing::info!("{passed} passed under {} in {time:.1} s", runner_name(suite, results));
@@ -257,6 +135,7 @@ impl Lab<'_> {
                 plain: None,
                 fast_path: None,
                 lacks_fast_path: false,
+                early_probes: EarlyProbes::default(),
             },
         );
     }

@@ -14,7 +14,7 @@ use super::sessions::FastWorker;
 use super::state::{Lab, counted};
 use crate::error::TrialError;
 use crate::exec::Ending;
-use crate::runner::{Purpose, Suite, SuiteRun, TestName, Trial};
+use crate::runner::{Purpose, Suite, SuiteRun, TestName, Trial, Worker};
 use crate::verdict::{Spacing, deal, evict, halve};
 
 /// The end of a long output may not say which tests failed.
@@ -229,19 +229,28 @@ impl Lab<'_> {
         groups: &[Vec<usize>],
         passed: &mut [bool],
     ) -> Result<(), TrialError> {
-        let (runner, logs) = (self.records[&suite.id()].runner(suite, terms.limits), &self.logs);
-        let outcome =
-            pool::share(&mut self.workers[..terms.jobs], groups.iter().zip(passed), |worker, (group, passed)| {
-                let run = runner.run(worker, &Trial::together(group.iter().map(|place| mutants[*place].trial)))?;
-                let heading = format!("{suite}, to confirm {}: {}", counted(group.len(), "survivor"), result_of(&run));
-                if !run.passed() {
-                    tracing::info!("{heading}");
-                }
-                group.iter().for_each(|place| logs.add(mutants[*place].number, &heading, &run.outcome.output));
-                *passed = run.passed();
-                Ok(())
-            });
+        let probes = self.take_early_probes(suite, terms.jobs)?;
+        let (record, logs) = (&self.records[&suite.id()], &self.logs);
+        let (runner, probe_runner) = (record.runner(suite, terms.limits), record.probe_runner(suite, terms.limits));
+        let confirm = |worker: &mut Worker<'_>, (group, passed): (&Vec<usize>, &mut bool)| {
+            let run = runner.run(worker, &Trial::together(group.iter().map(|place| mutants[*place].trial)))?;
+            let heading = format!("{suite}, to confirm {}: {}", counted(group.len(), "survivor"), result_of(&run));
+            if !run.passed() {
+                tracing::info!("{heading}");
+            }
+            group.iter().for_each(|place| logs.add(mutants[*place].number, &heading, &run.outcome.output));
+            *passed = run.passed();
+            Ok(())
+        };
+        let (workers, idle) = self.workers.split_at_mut(terms.jobs);
+        let (outcome, answers) = pool::both(
+            || pool::share(workers, groups.iter().zip(passed), confirm),
+            || probes.map(|probes| probes.run(&probe_runner, &mut idle[0])).transpose(),
+        );
         self.clock.count(Activity::Confirming);
+        if let Some((answers, record)) = answers?.zip(self.records.get_mut(&suite.id())) {
+            record.early_probes.answers = answers;
+        }
         outcome
     }
 

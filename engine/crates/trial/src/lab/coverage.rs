@@ -4,15 +4,24 @@ use xeric_base::RepoPath;
 
 use super::state::Lab;
 use crate::error::TrialError;
-use crate::runner::{Coverage, Suite};
+use crate::runner::{Coverage, Focus, Suite};
 
 impl Lab<'_> {
     /// The coverage of a suite's files, by its own tests and those of the packages that use it. Where it cannot be had,
     /// that is said and the files are left out.
     pub fn measure(&mut self, suite: &Suite) -> Result<Coverage, TrialError> {
+        self.measure_in(suite, None)
+    }
+
+    /// The same, though it may cover only the functions of a change. The baseline may then prepare the fast path too.
+    pub fn measure_change(&mut self, suite: &Suite, focus: &Focus<'_>) -> Result<Coverage, TrialError> {
+        self.measure_in(suite, Some(focus))
+    }
+
+    fn measure_in(&mut self, suite: &Suite, focus: Option<&Focus<'_>>) -> Result<Coverage, TrialError> {
         let mut all: Option<Coverage> = None;
         for next in suite.with_dependents() {
-            if let Err(error) = self.baseline(next, true) {
+            if let Err(error) = self.baseline_for(next, true, focus) {
                 self.do_without(suite, next, error, all.is_none())?;
                 continue;
             }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use xeric_base::listing;
 
@@ -151,6 +151,7 @@ impl Lab<'_> {
         round.start(record.command_time());
         let judge = &record.judge;
         let mut placed = Vec::from_iter(mutants.iter_mut().filter_map(|one| Some((used.place_of(one)?, &mut **one))));
+        spares::replace_refused(path, &mut placed);
         let likely_time = |(place, _): &(usize, _)| {
             let build = if path.first_group(*place).is_some() { path.opening_time() } else { Duration::ZERO };
             build + judge.likely_time(&path.reach(*place))
@@ -178,8 +179,9 @@ impl Lab<'_> {
         outcome = outcome.and_then(|()| finish(&mut workers, &mut placed));
         if outcome.is_ok() && !placed.iter().any(|(_, mutant)| mutant.need == Need::Required && mutant.is_untested()) {
             self.clock.count(Activity::FastPath);
-            let closing_time = spares::closing_time(&self.clock, self.limits.deadline);
-            outcome = spares::test(&mut workers, path, &mut placed, closing_time, test);
+            let end = Instant::now() + spares::time_left(&self.clock, record.command_time(), self.time_for_spares);
+            let closing_time = self.limits.deadline.map_or(end, |deadline| deadline.min(end));
+            outcome = spares::test(&mut workers, (path, judge), &mut placed, closing_time, test);
             outcome = outcome.and_then(|()| finish(&mut workers, &mut placed));
             self.clock.count(Activity::Spares);
             // Those that the budget has cut off are left for the next run.

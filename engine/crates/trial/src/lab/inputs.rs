@@ -1,11 +1,13 @@
 //! A hash of all that a suite's verdicts may depend on: files, commands, variables, tools and installed packages.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use regex::bytes::RegexSet;
+use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
+use xeric_base::RepoPath;
 
 use crate::exec::withheld_variables;
 use crate::runner::{Runner, Suite};
@@ -17,6 +19,31 @@ const LARGEST_READ: u64 = 4 << 20;
 /// The variables that are left out.
 const HARMLESS_VARIABLES: &str = include_str!("harmless-variables.txt");
 
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Inputs {
+    pub(super) rest: String,
+    /// The hash of each file that may hold tests.
+    pub(super) test_files: BTreeMap<RepoPath, String>,
+}
+
+impl Inputs {
+    /// The test files that have been added or edited since an earlier run. `None` if anything else has changed too.
+    pub(super) fn edited_since(&self, earlier: &Self) -> Option<Vec<RepoPath>> {
+        let is_none_lost = earlier.test_files.keys().all(|file| self.test_files.contains_key(file));
+        let edited = self.test_files.iter().filter(|(file, hash)| earlier.test_files.get(*file) != Some(hash));
+        (self.rest == earlier.rest && is_none_lost).then(|| edited.map(|(file, _)| file.clone()).collect())
+    }
+}
+
+/// A source file that has a word for tests in its path. Whether it has any tests is for the suite's runner to say.
+fn as_test_file(path: &Path, suite: &Suite) -> Option<RepoPath> {
+    const EXTENSIONS: [&str; 13] =
+        ["py", "js", "cjs", "mjs", "jsx", "ts", "cts", "mts", "tsx", "go", "rs", "java", "kt"];
+    let name = path.extension().filter(|own| EXTENSIONS.iter().any(|known| own == known)).and(path.to_str())?;
+    let is_named_so = ["test", "spec"].iter().any(|word| name.to_lowercase().contains(word));
+    RepoPath::new(name).ok().filter(|file| is_named_so && suite.file(file).is_none())
+}
+
 fn is_harmless(name: &str) -> bool {
     HARMLESS_VARIABLES
         .lines()
@@ -26,7 +53,7 @@ fn is_harmless(name: &str) -> bool {
         .any(|known| known == name)
 }
 
-pub fn hash(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> bool + Sync), limits: &str) -> String {
+pub fn hash(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> bool + Sync), limits: &str) -> Inputs {
     let mut hasher = blake3::Hasher::new();
     let mut add = |text: String| {
         hasher.update(text.as_bytes()).update(b"\0");
@@ -45,8 +72,9 @@ pub fn hash(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> 
     on_path.iter().for_each(|path| add(stamps(path, 0)));
     let outside = suite.with_dependents().flat_map(Suite::runner).flat_map(Runner::installed);
     outside.filter(|path| !path.starts_with(&blueprint.root)).for_each(|path| add(stamps(&path, 1)));
-    add(files(suite, blueprint, is_output));
-    hasher.finalize().to_hex().to_string()
+    let Inputs { rest, test_files } = files(suite, blueprint, is_output);
+    add(rest);
+    Inputs { rest: hasher.finalize().to_hex().to_string(), test_files }
 }
 
 /// The sizes and times of the files at or under a path.
@@ -87,7 +115,7 @@ fn other_projects(suite: &Suite, blueprint: &Blueprint) -> BTreeSet<PathBuf> {
 }
 
 /// All of the tree but for other projects; and each of those, or of the projects beside the tree, that the rest names.
-fn files(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> bool + Sync)) -> String {
+fn files(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> bool + Sync)) -> Inputs {
     let others = other_projects(suite, blueprint);
     let unnamed: Vec<&PathBuf> = others.iter().chain(&blueprint.neighbours).collect();
     let pattern = |folder: &&PathBuf| {
@@ -105,6 +133,7 @@ fn files(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> boo
     let entries = blueprint.entries.iter().filter(|(path, _)| !path.starts_with(".git") && !is_output(path));
     let entries = entries.chain(packages.iter().map(|(path, recipe)| (*path, recipe)));
     let (mut left, mut hasher) = (Vec::from_iter(entries), blake3::Hasher::new());
+    let mut test_files = BTreeMap::new();
     loop {
         let is_due = |path: &Path| match path.ancestors().find(|folder| others.contains(*folder)) {
             Some(project) => named.iter().any(|at| unnamed[*at] == project),
@@ -114,7 +143,7 @@ fn files(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> boo
         if due.is_empty() {
             let beside = named.iter().map(|at| unnamed[*at]).filter(|folder| folder.is_absolute());
             hasher.update(beside.map(|folder| stamps(folder, usize::MAX)).collect::<String>().as_bytes());
-            return hasher.finalize().to_hex().to_string();
+            return Inputs { rest: hasher.finalize().to_hex().to_string(), test_files };
         }
         let describe = |(path, recipe): &(&PathBuf, &Recipe)| match recipe {
             Recipe::File(file)
@@ -136,8 +165,13 @@ fn files(suite: &Suite, blueprint: &Blueprint, is_output: &(dyn Fn(&Path) -> boo
             Recipe::Folder => (String::new(), Vec::new()),
             other => (format!("{path:?}{other:?}"), Vec::new()),
         };
-        for (text, found) in due.par_iter().map(describe).collect::<Vec<(String, Vec<usize>)>>() {
-            hasher.update(text.as_bytes());
+        let described: Vec<(String, Vec<usize>)> = due.par_iter().map(describe).collect();
+        for ((path, _), (text, found)) in due.iter().zip(described) {
+            if let Some(file) = as_test_file(path, suite) {
+                test_files.insert(file, format!("{:.16}", blake3::hash(text.as_bytes()).to_hex()));
+            } else {
+                hasher.update(text.as_bytes());
+            }
             named.extend(found);
         }
     }

@@ -1,10 +1,13 @@
 //! The top layer: gives the workers their work, suite by suite, and says what is going on.
 
 mod agenda;
+mod attempts;
 mod baseline;
 mod clock;
 mod confirm;
 mod coverage;
+mod early_probes;
+mod edited;
 mod fast;
 mod inputs;
 mod limits;
@@ -25,6 +28,8 @@ mod typing;
 mod unswitched;
 
 pub use agenda::{Item, Need, Typing};
+pub use edited::BaselineNotes;
+pub use inputs::Inputs;
 pub use limits::{Effort, Event, Limits};
 pub use probing::Probed;
 pub use state::Lab;

@@ -1,6 +1,7 @@
 //! The way of a mutant: through its own suite, then those of the packages that use its own, each on a fast path or under the
 //! whole command; and if it survives them all and is to be shown, through its confirmation.
 
+use std::collections::BTreeSet;
 use std::time::Instant;
 
 use xeric_base::{RepoPath, Status};
@@ -13,6 +14,19 @@ use super::state::Lab;
 use crate::error::TrialError;
 use crate::runner::{Suite, Trial};
 use crate::verdict::{Route, Verdict};
+
+/// For a run that goes on. The report may yet rank others above them.
+fn tell_of_findings(all: &[&mut Mutant<'_>], numbers: impl Iterator<Item = usize>) {
+    let in_short = |code: &[u8]| {
+        let text = String::from_utf8_lossy(code).replace(char::is_control, " ");
+        console::truncate_str(&Vec::from_iter(text.split_whitespace()).join(" "), 60, "…").into_owned()
+    };
+    for Trial { path, node, edit, .. } in numbers.filter_map(|number| all.get(number)).map(|mutant| mutant.trial) {
+        let (line, old) = (node.tree().lines().line_of(edit.range.start), &node.tree().source()[edit.range.indices()]);
+        let place = format!("{path}:{line}").replace(char::is_control, " ");
+        tracing::info!("confirmed at {place}: no test notices `{}` → `{}`", in_short(old), in_short(&edit.replacement));
+    }
+}
 
 impl Lab<'_> {
     /// Tests the trials whose verdicts are pending, in their order. Those that were reached are kept even if it ends early.
@@ -61,7 +75,7 @@ impl Lab<'_> {
         all: &mut [&mut Mutant<'t>],
         shown: Shown<'_>,
     ) -> Result<Vec<RepoPath>, TrialError> {
-        let (mut fast_paths, mut unloaded) = (Vec::new(), Vec::new());
+        let (mut fast_paths, mut unloaded, mut told) = (Vec::new(), Vec::new(), BTreeSet::new());
         let required = all.iter().filter(|mutant| mutant.life.is_waiting() && mutant.need == Need::Required).count();
         self.round = Round::first(self.limits.deadline, required);
         loop {
@@ -76,6 +90,7 @@ impl Lab<'_> {
             let for_replacements = || (replacements > 0).then(|| Round::first(self.limits.deadline, replacements));
             let Some(next) = self.round.next().or_else(for_replacements) else { return Ok(unloaded) };
             self.round = next;
+            tell_of_findings(all, now_shown.into_iter().filter(|number| told.insert(*number)));
         }
     }
 

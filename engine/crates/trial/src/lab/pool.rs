@@ -19,6 +19,14 @@ pub fn each<W: Send, T: Send>(workers: &mut [W], work: impl Fn(&mut W) -> T + Sy
     })
 }
 
+/// Does two things at once.
+pub fn both<A, B: Send>(one: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, B) {
+    std::thread::scope(|scope| {
+        let thread = scope.spawn(other);
+        (one(), thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
+
 /// Shares items out among the workers, in order, until they run out or one fails.
 pub fn share<W: Send, I>(
     workers: &mut [W],

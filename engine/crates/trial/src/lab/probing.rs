@@ -15,7 +15,7 @@ use super::state::{Lab, counted};
 use crate::error::TrialError;
 use crate::exec::Ending;
 use crate::runner::probes::{Payload, Probe, blamed_by, with_probes};
-use crate::runner::{Mode, Reading, Suite, SuiteRunner, TestName, Worker};
+use crate::runner::{Reading, Suite, SuiteRunner, TestName, Worker};
 
 /// How often a run is repeated without the probes that the last one has settled or refused.
 const MOST_REPEATS: usize = 4;
@@ -72,7 +72,7 @@ struct Probing<'r, 'a> {
     answers: &'r mut [Probed],
 }
 
-fn marks_in(folder: &Path) -> BTreeSet<usize> {
+pub(super) fn marks_in(folder: &Path) -> BTreeSet<usize> {
     let entries = folder.read_dir().into_iter().flatten().flatten();
     entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()
 }
@@ -165,7 +165,7 @@ impl<'a> Lab<'a> {
         let (mut answers, mut has_none_passed) = (vec![Probed::NeverRuns; probes.len()], true);
         for suite in own.with_dependents() {
             let open = probes.iter().copied().enumerate().filter(|(number, _)| answers[*number] != Probed::Runs);
-            let open: Numbered<'_> = open.collect();
+            let mut open: Numbered<'_> = open.collect();
             if open.is_empty() {
                 break;
             }
@@ -174,6 +174,14 @@ impl<'a> Lab<'a> {
                 continue;
             }
             has_none_passed = false;
+            let record = &self.records[&suite.id()];
+            open.retain(|(number, probe)| {
+                let known = record.knows_of(probe).inspect(|known| answers[*number] = answers[*number].max(*known));
+                known.is_none()
+            });
+            if open.is_empty() {
+                continue;
+            }
             tracing::info!(
                 "running {suite} with {}, to check that no test runs that code",
                 counted(open.len(), "probe")
@@ -194,9 +202,7 @@ impl<'a> Lab<'a> {
     }
 
     fn probing<'r>(&'r mut self, suite: &'r Suite, jobs: usize, answers: &'r mut [Probed]) -> Probing<'r, 'a> {
-        let runner = self.records[&suite.id()].runner(suite, self.likely_terms(suite, jobs).limits);
-        // Every test must run, even after one has failed.
-        let runner = SuiteRunner { mode: runner.mode.map(|_| Mode::UNMEASURED), ..runner };
+        let runner = self.records[&suite.id()].probe_runner(suite, self.likely_terms(suite, jobs).limits);
         Probing { runner, workers: &mut self.workers[..jobs], deadline: self.limits.deadline, answers }
     }
 }

@@ -6,8 +6,11 @@ use std::time::Duration;
 use xeric_base::{RepoPath, Status};
 
 use super::agenda::{Item, Need, Typing};
+use super::early_probes::EarlyProbes;
 use super::limits::Event;
+use super::probing::Probed;
 use super::round::Round;
+use crate::runner::probes::Probe;
 use crate::runner::{Baseline, CommandLimits, Coverage, FastPath, Mode, Suite, SuiteRunner, Test, TestName, Trial};
 use crate::verdict::{Judge, Life, Route};
 
@@ -24,6 +27,7 @@ pub struct SuiteRecord {
     pub fast_path: Option<Result<(), String>>,
     /// It has none, or that has failed. So it is not tried again.
     pub lacks_fast_path: bool,
+    pub early_probes: EarlyProbes,
 }
 
 /// How a suite's whole command is run on mutants.
@@ -51,8 +55,21 @@ impl SuiteRecord {
             suite,
             mode: self.baseline.mode.map(|_| Mode::Mutant),
             set_aside: &self.baseline.set_aside,
+            narrowing: None,
             limits,
         }
+    }
+
+    /// For runs with probes. Every test must run, even after one has failed; but none that the baseline has left out.
+    pub fn probe_runner<'a>(&'a self, suite: &'a Suite, limits: CommandLimits) -> SuiteRunner<'a> {
+        let (mode, narrowing) = (self.baseline.mode.map(|_| Mode::UNMEASURED), self.baseline.narrowing.as_ref());
+        SuiteRunner { mode, narrowing, ..self.runner(suite, limits) }
+    }
+
+    /// A probe's answer, if it needs no run.
+    pub fn knows_of(&self, probe: &Probe<'_>) -> Option<Probed> {
+        let never_runs = self.baseline.counted.iter().any(|own| own.never_runs(probe.path(), probe.node().range()));
+        never_runs.then_some(Probed::NeverRuns).or_else(|| self.early_probes.answer(probe))
     }
 }
 
@@ -85,13 +102,20 @@ pub struct Mutant<'t> {
 }
 
 impl<'t> Mutant<'t> {
-    pub fn new(number: usize, trial: &'t Trial<'t>, Item { need, verdict, typing }: Item) -> Self {
-        let life = Life::new(trial.path, trial.line(), &verdict);
+    pub fn new(number: usize, trial: &'t Trial<'t>, item: Item) -> Self {
+        let Item { need, verdict, typing, killers, has_passed_the_rest } = item;
+        let mut life = Life::new(trial.path, trial.line(), &verdict).with_killers(killers);
+        if has_passed_the_rest {
+            life.note_reached();
+        }
         Self { number, trial, life, first_route: Route::Untested, need, typing }
     }
 
     pub fn item(&self) -> Item {
-        Item::new(self.need, self.life.verdict(), self.typing.clone())
+        Item {
+            killers: self.life.killers().to_owned(),
+            ..Item::new(self.need, self.life.verdict(), self.typing.clone())
+        }
     }
 
     pub fn line(&self) -> (&'t RepoPath, u32) {
@@ -111,7 +135,7 @@ impl<'t> Mutant<'t> {
         !self.is_untested() || self.need == Need::Required && round.takes_new_mutants()
     }
 
-    /// Leaves a spare without a verdict.
+    /// Leaves it without a verdict.
     pub fn pass_over(&mut self) {
         self.life.forget();
         (self.need, self.first_route) = (Need::Reserve, Route::Untested);

@@ -42,7 +42,9 @@ impl TestRunner for FastWorker<'_, '_, '_> {
     fn run_tests(&mut self, request: &TestRequest<'_>) -> Result<TestRun, TrialError> {
         let run = self.with_session(|session, worker| session.run(worker, request))?;
         let tests = match run.outcome {
-            TestOutcome::Failed(Some(at)) | TestOutcome::OutOfTime(Some(at)) => request.tests.get(at..=at),
+            TestOutcome::Failed(Some(at)) | TestOutcome::OutOfTime(Some(at)) | TestOutcome::Endless(Some(at)) => {
+                request.tests.get(at..=at)
+            }
             _ => None,
         };
         let names = match tests.unwrap_or(request.tests) {

@@ -13,16 +13,16 @@ use super::pool;
 use super::record::Mutant;
 use crate::error::TrialError;
 use crate::runner::{FastPath, Reach};
-use crate::verdict::Route;
+use crate::verdict::{Judge, Route};
 
-/// Spares may take as long as the required mutants have on fast paths, and at least this long.
-const LEAST_TIME: Duration = Duration::from_secs(10);
+/// Spares may take half as long as the required mutants have on fast paths. They get at least half a run of the command,
+/// within these bounds.
+const LEAST_TIME: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(10));
 
-/// When the last spare may be begun.
-pub fn closing_time(clock: &Clock, deadline: Option<Instant>) -> Instant {
-    let spent = clock.time_of(Activity::Spares);
-    let end = Instant::now() + clock.time_of(Activity::FastPath).max(LEAST_TIME).saturating_sub(spent);
-    deadline.map_or(end, |deadline| deadline.min(end))
+/// How long the spares may still take. `given` is the user's own figure for them all.
+pub fn time_left(clock: &Clock, command_time: Duration, given: Option<Duration>) -> Duration {
+    let usual = (clock.time_of(Activity::FastPath) / 2).max((command_time / 2).clamp(LEAST_TIME.0, LEAST_TIME.1));
+    given.unwrap_or(usual).saturating_sub(clock.time_of(Activity::Spares))
 }
 
 /// Whether a mutant only needs its switch set, and no build or new runner of its own.
@@ -30,10 +30,30 @@ pub fn is_cheap(path: &dyn FastPath, place: usize) -> bool {
     path.reach(place) != Reach::Unknown && path.first_group(place).is_none() && !path.judges_plain_edit(place)
 }
 
-/// Tests spares in their order, but first those of the lines that have no survivor yet. Each has its place on the fast path.
+/// A mutant that the compiler has refused would cost a build, most likely only to be refused again. So if its line has a cheap
+/// spare, that is required in its place. Each mutant has its place on the fast path.
+pub fn replace_refused(path: &dyn FastPath, mutants: &mut [(usize, &mut Mutant<'_>)]) {
+    for at in 0..mutants.len() {
+        let (place, refused) = &mutants[at];
+        if refused.need != Need::Required || !refused.is_untested() || !path.is_refused(*place) {
+            continue;
+        }
+        let line = refused.line();
+        let is_next = |(place, mutant): &&mut (usize, &mut Mutant<'_>)| {
+            mutant.line() == line && mutant.is_untested_spare() && is_cheap(path, *place)
+        };
+        if let Some((_, next)) = mutants.iter_mut().find(is_next) {
+            next.need = Need::Required;
+            mutants[at].1.pass_over();
+        }
+    }
+}
+
+/// Tests spares in their order, but first those of the lines that have no survivor yet. None is begun that is not likely to
+/// be over by the closing time.
 pub fn test<'m, 't, W: Send>(
     workers: &mut [W],
-    path: &dyn FastPath,
+    (path, judge): (&dyn FastPath, &Judge),
     mutants: &mut [(usize, &'m mut Mutant<'t>)],
     closing_time: Instant,
     test: impl Fn(&mut W, &mut (usize, &'m mut Mutant<'t>)) -> Result<(), TrialError> + Sync,
@@ -43,7 +63,8 @@ pub fn test<'m, 't, W: Send>(
     for takes_every_line in [false, true] {
         let is_due = |(place, mutant): &&mut (usize, &mut Mutant<'_>)| {
             let is_open = takes_every_line || !pool::lock(&lines_with_survivor).contains(&mutant.line());
-            mutant.is_untested_spare() && is_open && is_cheap(path, *place) && Instant::now() < closing_time
+            let is_in_time = || Instant::now() + judge.likely_time(&path.reach(*place)) < closing_time;
+            mutant.is_untested_spare() && is_open && is_cheap(path, *place) && is_in_time()
         };
         pool::share(workers, mutants.iter_mut().filter(is_due), |worker, placed| {
             test(worker, placed)?;

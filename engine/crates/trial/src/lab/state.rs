@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use xeric_base::RepoPath;
 use xeric_change::WorkTree;
 
 use super::clock::{Activity, Clock};
-use super::inputs;
+use super::edited::BaselineNotes;
+use super::inputs::{self, Inputs};
 use super::limits::{Effort, Event, Limits};
 use super::logs::Logs;
 use super::record::SuiteRecord;
@@ -15,7 +17,7 @@ use super::round::Round;
 use crate::error::{RedBaseline, TrialError};
 use crate::exec::Local;
 use crate::platform::{self, Interrupt};
-use crate::runner::{Results, Suite, SuiteId, TypeError, Worker};
+use crate::runner::{Narrowing, Results, Suite, SuiteId, TypeError, Worker};
 use crate::runners::is_project;
 use crate::workspace::{Blueprint, Scratch, Workspace};
 
@@ -33,6 +35,8 @@ pub struct Lab<'a> {
     pub(super) tell: &'a (dyn Fn(Event<'_>) + Sync),
     pub(super) records: BTreeMap<SuiteId, SuiteRecord>,
     pub(super) red: BTreeMap<SuiteId, RedSuite>,
+    /// The suites of which only the edited tests have a baseline, each with what is known of all its tests.
+    pub(super) narrowed: BTreeMap<SuiteId, (Narrowing, BaselineNotes)>,
     pub(super) logs: Logs,
     pub(super) clock: Clock,
     pub(super) round: Round,
@@ -46,6 +50,8 @@ pub struct Lab<'a> {
     pub(super) confirms_up_to: usize,
     /// See [`Lab::trust_unshown_survivors`].
     pub(super) trusts_unshown: bool,
+    /// See [`Lab::give_spares`].
+    pub(super) time_for_spares: Option<Duration>,
     /// What the type checker says of each suite's unmutated code, if it can tell.
     pub(super) usual_type_errors: BTreeMap<SuiteId, Option<Vec<TypeError>>>,
     /// No test has been found to be flaky.
@@ -77,6 +83,7 @@ impl Lab<'_> {
             tell,
             records: BTreeMap::new(),
             red: BTreeMap::new(),
+            narrowed: BTreeMap::new(),
             logs: Logs::default(),
             clock,
             round: Round::default(),
@@ -85,6 +92,7 @@ impl Lab<'_> {
             checks_types: false,
             confirms_up_to: 0,
             trusts_unshown: false,
+            time_for_spares: None,
             usual_type_errors: BTreeMap::new(),
             is_steady: true,
             effort: Effort::default(),
@@ -96,6 +104,12 @@ impl Lab<'_> {
 
     /// A hash of all that a suite's verdicts may depend on. `is_output` tells the files that xeric itself writes.
     pub fn inputs(&self, suite: &Suite, is_output: &(dyn Fn(&Path) -> bool + Sync)) -> String {
+        let Inputs { rest, test_files } = self.inputs_apart(suite, is_output);
+        blake3::hash(format!("{rest}{test_files:?}").as_bytes()).to_string()
+    }
+
+    /// The same, with the files apart that may hold tests.
+    pub fn inputs_apart(&self, suite: &Suite, is_output: &(dyn Fn(&Path) -> bool + Sync)) -> Inputs {
         let Limits { time, memory, retries, is_plain, .. } = self.limits;
         inputs::hash(suite, self.blueprint, is_output, &format!("{time:?} {memory:?} {retries} {is_plain}"))
     }
@@ -118,6 +132,11 @@ impl Lab<'_> {
     /// Limits [`Lab::confirm_up_to`] to the survivors of a fast path that skips a step of the command's build.
     pub fn trust_unshown_survivors(&mut self) {
         self.trusts_unshown = true;
+    }
+
+    /// Lets the spares take this long, in place of their usual share of the time.
+    pub fn give_spares(&mut self, time: Duration) {
+        self.time_for_spares = Some(time);
     }
 
     pub(super) fn takes_fast_paths(&self) -> bool {

@@ -51,7 +51,8 @@ impl Lab<'_> {
             command: suite.command(),
             folder: suite.folder().clone(),
             runner: runner_name(suite, results),
-            tests: ran.filter(|result| !set_aside.iter().any(|test| test.is_same(&result.test))).count(),
+            tests: ran.filter(|result| !set_aside.iter().any(|test| test.is_same(&result.test))).count()
+                + self.tests_left_out(suite).len(),
             skipped_tests: set_aside.iter().map(ToString::to_string).collect(),
             fast_path: fast_path.is_ok(),
             why: fast_path.err(),

@@ -51,6 +51,7 @@ pub fn try_survivors(
                 mutants: &[*place],
                 tests: &Vec::from_iter(group),
                 time_limit: policy.limit_against_hang(usual),
+                hit_limit: u64::from(u32::MAX),
                 memory_limit: policy.memory,
             };
             if !worker.run_tests(&request)?.passed() {

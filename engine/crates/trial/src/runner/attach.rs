@@ -1,6 +1,6 @@
 //! Gets one run of a project's commands ready, with the hook in place.
 
-use super::hook::{Hook, Mode};
+use super::hook::{Hook, Mode, Narrowing};
 use super::interface::Runner;
 use super::launch::{Commands, Launch};
 use super::results::TestName;
@@ -66,9 +66,17 @@ pub fn attach<'h>(
     worker: &Worker<'_>,
     mode: Mode,
     set_aside: &'h [TestName],
+    narrowing: Option<&'h Narrowing>,
 ) -> Result<(Hook<'h>, Launch), TrialError> {
     let folder = worker.workspace.new_folder("hook")?;
-    let hook = Hook { mode, folder, copy: worker.root().to_owned(), set_aside, arguments: &commands.hook_arguments };
+    let hook = Hook {
+        mode,
+        folder,
+        copy: worker.root().to_owned(),
+        set_aside,
+        narrowing,
+        arguments: &commands.hook_arguments,
+    };
     let orders = hook.folder.join("hook.json");
     let write = || std::fs::write(&orders, serde_json::to_vec(&hook)?);
     write().map_err(at(&orders))?;

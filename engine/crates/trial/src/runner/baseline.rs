@@ -7,8 +7,9 @@ use std::time::Duration;
 use xeric_base::RepoPath;
 use xeric_coverage::FileCoverage;
 
-use super::hook::Mode;
+use super::hook::{Mode, Narrowing};
 use super::results::{Results, TestName};
+use super::schemata::Counted;
 
 /// The largest coverage report that is read.
 pub const MAX_REPORT_BYTES: u64 = 1 << 30;
@@ -24,6 +25,10 @@ pub struct Baseline {
     pub results: Results,
     /// The tests that fail without a mutant.
     pub set_aside: Vec<TestName>,
+    /// If it ran only some test files. Its times are still those of the whole suite.
+    pub narrowing: Option<Narrowing>,
+    /// If it was of woven code.
+    pub counted: Option<Counted>,
     /// What the hook wrote.
     pub folder: PathBuf,
     /// Or why there is none.

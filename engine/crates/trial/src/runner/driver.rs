@@ -7,7 +7,7 @@
 //! | --- | --- | --- |
 //! | `ready` | | nothing more, once the runner has started |
 //! | `survey` | `part` | `tests`, a list of [`Surveyed`]; `count`, how many of the runner's own tests passed |
-//! | `run` | `seconds`, `mutant` (or null), `tests` (their selectors) | [`RunAnswer`] |
+//! | `run` | `seconds` and `hits` (its limits), `mutant` (or null), `tests` (their selectors), `usual` (their seconds) | [`RunAnswer`] |
 //!
 //! A driver may know more requests, and says so in its own file.
 
@@ -27,7 +27,7 @@ const PREFIX: &str = r#"{"xeric":1"#;
 const GRACE: Duration = Duration::from_millis(500);
 
 /// One test, as a driver's survey gives it.
-#[derive(Deserialize)]
+#[derive(Deserialize, Default)]
 struct Surveyed {
     name: String,
     selector: Value,
@@ -35,6 +35,7 @@ struct Surveyed {
     overhead: f64,
     passed: bool,
     sites: Vec<Site>,
+    hits: u64,
 }
 
 #[derive(Deserialize, Default)]
@@ -52,6 +53,7 @@ enum Word {
     Passed,
     Failed,
     Timeout,
+    Endless,
     Unviable,
     Unable,
 }
@@ -144,6 +146,7 @@ impl Driver {
             overhead: seconds(found.overhead),
             standing: if found.passed { Standing::Passes } else { Standing::Broken },
             sites: found.sites,
+            hits: found.hits,
         };
         let (reply, output) = self.exchange(&json!({"do": "survey", "part": part}), time_limit, None)?;
         let answer = match reply {
@@ -157,9 +160,7 @@ impl Driver {
                 answer.count,
                 answer.message
             );
-            let name = part.to_owned();
-            let lost =
-                Surveyed { name, selector: Value::Null, seconds: 0.0, overhead: 0.0, passed: false, sites: vec![] };
+            let lost = Surveyed { name: part.to_owned(), ..Surveyed::default() };
             tests.retain(|other| other.name != part || other.standing != Standing::Broken);
             tests.push(test(lost));
         }
@@ -169,8 +170,10 @@ impl Driver {
     /// `mutant` is in the driver's own terms.
     pub fn run(&mut self, mutant: Value, request: &TestRequest<'_>) -> Result<TestRun, TrialError> {
         let tests = Vec::from_iter(request.tests.iter().map(|test| &test.selector));
-        let seconds = request.time_limit.as_secs_f64();
-        let message = json!({"do": "run", "seconds": seconds, "mutant": mutant, "tests": tests});
+        let usual = Vec::from_iter(request.tests.iter().map(|test| (test.time + test.overhead).as_secs_f64()));
+        let (seconds, hits) = (request.time_limit.as_secs_f64(), request.hit_limit);
+        let message =
+            json!({"do": "run", "seconds": seconds, "hits": hits, "mutant": mutant, "tests": tests, "usual": usual});
         self.attempt(&message, request.time_limit + GRACE, request.memory_limit)
     }
 
@@ -189,6 +192,7 @@ impl Driver {
                     Word::Passed => TestOutcome::Passed { took_effect },
                     Word::Failed => TestOutcome::Failed(test),
                     Word::Timeout => TestOutcome::OutOfTime(test),
+                    Word::Endless => TestOutcome::Endless(test),
                     Word::Unviable => TestOutcome::Unviable,
                     Word::Unable => TestOutcome::Unable,
                 }

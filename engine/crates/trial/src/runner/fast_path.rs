@@ -23,6 +23,8 @@ pub struct Test {
     pub overhead: Duration,
     pub standing: Standing,
     pub sites: Vec<Site>,
+    /// About how often it runs the busiest of those, and rather too high. It may be 0 for a few.
+    pub hits: u64,
 }
 
 /// How a test of the baseline fares on the fast path, without a mutant.
@@ -52,6 +54,8 @@ pub struct TestRequest<'a> {
     /// All of one group. A session keeps to their order if it can, and may stop at the first that fails.
     pub tests: &'a [&'a Test],
     pub time_limit: Duration,
+    /// A mutant that runs more often than this is in an endless loop.
+    pub hit_limit: u64,
     pub memory_limit: Option<u64>,
 }
 
@@ -64,6 +68,8 @@ pub enum TestOutcome {
     /// With the test's place in the request, if that is known.
     Failed(Option<usize>),
     OutOfTime(Option<usize>),
+    /// It was ended by a count of hits, which unlike the clock does not depend on the machine's load.
+    Endless(Option<usize>),
     OutOfMemory,
     /// The compiler's words are in the output.
     Unviable,
@@ -116,6 +122,11 @@ pub trait FastPath: Sync {
     }
 
     fn reach(&self, mutant: usize) -> Reach;
+
+    /// Whether the compiler has refused the mutant behind the switch, and so is likely to refuse its plain edit.
+    fn is_refused(&self, _mutant: usize) -> bool {
+        false
+    }
 
     /// Whether the mutant's code also runs where the fast path does not switch it, as in a step of the build. Then only
     /// the whole command can say that it survives.
@@ -183,6 +194,7 @@ impl std::fmt::Display for TestOutcome {
             Self::Passed { .. } => "passed",
             Self::Failed(_) => "failed",
             Self::OutOfTime(_) => "out of time",
+            Self::Endless(_) => "in an endless loop",
             Self::OutOfMemory => "out of memory",
             Self::Unviable => "does not build",
             Self::Unable => "could not be run",

@@ -27,7 +27,7 @@ impl Held {
     pub fn start(runner: &dyn Runner, worker: &mut Worker<'_>, context: &Context<'_>) -> Result<Self, TrialError> {
         let Context { commands, baseline, .. } = context;
         let mode = Mode::Capture { runners: baseline.results.invocations.len() };
-        let (hook, launch) = attach(runner, commands, worker, mode, &baseline.set_aside)?;
+        let (hook, launch) = attach(runner, commands, worker, mode, &baseline.set_aside, baseline.narrowing.as_ref())?;
         let time_limit = (baseline.build_time + baseline.test_time) * 3 + CommandLimits::LEAST_BUILD_TIME;
         if let Some(build) = &launch.build {
             let built = worker.run(&build.command(worker.root(), &launch.environment).within(time_limit, None))?;

@@ -10,9 +10,11 @@
 //! | `result` | A [`TestResult`]. It also stops the test |
 //! | `held` | See [`Mode::Capture`] |
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use xeric_base::RepoPath;
 
 use super::results::{Invocation, Results, TestName, TestResult, TestStatus};
 
@@ -25,6 +27,8 @@ pub enum Mode {
         coverage: bool,
         /// What a fast path needs is collected.
         fast_path: bool,
+        /// The mutants are in the code, with their switch off. That tells what runs, so no tool for coverage is needed.
+        woven: bool,
     },
     /// The runner stops at the first failure, if it can.
     Mutant,
@@ -35,7 +39,12 @@ pub enum Mode {
 
 impl Mode {
     /// A baseline that measures nothing.
-    pub const UNMEASURED: Self = Self::Baseline { coverage: false, fast_path: false };
+    pub const UNMEASURED: Self = Self::Baseline { coverage: false, fast_path: false, woven: false };
+    pub const WOVEN: Self = Self::Baseline { coverage: false, fast_path: true, woven: true };
+
+    pub fn has_woven_code(self) -> bool {
+        matches!(self, Self::Capture { .. } | Self::WOVEN)
+    }
 
     pub fn is_baseline(self) -> bool {
         matches!(self, Self::Baseline { .. })
@@ -50,6 +59,15 @@ impl Mode {
     }
 }
 
+/// Says that only the tests of some files need to run. A runner that cannot choose so finely runs more.
+#[derive(Debug, Clone, Serialize)]
+pub struct Narrowing {
+    pub files: Vec<RepoPath>,
+    /// Of the containers that are known, those with tests of these files, and the others.
+    pub containers: BTreeSet<String>,
+    pub other_containers: BTreeSet<String>,
+}
+
 /// The orders for one run of a test command.
 #[derive(Debug, Clone, Serialize)]
 pub struct Hook<'a> {
@@ -61,6 +79,7 @@ pub struct Hook<'a> {
     pub copy: PathBuf,
     /// Tests that must not run, or not count.
     pub set_aside: &'a [TestName],
+    pub narrowing: Option<&'a Narrowing>,
     /// To be added to the runner's own.
     pub arguments: &'a [String],
 }

@@ -1,5 +1,6 @@
 //! What xeric must know of one ecosystem's test runners.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -7,11 +8,12 @@ use std::time::Duration;
 use xeric_base::RepoPath;
 
 use super::baseline::{Baseline, Coverage};
-use super::fast_path::FastPath;
+use super::fast_path::{FastPath, Site};
 use super::hook::Hook;
 use super::launch::{Commands, Launch};
 use super::options::RunnerName;
 use super::results::Results;
+use super::schemata::{Dialect, Schema};
 use super::trial::Trial;
 use super::type_checker::TypeChecker;
 use super::worker::Worker;
@@ -105,6 +107,24 @@ impl Context<'_> {
 /// A fast path, or why there is none for these tests. One that should work and does not is [`TrialError::Shortcut`].
 pub type Offer<'t> = Result<Box<dyn FastPath + 't>, String>;
 
+/// What it takes for a baseline to be of woven code. That one build and run then gives the coverage and the fast path too.
+pub trait Weaver {
+    fn dialect(&self) -> &'static Dialect;
+
+    /// Puts the woven code into a clean copy, with whatever it needs beside it.
+    fn equip(&self, worker: &mut Worker<'_>, schema: &Schema) -> Result<(), TrialError> {
+        schema.write_to(worker)
+    }
+
+    /// The errors of a build that has failed, each on a line that begins with `path:line:`.
+    fn compiler_errors(&self, output: &str) -> String {
+        output.to_owned()
+    }
+
+    /// The sites that ran, in any process of a run that has just passed.
+    fn reached(&self, folders: &Folders, hook: &Hook<'_>) -> BTreeSet<Site>;
+}
+
 /// The tools of one project.
 pub trait Runner: Send + Sync {
     fn project(&self) -> &Project;
@@ -159,6 +179,21 @@ pub trait Runner: Send + Sync {
 
     /// The coverage of a baseline that has just passed, or why there is none.
     fn coverage(&self, worker: &Worker<'_>, hook: &Hook<'_>, results: &Results) -> Result<Coverage, String>;
+
+    /// Whether its coverage seldom misses code that runs. Then probes can wait until a worker is idle.
+    fn has_close_coverage(&self) -> bool {
+        false
+    }
+
+    /// `None` where the baseline of these commands has to be of the code as it is.
+    fn weaver(&self, _commands: &Commands) -> Option<&dyn Weaver> {
+        None
+    }
+
+    /// Whether a test may be written in a file. Its name is as [`TestName`](super::TestName) shows it, or only its container.
+    fn may_hold(&self, _file: &RepoPath, _test: &str) -> bool {
+        false
+    }
 
     /// Saves in the hook's folder what the fast path needs of the copy, after a baseline that has just passed.
     fn save_for_fast_path(&self, _worker: &Worker<'_>, _hook: &Hook<'_>) -> std::io::Result<()> {

@@ -31,13 +31,13 @@ pub use fast_path::{
 };
 pub use helpers::{helper_path, helper_text};
 pub use hold::Held;
-pub use hook::{Hook, Mode, read_events};
-pub use interface::{Context, Detected, Offer, Project, Reading, Runner};
+pub use hook::{Hook, Mode, Narrowing, read_events};
+pub use interface::{Context, Detected, Offer, Project, Reading, Runner, Weaver};
 pub use launch::{Commands, Launch, Step};
 pub use options::{GivenCommands, RunnerName, SourceFile, SuiteOptions};
 pub use results::{Invocation, Results, TestName, TestResult, TestStatus};
 pub use suite::{Suite, SuiteId, Suites};
 pub use suite_run::{CommandLimits, CommandOutcome, CommandRunner, Start, SuiteRun, SuiteRunner};
-pub use trial::Trial;
+pub use trial::{Focus, Trial};
 pub use type_checker::{TypeChecker, TypeError};
 pub use worker::Worker;

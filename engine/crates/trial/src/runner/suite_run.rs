@@ -6,10 +6,11 @@ use std::time::Duration;
 use xeric_base::RepoPath;
 
 use super::attach::{attach, environment_of};
-use super::hook::{Hook, Mode};
-use super::interface::Reading;
+use super::hook::{Hook, Mode, Narrowing};
+use super::interface::{Reading, Weaver};
 use super::launch::{Launch, Step};
 use super::results::{Results, TestName, TestStatus};
+use super::schemata::{Loom, Schema};
 use super::suite::Suite;
 use super::trial::Trial;
 use super::worker::Worker;
@@ -99,6 +100,7 @@ pub struct SuiteRunner<'a> {
     pub set_aside: &'a [TestName],
     /// The tests during which nothing is measured, for a runner that [can pause](super::Runner::can_pause_measuring).
     pub unmeasured: &'a [TestName],
+    pub narrowing: Option<&'a Narrowing>,
     pub limits: CommandLimits,
 }
 
@@ -111,6 +113,32 @@ impl<'a> SuiteRunner<'a> {
     ) -> Result<SuiteRun<'a>, TrialError> {
         worker.workspace.start_over()?;
         files.iter().try_for_each(|(path, content)| worker.workspace.put(path.as_str().as_ref(), content))?;
+        self.build_and_test(worker)
+    }
+
+    /// On a clean copy with woven code, less the mutants that do not build. Returns the last run, and its code if that built.
+    pub fn run_woven(
+        &self,
+        worker: &mut Worker<'_>,
+        weaver: &dyn Weaver,
+        loom: Loom<'_>,
+    ) -> Result<(SuiteRun<'a>, Option<Schema>), TrialError> {
+        let mut last = None;
+        let built = loom.built(|schema| {
+            worker.workspace.start_over()?;
+            weaver.equip(worker, schema)?;
+            let run = last.insert(self.build_and_test(worker)?);
+            Ok((run.reading == Reading::DidNotBuild).then(|| weaver.compiler_errors(&run.outcome.output)))
+        });
+        match (built, last) {
+            (Ok(schema), Some(run)) => Ok((run, Some(schema))),
+            (Err(TrialError::Shortcut(_)), Some(run)) => Ok((run, None)),
+            (built, _) => Err(built.err().unwrap_or(TrialError::Shortcut("nothing was built".to_owned()))),
+        }
+    }
+
+    fn build_and_test(&self, worker: &mut Worker<'_>) -> Result<SuiteRun<'a>, TrialError> {
+        worker.has_build_of = None;
         let (hook, launch) = self.launch(worker)?;
         let Some(build) = launch.build.clone() else { return self.test(worker, hook, launch, Duration::ZERO) };
         let outcome =
@@ -143,7 +171,7 @@ impl<'a> SuiteRunner<'a> {
     fn launch(&self, worker: &Worker<'_>) -> Result<(Option<Hook<'a>>, Launch), TrialError> {
         let Suite { commands, .. } = self.suite;
         if let Some((runner, mode)) = self.suite.runner().zip(self.mode) {
-            let (hook, launch) = attach(runner, commands, worker, mode, self.set_aside)?;
+            let (hook, launch) = attach(runner, commands, worker, mode, self.set_aside, self.narrowing)?;
             if !self.unmeasured.is_empty() {
                 let file = hook.folder.join("unmeasured.json");
                 std::fs::write(&file, serde_json::json!(self.unmeasured).to_string()).map_err(at(&file))?;

@@ -1,9 +1,10 @@
-//! A mutant, as the testing step sees it.
+//! Mutants, as the testing step sees them.
 
 use std::collections::BTreeMap;
 
 use xeric_base::{ByteRange, Change, Edit, RepoPath};
-use xeric_parse::{Node, Role};
+use xeric_change::ChangedLines;
+use xeric_parse::{Node, Role, Tree};
 
 /// One mutant to test.
 pub struct Trial<'a> {
@@ -49,5 +50,30 @@ impl<'a> Trial<'a> {
     /// The outermost function around it, or else the edit.
     pub(crate) fn scope(&self) -> ByteRange {
         self.node.ancestors().filter(|node| node.is(Role::Function)).last().map_or(self.edit.range, Node::range)
+    }
+}
+
+/// A change before its mutants are chosen: all that it could have, and its files.
+pub struct Focus<'a> {
+    pub(crate) trials: Vec<Trial<'a>>,
+    pub(crate) files: Vec<(&'a RepoPath, &'a Tree, &'a ChangedLines)>,
+}
+
+impl<'a> Focus<'a> {
+    pub fn new(trials: Vec<Trial<'a>>, files: Vec<(&'a RepoPath, &'a Tree, &'a ChangedLines)>) -> Self {
+        Self { trials, files }
+    }
+
+    /// The nodes whose innermost function has a changed line, and outside functions those that have one themselves.
+    pub(crate) fn nodes_of_changed_functions(&self) -> impl Iterator<Item = (&'a RepoPath, Node<'a>)> {
+        self.files.iter().flat_map(|&(path, tree, lines)| {
+            let is_near_change = move |node: &Node<'_>| {
+                let ChangedLines::Only(lines) = lines else { return true };
+                let scope = node.ancestors().find(|outer| outer.is(Role::Function)).unwrap_or(*node);
+                lines.range(tree.lines().lines_of(scope.range())).next().is_some()
+            };
+            let may_be_counted = |node: &Node<'_>| node.is(Role::Statement) || node.is(Role::Body);
+            tree.nodes().filter(may_be_counted).filter(is_near_change).map(move |node| (path, node))
+        })
     }
 }

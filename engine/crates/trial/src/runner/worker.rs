@@ -1,7 +1,7 @@
 //! A worker: one copy of the tree, and what runs commands in it. It tests one mutant at a time.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::trial::Trial;
 use crate::error::TrialError;
@@ -11,13 +11,15 @@ use crate::workspace::{Folders, Workspace};
 pub struct Worker<'a> {
     pub workspace: Workspace<'a>,
     pub executor: Box<dyn Executor>,
+    /// The folder of the baseline whose build is in the copy, until another command runs there.
+    pub has_build_of: Option<PathBuf>,
     /// The names of the things that need doing only once for a worker, and have been done.
     done: BTreeSet<String>,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(workspace: Workspace<'a>, executor: Box<dyn Executor>) -> Self {
-        Self { workspace, executor, done: BTreeSet::new() }
+        Self { workspace, executor, has_build_of: None, done: BTreeSet::new() }
     }
 
     pub fn folders(&self) -> &Folders {

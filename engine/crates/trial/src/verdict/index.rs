@@ -8,6 +8,9 @@ use crate::runner::{Reach, Site, Standing, Test};
 
 /// The most tests in one batch, so that their names fit on a command line.
 const LONGEST_BATCH: usize = 400;
+/// A mutant is in an endless loop if it runs this many times as often as the original, and at least so often.
+const HIT_FACTOR: u64 = 100;
+const LEAST_HITS: u64 = 1_000_000;
 
 /// A test of one suite. Within a group, ids are in the order in which the baseline ran the tests.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,6 +20,8 @@ pub struct TestId(usize);
 pub struct TestIndex {
     tests: Vec<Test>,
     by_site: BTreeMap<Site, Vec<TestId>>,
+    /// Those of the busiest test.
+    most_hits: u64,
 }
 
 impl Index<TestId> for TestIndex {
@@ -29,7 +34,8 @@ impl Index<TestId> for TestIndex {
 
 impl TestIndex {
     pub fn new(tests: Vec<Test>) -> Self {
-        let mut index = Self { tests, by_site: BTreeMap::new() };
+        let most_hits = tests.iter().map(|test| test.hits).max().unwrap_or(0);
+        let mut index = Self { tests, by_site: BTreeMap::new(), most_hits };
         for id in Vec::from_iter(index.usable()) {
             index.tests[id.0].sites.iter().for_each(|site| index.by_site.entry(*site).or_default().push(id));
         }
@@ -66,6 +72,12 @@ impl TestIndex {
     pub fn time_of(&self, tests: &[TestId]) -> Duration {
         let tests = || tests.iter().map(|test| &self[*test]);
         tests().map(|test| test.time).sum::<Duration>() + tests().map(|test| test.overhead).max().unwrap_or_default()
+    }
+
+    /// By itself, a test may do work that another has done for it in the survey. So there is room for that of any.
+    pub fn hit_limit(&self, tests: &[TestId]) -> u64 {
+        let own: u64 = tests.iter().map(|test| self[*test].hits).sum();
+        own.saturating_mul(HIT_FACTOR).saturating_add(self.most_hits.saturating_mul(4)).max(LEAST_HITS)
     }
 
     /// Takes the first test of a queue, with as many later ones of its group as `may_join` and fit in some time.

@@ -10,7 +10,7 @@ use super::search::Target;
 use super::stage::Action;
 use super::turns::Turns;
 use crate::error::TrialError;
-use crate::runner::{CommandRunner, Reach, Test, TestRequest, TestRunner};
+use crate::runner::{CommandRunner, Reach, Test, TestRequest, TestRun, TestRunner};
 
 pub struct Judge {
     pub policy: Policy,
@@ -83,8 +83,15 @@ impl Judge {
         self.with_facts(|facts| life.reconsider(facts));
     }
 
-    fn resolve(&self, tests: &[TestId]) -> Vec<&Test> {
-        tests.iter().map(|test| &self.tests[*test]).collect()
+    fn run(
+        &self,
+        mutants: &[usize],
+        ids: &[TestId],
+        time_limit: Duration,
+        runner: &mut dyn TestRunner,
+    ) -> Result<TestRun, TrialError> {
+        let (tests, hit_limit) = (&Vec::from_iter(ids.iter().map(|id| &self.tests[*id])), self.tests.hit_limit(ids));
+        runner.run_tests(&TestRequest { mutants, tests, time_limit, hit_limit, memory_limit: self.policy.memory })
     }
 
     /// Takes a waiting mutant as far as the fast path can: to its verdict, or to a doubt. It stops short of proving a kill
@@ -106,9 +113,7 @@ impl Judge {
                 runner.restart();
             }
             let mutants: &[usize] = if with_mutant { &[mutant] } else { &[] };
-            let request =
-                TestRequest { mutants, tests: &self.resolve(&tests), time_limit, memory_limit: self.policy.memory };
-            let run = runner.run_tests(&request)?;
+            let run = self.run(mutants, &tests, time_limit, runner)?;
             self.with_facts(|facts| life.observe_tests(&run, facts));
         }
         Ok(())
@@ -142,11 +147,7 @@ impl Judge {
         while !queue.is_empty() {
             let batch = self.tests.take_batch(&mut queue, Duration::MAX, |_| true);
             let time_limit = self.policy.limit_against_hang(self.tests.time_of(&batch));
-            let tests = &self.resolve(&batch);
-            if !runner
-                .run_tests(&TestRequest { mutants: &mutants, tests, time_limit, memory_limit: self.policy.memory })?
-                .passed()
-            {
+            if !self.run(&mutants, &batch, time_limit, runner)?.passed() {
                 return Ok(false);
             }
         }

@@ -28,6 +28,8 @@ pub struct Life {
     is_reached: bool,
     /// It has survived some suite on a fast path only.
     is_provisional: bool,
+    /// See [`Life::killers`].
+    killers: Vec<String>,
 }
 
 impl Life {
@@ -39,7 +41,25 @@ impl Life {
             _ => Stage::Decided(known.clone()),
         };
         let is_provisional = known.is_provisional;
-        Self { path: path.clone(), line, stage, route: Route::Untested, is_reached: false, is_provisional }
+        Self {
+            path: path.clone(),
+            line,
+            stage,
+            route: Route::Untested,
+            is_reached: false,
+            is_provisional,
+            killers: Vec::new(),
+        }
+    }
+
+    /// With the tests that noticed it in an earlier run.
+    pub fn with_killers(self, killers: Vec<String>) -> Self {
+        Self { killers, ..self }
+    }
+
+    /// If it is noticed: the name of the test that did, or of several if it is one of them. None if that is not known.
+    pub fn killers(&self) -> &[String] {
+        if matches!(self.status(), Status::Killed | Status::Timeout) { &self.killers } else { &[] }
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -139,7 +159,7 @@ impl Life {
     pub fn begin_fast_path(&mut self, target: &Target, facts: &mut Facts<'_>) {
         if self.stage == Stage::Waiting {
             self.is_reached |= !facts.tests.reaching(&target.reach).is_empty();
-            let stage = Stepper { facts, path: &self.path, line: self.line }.begin(target);
+            let stage = Stepper { facts, path: &self.path, line: self.line }.begin(target, &self.killers);
             self.move_on_fast_path(stage);
         }
     }
@@ -181,6 +201,9 @@ impl Life {
     pub fn observe_tests(&mut self, run: &TestRun, facts: &mut Facts<'_>) {
         let stage = std::mem::replace(&mut self.stage, Stage::Waiting);
         let stage = Stepper { facts, path: &self.path, line: self.line }.after(stage, run);
+        if let Stage::Noticed { by: Witness::Tests(tests), .. } = &stage {
+            self.killers = tests.iter().map(|test| facts.tests[*test].name.clone()).collect();
+        }
         self.move_on_fast_path(stage);
     }
 
@@ -196,6 +219,7 @@ impl Life {
     pub fn observe_command(&mut self, outcome: &CommandOutcome, facts: &mut Facts<'_>) {
         let killed =
             |is_strict| Stage::Noticed { verdict: Verdict::plain(Status::Killed), by: Witness::Command, is_strict };
+        self.killers.clear();
         let insisting = Stage::Insisting { runs_left: facts.policy.retries_if_flaky() };
         self.stage = match (&self.stage, outcome) {
             // What the first run left in the copy may be why a second passes, so that is only cause to look closer.
@@ -225,9 +249,11 @@ impl Life {
 
     /// Takes back a kill by a test or a command that has since turned out to be flaky.
     pub fn reconsider(&mut self, facts: &Facts<'_>) {
-        let Stage::Noticed { by, is_strict: false, .. } = self.stage else { return };
+        let Stage::Noticed { by, is_strict: false, .. } = &self.stage else { return };
         match by {
-            Witness::Test(test) if facts.knowledge.flaky_tests.contains(&test) => self.stage = Stage::Waiting,
+            Witness::Tests(tests) if matches!(tests[..], [only] if facts.knowledge.flaky_tests.contains(&only)) => {
+                self.stage = Stage::Waiting;
+            }
             Witness::Command if facts.knowledge.is_suite_flaky => {
                 self.stage = Stage::Insisting { runs_left: facts.policy.retries_if_flaky() };
             }

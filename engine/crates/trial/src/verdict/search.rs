@@ -33,7 +33,8 @@ pub struct Stepper<'a, 'f> {
 }
 
 impl Stepper<'_, '_> {
-    pub fn begin(&self, target: &Target) -> Stage {
+    /// `earlier_killers` are the names of the tests that noticed it in an earlier run.
+    pub fn begin(&self, target: &Target, earlier_killers: &[String]) -> Stage {
         if target.reach == Reach::Unknown {
             return Stage::Plain(Some(Doubt::Unsupported));
         }
@@ -43,6 +44,8 @@ impl Stepper<'_, '_> {
         if let Some(first) = target.first_group {
             queue.sort_by_key(|test| tests[*test].group != first);
         }
+        queue.sort_by_key(|test| !earlier_killers.contains(&tests[*test].name));
+        let earlier_killer = queue.first().copied().filter(|test| earlier_killers == [tests[*test].name.as_str()]);
         let doubt = if target.runs_outside_tests {
             Some(Doubt::RunsOutsideTests)
         } else {
@@ -50,7 +53,7 @@ impl Stepper<'_, '_> {
         };
         let room = queue.first().map_or(Duration::ZERO, |test| tests[*test].overhead).max(LEAST_ROOM);
         // With no test to run, there is no effect to wait for.
-        self.next_batch(Search { batch: Vec::new(), took_effect: queue.is_empty(), queue, room, doubt })
+        self.next_batch(Search { batch: Vec::new(), took_effect: queue.is_empty(), earlier_killer, queue, room, doubt })
     }
 
     fn next_batch(&self, mut search: Search) -> Stage {
@@ -123,7 +126,9 @@ impl Stepper<'_, '_> {
             }
             TestOutcome::Unable => return Stage::Plain(Some(Doubt::Unable)),
             TestOutcome::Unviable => return Stage::Decided(Verdict::unviable(&run.output, self.path)),
-            TestOutcome::Failed(place) | TestOutcome::OutOfTime(place) => place.and_then(|at| search.batch.get(at)),
+            TestOutcome::Failed(place) | TestOutcome::OutOfTime(place) | TestOutcome::Endless(place) => {
+                place.and_then(|at| search.batch.get(at))
+            }
             TestOutcome::OutOfMemory => None,
         };
         let tests = match culprit {
@@ -153,12 +158,18 @@ impl Stepper<'_, '_> {
         let is_strict = suspects.tests.iter().any(|test| knowledge.flaky_tests.contains(test));
         let runs_left = match suspects.outcome {
             _ if is_strict => policy.retries_if_flaky(),
+            TestOutcome::Failed(_) if search.earlier_killer.as_slice() == suspects.tests => 0,
             TestOutcome::Failed(_) => policy.retries,
+            TestOutcome::Endless(_) => 0,
             // The first limit is tight, and a busy machine can pass it.
             _ => policy.retries.max(1),
         };
         if runs_left == 0 {
-            return self.after_repeats(search, suspects, TestOutcome::Failed(None), is_strict);
+            let last = match suspects.outcome {
+                TestOutcome::Endless(_) => TestOutcome::Endless(None),
+                _ => TestOutcome::Failed(None),
+            };
+            return self.after_repeats(search, suspects, last, is_strict);
         }
         let time_limit = policy.longer_time_limit(time.max(tests.time_of(&suspects.tests)), suspects.was_idle);
         // The proof may have to wait, and the next mutants can use the hint already.
@@ -171,7 +182,7 @@ impl Stepper<'_, '_> {
     fn after_repeats(&mut self, mut search: Search, suspects: Suspects, last: TestOutcome, is_strict: bool) -> Stage {
         let (verdict, place) = match last {
             TestOutcome::Failed(place) => (Verdict::plain(Status::Killed), place),
-            TestOutcome::OutOfTime(place) => (Verdict::plain(Status::Timeout), place),
+            TestOutcome::OutOfTime(place) | TestOutcome::Endless(place) => (Verdict::plain(Status::Timeout), place),
             TestOutcome::OutOfMemory => (Verdict::out_of_memory(self.facts.policy.memory), None),
             TestOutcome::Unable | TestOutcome::Unviable => {
                 return self.clear(Search { doubt: Some(Doubt::Unable), ..search }, &suspects);
@@ -193,7 +204,7 @@ impl Stepper<'_, '_> {
             _ => place.and_then(|at| suspects.tests.get(at).copied()),
         };
         killer.into_iter().for_each(|test| self.facts.note_kill(test, self.path, self.line));
-        Stage::Noticed { verdict, by: killer.map_or(Witness::SomeTest, Witness::Test), is_strict }
+        Stage::Noticed { verdict, by: Witness::Tests(killer.map_or(suspects.tests, |test| vec![test])), is_strict }
     }
 
     /// Goes on without the suspects. The rest of their batch may not have run, so it goes back into the queue.

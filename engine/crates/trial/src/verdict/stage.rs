@@ -48,10 +48,10 @@ pub enum Stage {
 }
 
 /// What noticed a mutant.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Witness {
-    Test(TestId),
-    SomeTest,
+    /// One of these.
+    Tests(Vec<TestId>),
     Command,
 }
 
@@ -64,6 +64,8 @@ pub struct Search {
     /// How long the next batch may take.
     pub room: Duration,
     pub took_effect: bool,
+    /// The test that killed it in an earlier run. Its word needs no repeat.
+    pub earlier_killer: Option<TestId>,
     /// Why passing all of them would not settle it.
     pub doubt: Option<Doubt>,
 }

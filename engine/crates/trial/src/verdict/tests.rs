@@ -19,6 +19,8 @@ enum Fake {
     Kills,
     /// With the mutant, it never ends.
     Hangs,
+    /// The same, and its runner counts the hits.
+    Loops,
     /// With the mutant, it takes its process down, so that nobody knows which test it was.
     Crashes,
     /// With the mutant, it passes the first time limit only.
@@ -69,6 +71,7 @@ impl TestRunner for FakeRunner {
                 Fake::KillsAfterFirst if is_after_first => Some(failed),
                 Fake::FailsAtFirst(count) if self.runs[number] <= count => Some(failed),
                 Fake::Hangs => Some(TestOutcome::OutOfTime(Some(place))),
+                Fake::Loops => Some(TestOutcome::Endless(Some(place))),
                 Fake::IsSlow if self.runs[number] == 1 => Some(TestOutcome::OutOfTime(Some(place))),
                 Fake::Crashes => Some(TestOutcome::Failed(None)),
                 _ => None,
@@ -96,6 +99,7 @@ fn test(number: usize, milliseconds: u64) -> Test {
         overhead: Duration::from_millis(10),
         standing: Standing::Passes,
         sites: vec![0],
+        hits: 0,
     }
 }
 
@@ -123,6 +127,19 @@ fn suite(fakes: &[Fake]) -> (Judge, FakeRunner) {
 
 fn new_life() -> Life {
     Life::new(&RepoPath::ROOT, 1, &Verdict::plain(Status::Pending))
+}
+
+#[test]
+fn a_counted_loop_and_a_kill_by_the_earlier_killer_need_their_control_and_no_repeat() {
+    let (judge, mut runner) = suite(&[Fake::Loops]);
+    assert_eq!(live(&judge, &mut runner).status(), Status::Timeout);
+    assert_eq!(runner.requests, [(vec![0], true), (vec![0], false)]);
+
+    let (judge, mut runner) = suite_of(&[Fake::Passes, Fake::Kills], vec![test(0, 100), test(1, 900)]);
+    let mut life = new_life().with_killers(vec!["1".to_owned()]);
+    judge.run_fast_path(&mut life, 0, &TARGET, &mut runner).unwrap();
+    assert_eq!((life.status(), life.killers()), (Status::Killed, &["1".to_owned()][..]));
+    assert_eq!(runner.requests, [(vec![1], true), (vec![1], false)]);
 }
 
 fn live(judge: &Judge, runner: &mut FakeRunner) -> Life {

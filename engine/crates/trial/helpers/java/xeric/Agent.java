@@ -57,7 +57,7 @@ public final class Agent {
             if (source != null && source.getLocation() != null) {
                 lines.add("path " + new File(source.getLocation().toURI()));
             } else if (own.getName().equals("org.testng.TestNG")) {
-                lines.add("foreign TestNG");
+                lines.add("engine TestNG");
             }
         }
         return lines;

@@ -30,6 +30,10 @@ final class Run {
         return (ofBaseline.contains(method) || ofBaseline.contains(displayName) || mayBeCase) && isChosen.test(method);
     }
 
+    boolean isOfBaseline(String method) {
+        return ofBaseline.contains(method);
+    }
+
     void begin(String method) {
         onChange.accept(method);
     }

@@ -13,12 +13,14 @@ final class Survey {
     private final boolean loadsLibraries;
     private final Map<String, Set<Integer>> sites = new LinkedHashMap<>();
     private final Map<String, Long> times = new LinkedHashMap<>();
+    private final Map<String, Long> hits = new LinkedHashMap<>();
     private String method = "";
     private long since = System.nanoTime();
 
     Survey(String name, boolean loadsLibraries) {
         this.name = name;
         this.loadsLibraries = loadsLibraries;
+        Switch.hits = 0;
         Switch.SHARED.clear();
         Switch.reached = Switch.SHARED;
         sites.put("", Switch.SHARED);
@@ -29,6 +31,8 @@ final class Survey {
         long now = System.nanoTime();
         times.merge(method, now - since, Long::sum);
         since = now;
+        hits.merge(method, Switch.hits, Long::sum);
+        Switch.hits = 0;
         method = next == null ? "" : next;
         Switch.reached = sites.computeIfAbsent(method, key -> ConcurrentHashMap.newKeySet());
     }
@@ -39,12 +43,14 @@ final class Survey {
         Switch.reached = null;
         double overhead = times.put("", 0L) / 1e9;
         times.put("", times.values().stream().mapToLong(Long::longValue).sum());
+        hits.put("", hits.values().stream().mapToLong(Long::longValue).sum());
         List<Object> tests = new ArrayList<>();
         sites.forEach((test, own) -> tests.add(Map.of(
             "name", test.isEmpty() ? name : name + " > " + test,
             "selector", List.of(name, test, loadsLibraries),
             "seconds", times.get(test) / 1e9,
             "overhead", overhead,
+            "hits", hits.get(test),
             "passed", passed,
             "sites", own)));
         return tests;

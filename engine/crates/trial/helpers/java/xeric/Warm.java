@@ -33,7 +33,7 @@ import java.util.stream.Collectors;
 public final class Warm {
     private static final int LONGEST_MESSAGE = 2000;
     /** The jars whose classes we and the tests must see as the same. */
-    private static final String SHARED_JARS = "(xeric|(junit|opentest4j|hamcrest|apiguardian).*)\\.jar";
+    private static final String SHARED_JARS = "(xeric|(junit|opentest4j|hamcrest|apiguardian|testng|jcommander).*)\\.jar";
 
     private final Engine engine;
     private final Map<?, ?> baseline;
@@ -123,7 +123,8 @@ public final class Warm {
         boolean isSwitched = mutant.containsKey("site");
         Switch.chosen = isSwitched ? ((Double) mutant.get("site")).intValue() : -1;
         Switch.variant = isSwitched ? ((Double) mutant.get("variant")).intValue() : 0;
-        Switch.hasRunVariant = false;
+        Switch.hits = 0;
+        Switch.mostHits = ((Double) request.get("hits")).longValue();
         List<?> tests = (List<?>) request.get("tests");
         List<String> own = classPath(tests.stream().anyMatch(selector -> ((List<?>) selector).get(2).equals(true)));
         if (mutant.containsKey("classes")) {
@@ -136,9 +137,10 @@ public final class Warm {
         }
         current = -1;
         message = "";
-        answer.put("outcome", inThread(own, () -> runClasses(classes), (Double) request.get("seconds")));
+        String outcome = inThread(own, () -> runClasses(classes), (Double) request.get("seconds"));
+        answer.put("outcome", Switch.hits > Switch.mostHits ? "endless" : outcome);
         answer.put("test", current < 0 ? null : current);
-        answer.put("took_effect", !isSwitched || Switch.hasRunVariant);
+        answer.put("took_effect", !isSwitched || Switch.hits > 0);
         answer.put("message", message.substring(0, Math.min(message.length(), LONGEST_MESSAGE)));
     }
 

@@ -23,6 +23,8 @@ pub fn hook_script(
 ) -> Result<PathBuf, TrialError> {
     let mut by_program: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
     hook.set_aside.iter().for_each(|test| by_program.entry(&test.container).or_default().push(&test.name));
+    let left_out = hook.narrowing.iter().flat_map(|narrowing| &narrowing.other_containers);
+    by_program.extend(left_out.map(|program| (program.as_str(), vec![""])));
     let mut lines = String::new();
     for (program, names) in by_program {
         // An empty name stands for the whole program.
@@ -38,7 +40,7 @@ pub fn hook_script(
     };
     launch.environment.set("_XERIC_MODE", mode);
     launch.environment.set("_XERIC_COPY", &hook.copy);
-    if mode == "capture" && matches!(launch.test.script, Script::Shell(_)) {
+    if hook.mode.has_woven_code() && matches!(launch.test.script, Script::Shell(_)) {
         // Woven code pleases no linter.
         launch.stand_in_for(&["go", "cargo"])?;
         launch.switch_off(["gofmt", "goimports", "gofumpt", "golangci-lint", "staticcheck", "rustfmt"])?;
@@ -100,6 +102,11 @@ impl Recorded {
     /// The program, or the link to it that the script has kept if the build tool has removed it.
     pub fn program(&self) -> PathBuf {
         if self.path.exists() { self.path.clone() } else { self.record.join("program") }
+    }
+
+    /// As if the build tool had removed its program. The link outlasts any later build.
+    pub fn with_linked_program(&self) -> Self {
+        Self { path: self.record.join("program"), ..self.clone() }
     }
 
     pub fn command(&self, arguments: Vec<String>) -> Command {

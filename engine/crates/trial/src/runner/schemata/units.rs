@@ -16,6 +16,14 @@ pub const IF_ELSE: Form = Form {
     end: " }",
     close: " }",
 };
+/// The counter of a statement in a block.
+pub const COUNTER: Form = counter("@; ", "");
+/// The counter of code that stands by itself, such as the body of an `if` without braces.
+pub const BRACED_COUNTER: Form = counter("{ @; ", " }");
+
+pub const fn counter(before: &'static str, after: &'static str) -> Form {
+    Form { original: before, variant: "", last_variant: "", end: "", close: after }
+}
 
 /// The mutated node and those above it, as far as they hold all of the edit and are not a statement.
 pub fn expressions<'t>(trial: &Trial<'t>) -> impl Iterator<Item = Node<'t>> {

@@ -2,6 +2,7 @@
 //!
 //! A *unit* is a piece of code that is written out once as it is and once for each mutant in it. `@(site)` says which of
 //! those to run: 0 for the original. Mutants that the compiler refuses are left out, and the rest are woven again.
+//! A *counter* is a unit without mutants. It is only there for the switch to see it run.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -11,10 +12,10 @@ use regex::Regex;
 use xeric_base::{ByteRange, Edit, RepoPath};
 use xeric_parse::{Node, Role};
 
+use super::schema::{Schema, Setting, WovenFile};
 use crate::error::{TrialError, fast_path_failed};
-use crate::runner::fast_path::{Reach, Site};
-use crate::runner::trial::Trial;
-use crate::runner::worker::Worker;
+use crate::runner::fast_path::Site;
+use crate::runner::trial::{Focus, Trial};
 
 /// The most text that the variants of one unit may come to.
 const LARGEST_UNIT: usize = 100_000;
@@ -39,13 +40,15 @@ pub struct Dialect {
     pub switch: &'static str,
     /// Where a mutant can be switched, if anywhere.
     pub unit: fn(&Trial<'_>) -> Option<Unit>,
+    /// The counter of a node, if it is one that can have one and may not run with what is around it.
+    pub counter: fn(Node<'_>) -> Option<Unit>,
     /// What each woven file begins with.
     pub preamble: &'static str,
 }
 
-pub struct Woven<'t> {
-    pub path: &'t RepoPath,
-    pub text: Vec<u8>,
+struct Woven<'t> {
+    path: &'t RepoPath,
+    text: Vec<u8>,
     /// Where each stretch of the text begins, and what it is.
     stretches: Vec<(usize, Stretch)>,
 }
@@ -57,108 +60,149 @@ enum Stretch {
     Variant(usize),
 }
 
-pub struct Schema<'t> {
+/// Where units have the same range, the earlier kind goes around the later.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Counter,
+    Statement,
+    Expression,
+}
+
+/// The units of one file in the order in which they open, each with its mutants.
+type Units = BTreeMap<(u32, Reverse<u32>, Kind, &'static Form), Vec<usize>>;
+
+pub struct Loom<'t> {
     dialect: &'static Dialect,
     trials: Vec<&'t Trial<'t>>,
     units: Vec<Option<Unit>>,
-    switches: Vec<Option<(Site, usize)>>,
-    pub files: Vec<Woven<'t>>,
+    counters: Vec<(&'t RepoPath, &'t [u8], Unit)>,
+    settings: Vec<Setting>,
+    /// The sites of code in another language, which has the same switch.
+    taken: Vec<(RepoPath, ByteRange)>,
+    files: Vec<Woven<'t>>,
 }
 
-impl<'t> Schema<'t> {
+impl<'t> Loom<'t> {
     /// Only the mutants of `files` are woven, since the others are in another language.
     pub fn new(dialect: &'static Dialect, trials: &[&'t Trial<'t>], files: &[RepoPath]) -> Self {
         let unit = |trial: &&Trial<'_>| match files.contains(trial.path) {
             true => (dialect.unit)(trial).filter(|(range, _)| range.contains(trial.edit.range)),
             false => None,
         };
-        let units = trials.iter().map(unit).collect();
-        let mut schema = Self { dialect, trials: trials.to_vec(), units, switches: Vec::new(), files: Vec::new() };
-        schema.weave();
-        schema
+        let (units, settings) = (trials.iter().map(unit).collect(), vec![Setting::Unswitched; trials.len()]);
+        Self {
+            dialect,
+            trials: trials.to_vec(),
+            units,
+            counters: Vec::new(),
+            settings,
+            taken: Vec::new(),
+            files: Vec::new(),
+        }
+    }
+
+    /// With all the mutants of a change, and counters in the functions that it touches.
+    pub fn with_counters(dialect: &'static Dialect, focus: &'t Focus<'t>, files: &[RepoPath]) -> Self {
+        let counter = |(path, node): (&'t RepoPath, Node<'t>)| {
+            Some((path, &node.tree().source()[..], (dialect.counter)(node).filter(|_| files.contains(path))?))
+        };
+        let counters = focus.nodes_of_changed_functions().filter_map(counter).collect();
+        Self { counters, ..Self::new(dialect, &Vec::from_iter(&focus.trials), files) }
+    }
+
+    /// Goes on from the woven code of the same trials in another language, so that one schema has the mutants of both.
+    pub fn after(self, other: Option<&Schema>) -> Self {
+        let Some(other) = other else { return self };
+        Self { settings: other.settings.iter().map(|(_, own)| *own).collect(), taken: other.places.clone(), ..self }
     }
 
     /// Weaves and builds until `build` passes, which it says with `None`. Otherwise it gives the compiler's errors, each
     /// on a line that begins with `path:line:`.
     pub fn built(
         mut self,
-        mut build: impl FnMut(&Self) -> Result<Option<String>, TrialError>,
-    ) -> Result<Self, TrialError> {
+        mut build: impl FnMut(&Schema) -> Result<Option<String>, TrialError>,
+    ) -> Result<Schema, TrialError> {
         let mut builds = 0;
-        while let Some(errors) = build(&self)? {
-            let refused = self.refused(&errors);
+        loop {
+            let schema = self.weave();
+            let Some(errors) = build(&schema)? else { return Ok(schema) };
+            let (refused, setting) = self.blamed(&errors);
             builds += 1;
             if refused.is_empty() || builds == MOST_BUILDS {
                 return Err(fast_path_failed("the code does not build with mutants behind a switch", &errors));
             }
-            refused.into_iter().for_each(|mutant| self.units[mutant] = None);
-            self.weave();
+            tracing::debug!("{} mutants do not build behind the switch:\n{errors}", refused.len());
+            refused.into_iter().for_each(|mutant| (self.units[mutant], self.settings[mutant]) = (None, setting));
         }
-        Ok(self)
     }
 
-    /// The site and the variant that turn a mutant on.
-    pub fn switch(&self, mutant: usize) -> Option<(Site, usize)> {
-        self.switches[mutant]
-    }
-
-    pub fn reach(&self, mutant: usize) -> Reach {
-        self.switch(mutant).map_or(Reach::Unknown, |(site, _)| Reach::Sites(site..site + 1))
-    }
-
-    /// Puts the woven files into a worker's copy, until that starts over.
-    pub fn write_to(&self, worker: &mut Worker<'_>) -> Result<(), TrialError> {
-        self.files.iter().try_for_each(|file| worker.workspace.put_and_adopt(file.path.as_str().as_ref(), &file.text))
-    }
-
-    fn weave(&mut self) {
-        let mut files: BTreeMap<&RepoPath, BTreeMap<_, Vec<usize>>> = BTreeMap::new();
+    pub fn weave(&mut self) -> Schema {
+        let mut files: BTreeMap<&RepoPath, (&[u8], Units)> = BTreeMap::new();
+        for (path, source, (range, form)) in &self.counters {
+            let (_, units) = files.entry(path).or_insert((source, Units::new()));
+            units.insert((range.start, Reverse(range.end), Kind::Counter, form), Vec::new());
+        }
         for (mutant, (trial, unit)) in self.trials.iter().zip(&self.units).enumerate() {
             if let Some((range, form)) = unit {
-                let units = files.entry(trial.path).or_default();
-                // An expression may have the very range of its statement, and then lies in it.
-                let mutants = units.entry((range.start, Reverse(range.end), form.close == ")", *form)).or_default();
+                let (_, units) = files.entry(trial.path).or_insert((trial.source(), Units::new()));
+                let kind = if form.close == ")" { Kind::Expression } else { Kind::Statement };
+                let mutants = units.entry((range.start, Reverse(range.end), kind, *form)).or_default();
                 mutants.extend(Some(mutant).filter(|_| mutants.len() * range.len() < LARGEST_UNIT));
+                self.settings[mutant] = Setting::Unswitched;
             }
         }
-        (self.switches, self.files) = (vec![None; self.trials.len()], Vec::new());
-        let mut site = 0;
-        for (path, units) in files {
-            let source = self.trials.iter().find(|trial| trial.path == path).map_or(&[][..], |trial| trial.source());
-            let mut woven = Woven { path, text: Vec::new(), stretches: Vec::new() };
-            let mut done = woven.begin(source, self.dialect.preamble);
-            let mut open: Vec<(ByteRange, &Form, Site, Vec<usize>)> = Vec::new();
-            let units = units
-                .into_iter()
-                .map(|((start, end, _, form), mutants)| Some((ByteRange { start, end: end.0 }, form, mutants)));
-            for next in units.chain([None]) {
-                let is_over = |(range, ..): &mut (ByteRange, _, _, _)| {
-                    next.as_ref().is_none_or(|(next, ..)| range.end <= next.start)
-                };
-                while let Some((range, form, site, mutants)) = open.pop_if(is_over) {
-                    done = woven.copy(source, done, range.end);
-                    woven.text.extend(form.end.as_bytes());
-                    self.add_variants(&mut woven, (range, form), site, &mutants);
-                }
-                // Units nest in any tree, but a plugin's ranges are its own.
-                let nests = |(next, ..): &(ByteRange, _, _)| {
-                    next.start >= done && open.last().is_none_or(|(outer, ..)| outer.contains(*next))
-                };
-                if let Some((range, form, mutants)) = next.filter(nests) {
-                    done = woven.copy(source, done, range.start);
-                    let unit = mutants
-                        .first()
-                        .and_then(|mutant| self.trials[*mutant].node.lineage().find(|node| node.range() == range));
-                    let first =
-                        String::from_utf8_lossy(unit.and_then(|unit| unit.parts().next()).map_or(&[], Node::text));
-                    woven.text.extend(self.fill(form.original, site, 0).replace('$', &first).into_bytes());
-                    open.push((range, form, site, mutants));
-                    site += 1;
-                }
-            }
-            woven.copy(source, done, source.len() as u32);
-            self.files.push(woven);
+        let mut places = self.taken.clone();
+        self.files = Vec::from_iter(
+            files.into_iter().map(|(path, (source, units))| self.weave_file(path, source, units, &mut places)),
+        );
+        let keys = self.trials.iter().map(|trial| (trial.path.clone(), trial.edit.clone()));
+        Schema {
+            files: self.files.iter().map(|own| WovenFile { path: own.path.clone(), text: own.text.clone() }).collect(),
+            places,
+            settings: keys.zip(self.settings.iter().copied()).collect(),
         }
+    }
+
+    /// Each of its sites is added to `places`.
+    fn weave_file(
+        &mut self,
+        path: &'t RepoPath,
+        source: &[u8],
+        units: Units,
+        places: &mut Vec<(RepoPath, ByteRange)>,
+    ) -> Woven<'t> {
+        let mut woven = Woven { path, text: Vec::new(), stretches: Vec::new() };
+        let mut done = woven.begin(source, self.dialect.preamble);
+        let mut open: Vec<(ByteRange, &Form, Site, Vec<usize>)> = Vec::new();
+        let units = units
+            .into_iter()
+            .map(|((start, end, _, form), mutants)| Some((ByteRange { start, end: end.0 }, form, mutants)));
+        for next in units.chain([None]) {
+            let is_over =
+                |(range, ..): &mut (ByteRange, _, _, _)| next.as_ref().is_none_or(|(next, ..)| range.end <= next.start);
+            while let Some((range, form, site, mutants)) = open.pop_if(is_over) {
+                done = woven.copy(source, done, range.end);
+                woven.text.extend(form.end.as_bytes());
+                self.add_variants(&mut woven, (range, form), site, &mutants);
+            }
+            // Units nest in any tree, but a plugin's ranges are its own.
+            let nests = |(next, ..): &(ByteRange, _, _)| {
+                next.start >= done && open.last().is_none_or(|(outer, ..)| outer.contains(*next))
+            };
+            if let Some((range, form, mutants)) = next.filter(nests) {
+                done = woven.copy(source, done, range.start);
+                let unit = mutants
+                    .first()
+                    .and_then(|mutant| self.trials[*mutant].node.lineage().find(|node| node.range() == range));
+                let first = String::from_utf8_lossy(unit.and_then(|unit| unit.parts().next()).map_or(&[], Node::text));
+                let site = places.len() as Site;
+                woven.text.extend(self.fill(form.original, site, 0).replace('$', &first).into_bytes());
+                open.push((range, form, site, mutants));
+                places.push((path.clone(), range));
+            }
+        }
+        woven.copy(source, done, source.len() as u32);
+        woven
     }
 
     fn fill(&self, template: &str, site: Site, variant: usize) -> String {
@@ -182,14 +226,14 @@ impl<'t> Schema<'t> {
             let (before, after) =
                 (range.start as usize..edited.start as usize, edited.end as usize..range.end as usize);
             woven.text.extend([&source[before], replacement, &source[after], form.end.as_bytes()].concat());
-            self.switches[mutant] = Some((site, variant));
+            self.settings[mutant] = Setting::Switch(site, variant);
         }
         woven.text.extend(form.close.as_bytes());
     }
 
     /// The mutants to blame for some errors. Where one is not in a variant, that is those of the innermost unit around
     /// it, or else of the function, or else of the file.
-    fn refused(&self, errors: &str) -> BTreeSet<usize> {
+    fn blamed(&self, errors: &str) -> (BTreeSet<usize>, Setting) {
         static PLACE: LazyLock<Option<Regex>> =
             LazyLock::new(|| Regex::new(r"(?m)^(?:vet: )?(?:\.\.?/)*(.+?):([0-9]+):").ok());
         let places = PLACE.iter().flat_map(|place| place.captures_iter(errors)).map(|found| found.extract().1);
@@ -210,7 +254,7 @@ impl<'t> Schema<'t> {
             }
         }
         // A bad variant can cause errors elsewhere, as when it drops a `return`.
-        if sure.is_empty() { likely } else { sure }
+        if sure.is_empty() { (likely, Setting::Unswitched) } else { (sure, Setting::Refused) }
     }
 
     fn around(&self, path: &RepoPath, offset: u32) -> Vec<usize> {

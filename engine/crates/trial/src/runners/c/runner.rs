@@ -17,7 +17,7 @@ use crate::error::{TrialError, at};
 use crate::exec::{Environment, Outcome, Script, query};
 use crate::platform;
 use crate::runner::programs::{Build, Program, Programs};
-use crate::runner::schemata::Schema;
+use crate::runner::schemata::Loom;
 use crate::runner::{
     Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner, RunnerName, Step,
     TestName, TestResult, Worker, attach, helper_text,
@@ -218,7 +218,7 @@ impl Runner for C {
         let is_ctest = commands.test.script.ends_in_call_of(&["ctest"]) && commands.build.is_some();
         let build: Build<'t> = Box::new(move |worker, schema, _| {
             schema.write_to(worker)?;
-            let (_, launch) = attach(self, commands, worker, Mode::Capture { runners: 0 }, &baseline.set_aside)?;
+            let (_, launch) = attach(self, commands, worker, Mode::Capture { runners: 0 }, &baseline.set_aside, None)?;
             let mut building = launch.environment.clone();
             building.set("MAKEFLAGS", "--keep-going");
             // Any other test command may be what builds the tests.
@@ -241,8 +241,8 @@ impl Runner for C {
                 isolates_tests: false,
             }]))
         });
-        let schema = Schema::new(&DIALECT, &context.trials, &self.project.files);
-        Ok(Ok(Box::new(Programs::new(worker, context, schema, build, &BTreeSet::new())?)))
+        let loom = Loom::new(&DIALECT, &context.trials, &self.project.files);
+        Ok(Ok(Box::new(Programs::new(worker, context, loom, build, &BTreeSet::new())?)))
     }
 
     fn conditional_code(&self) -> Option<(&'static str, &'static str)> {

@@ -7,7 +7,7 @@ use crate::runner::Trial;
 use crate::runner::schemata::{Dialect, Form, Unit, units};
 
 pub const DIALECT: Dialect =
-    Dialect { switch: "xeric_at", unit, preamble: include_str!("../../../helpers/c/switch.h") };
+    Dialect { switch: "xeric_at", unit, counter: |_| None, preamble: include_str!("../../../helpers/c/switch.h") };
 /// An operand of `&&` may be a pointer, so each side is made a truth value.
 const TRUTH: Form =
     Form { original: "(@ == 0 ? !!(", variant: " : @ == # ? !!(", last_variant: " : !!(", end: ")", close: ")" };

@@ -1,5 +1,7 @@
-//! `cargo test` and cargo-nextest. The hook is a script that cargo takes for the target's runner, and coverage is LLVM's.
+//! `cargo test` and cargo-nextest. The hook is a script that cargo takes for the target's runner, and coverage is the switch's
+//! or else LLVM's.
 
+mod attribution;
 mod coverage;
 mod generic_doctests;
 mod harness;

@@ -13,8 +13,8 @@ use crate::exec::{Environment, Outcome, Script, query, quote};
 use crate::platform;
 use crate::runner::programs::{Recorded, hook_script, results_of};
 use crate::runner::{
-    Context, Coverage, Detected, Hook, Launch, Offer, Project, Reading, Results, Runner, RunnerName, TestName,
-    TestResult, Worker,
+    Commands, Context, Coverage, Detected, Hook, Launch, Narrowing, Offer, Project, Reading, Results, Runner,
+    RunnerName, TestName, TestResult, Weaver, Worker,
 };
 use crate::runners::files::{text_of, toml_of};
 use crate::workspace::{Folders, copy_with_time};
@@ -25,6 +25,7 @@ pub struct Cargo {
     workspace: RepoPath,
     /// The variable that names the runner of this machine's programs, unless the project has a runner of its own.
     runner_variable: Option<String>,
+    about_compiler: String,
 }
 
 impl Cargo {
@@ -46,7 +47,40 @@ impl Cargo {
         };
         let has_runner = std::env::var_os(&variable).is_some() || project.path().ancestors().any(names_runner);
         let runner_variable = (!has_runner && platform::HAS_FAST_PATHS).then_some(variable);
-        Ok(Self { workspace: workspace.unwrap_or(project.folder.clone()), project, cargo, runner_variable })
+        Ok(Self {
+            workspace: workspace.unwrap_or(project.folder.clone()),
+            project,
+            cargo,
+            runner_variable,
+            about_compiler: about,
+        })
+    }
+
+    /// What `rustc -vV` prints.
+    pub fn about_compiler(&self) -> &str {
+        &self.about_compiler
+    }
+
+    /// Whether the package has programs that its tests may look for beside their own.
+    pub fn has_binaries(&self) -> bool {
+        let folder = self.project.path();
+        ["src/main.rs", "src/bin"].iter().any(|path| folder.join(path).exists())
+            || text_of(&folder.join("Cargo.toml")).contains("[[bin]]")
+    }
+
+    /// In a detected command, builds and runs no doctests, and only the targets of these files if they are targets themselves.
+    fn narrow(&self, narrowing: &Narrowing, launch: &mut Launch) {
+        let target = |file: &RepoPath| {
+            let name = file.relative_to(&self.project.folder)?.strip_prefix("tests/")?.strip_suffix(".rs")?;
+            (!name.contains('/')).then(|| format!("--test={name}"))
+        };
+        let targets =
+            narrowing.files.iter().map(target).collect::<Option<Vec<_>>>().unwrap_or(vec!["--tests".to_owned()]);
+        for step in launch.build.iter_mut().chain([&mut launch.test]).filter(|_| self.project.test_args.is_empty()) {
+            if let Script::Program(_, arguments) = &mut step.script {
+                arguments.extend(targets.iter().map(Into::into));
+            }
+        }
     }
 
     fn target(&self, copy: &Path) -> PathBuf {
@@ -158,6 +192,12 @@ impl Runner for Cargo {
         for test in hook.set_aside.iter().filter(|test| test.container == DOCTESTS) {
             launch.environment.add_flags("RUSTDOCFLAGS", &format!("--test-args=--skip={}", test.name));
         }
+        if hook.mode.has_woven_code() {
+            switched::add_switch(self, worker.folders(), &mut launch.environment)?;
+        }
+        if let Some(narrowing) = hook.narrowing {
+            self.narrow(narrowing, launch);
+        }
         if hook.mode.wants_coverage() {
             launch.lacks_coverage = self.coverage_tool().err();
             if launch.lacks_coverage.is_none() && Wrapper::Measured.set(worker.folders(), &mut launch.environment) {
@@ -219,6 +259,21 @@ impl Runner for Cargo {
             (_, None) => Err("the command runs no test program through cargo for this machine's target".to_owned()),
             _ => Ok(Box::new(switched::fast_path(self, worker, context)?)),
         })
+    }
+
+    /// Before 1.89, cargo does not give doctests to the hook.
+    fn weaver(&self, commands: &Commands) -> Option<&dyn Weaver> {
+        let minor = self.about_compiler.split('.').nth(1).and_then(|minor| minor.parse::<u32>().ok());
+        let is_detected =
+            commands.build.iter().chain([&commands.test]).all(|step| matches!(step.script, Script::Program(..)));
+        (is_detected && self.project.given.is_none() && self.runner_variable.is_some() && minor >= Some(89))
+            .then_some(self)
+    }
+
+    /// A file is a test program, or a module of one.
+    fn may_hold(&self, file: &RepoPath, test: &str) -> bool {
+        let Some(name) = file.file_name().strip_suffix(".rs").map(|name| name.replace('-', "_")) else { return false };
+        test.split([' ', ':', '/']).any(|word| word == name)
     }
 
     fn conditional_code(&self) -> Option<(&'static str, &'static str)> {

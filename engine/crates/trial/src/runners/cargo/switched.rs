@@ -1,103 +1,197 @@
-//! Rust's fast path: the test programs and doctests, built once with the mutants behind a switch.
+//! Rust's fast path: the test programs and doctests, built once with the mutants behind a switch. That is in the baseline, if
+//! it can be.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
+use regex::bytes::Regex;
+
+use super::attribution::attribute;
 use super::harness::{DOCTESTS, HARNESS, compiler_errors};
+use super::runner::Cargo;
 use super::weaving::DIALECT;
 use super::wrapper::Wrapper;
 use crate::error::{TrialError, at, fast_path_failed};
 use crate::exec::{Command, Environment, Script, query, quote};
-use crate::runner::programs::{Build, Program, Programs, Recorded, capture};
-use crate::runner::schemata::Schema;
-use crate::runner::{Context, Runner, TestStatus, Worker, environment_of, helper_text};
+use crate::runner::programs::reach_log::{self, ReachLog};
+use crate::runner::programs::{Attribution, Build, OfBaseline, Program, Programs, Recorded, Seen, capture};
+use crate::runner::schemata::{Dialect, Loom, Schema};
+use crate::runner::{Context, Hook, Runner, Site, TestStatus, Weaver, Worker, environment_of, helper_text};
+use crate::workspace::Folders;
+
+/// A guess. rustdoc does not tell.
+const DOCTEST_TIME: Duration = Duration::from_millis(3);
 
 /// The switch as a library. It is kept from run to run, for each compiler.
-fn switch_library(runner: &dyn Runner, worker: &Worker<'_>) -> Result<PathBuf, TrialError> {
-    let (folders, folder, source) =
-        (worker.folders(), runner.project().folder.under(worker.root()), helper_text("rust/switch.rs"));
-    let version = query("rustc", ["-vV"], &folder).map_err(TrialError::Shortcut)?;
-    let home = folders.cache.join(format!("rust-{:.16}", blake3::hash((version + source).as_bytes()).to_hex()));
+fn switch_library(cargo: &Cargo, folders: &Folders) -> Result<PathBuf, TrialError> {
+    let outside = format!("{:?}", reach_log::outside_log(folders));
+    let source = helper_text("rust/switch.rs").replace("\"outside\"", &outside);
+    let key = blake3::hash(format!("{}{source}", cargo.about_compiler()).as_bytes());
+    let home = folders.lasting.with_file_name(format!("rust-{:.16}", key.to_hex()));
     let library = home.join("libxeric_switch.rlib");
     if !library.exists() {
         let (file, built) = (folders.own.join("xeric_switch.rs"), folders.own.join("libxeric_switch.rlib"));
         std::fs::write(&file, source).and_then(|()| std::fs::create_dir_all(&home)).map_err(at(&file))?;
         let flags = ["--crate-type=rlib", "--edition=2021", "-O", "-o"].map(Path::new);
-        query("rustc", flags.into_iter().chain([&*built, &file]), &folder)
+        query("rustc", flags.into_iter().chain([&*built, &file]), &cargo.project().folder.under(&folders.copy))
             .map_err(|error| fast_path_failed("rustc", &error))?;
         std::fs::rename(built, &library).map_err(at(&library))?;
     }
     Ok(library)
 }
 
+/// Gives every crate of the workspace the switch.
+pub fn add_switch(cargo: &Cargo, folders: &Folders, environment: &mut Environment) -> Result<(), TrialError> {
+    let library = switch_library(cargo, folders)?;
+    Wrapper::Switched.set(folders, environment);
+    environment.add_flags("RUSTDOCFLAGS", &format!("-L{}", library.with_file_name("").display()));
+    environment.set("_XERIC_SWITCH", &library);
+    Ok(())
+}
+
+impl Weaver for Cargo {
+    fn dialect(&self) -> &'static Dialect {
+        &DIALECT
+    }
+
+    fn equip(&self, worker: &mut Worker<'_>, schema: &Schema) -> Result<(), TrialError> {
+        reach_log::clear(&reach_log::outside_log(worker.folders()))?;
+        schema.write_to(worker)
+    }
+
+    fn compiler_errors(&self, output: &str) -> String {
+        compiler_errors(output)
+    }
+
+    fn reached(&self, folders: &Folders, hook: &Hook<'_>) -> BTreeSet<Site> {
+        reach_log::reached_in_baseline(folders, &hook.folder)
+    }
+}
+
 /// Doctests have no names that last from one build to the next, so one script runs them all.
-fn doctest_program(worker: &Worker<'_>, doctests: &[Recorded]) -> Result<Program, TrialError> {
+fn doctest_program(root: &Path, script: PathBuf, doctests: &[Recorded]) -> Result<Program, TrialError> {
     let line = |doctest: &Recorded| {
-        let [folder, program] = [doctest.folder.clone(), doctest.program()].map(|path| quote(&path.to_string_lossy()));
+        let folder = doctest.folder.strip_prefix(root).unwrap_or(&doctest.folder);
+        let [folder, program] = [folder, &doctest.program()].map(|path| quote(&path.to_string_lossy()));
         let arguments = String::from_iter(doctest.arguments.iter().map(|word| format!(" {}", quote(word))));
         // The baseline was green, so a doctest that has failed is one that should panic.
         let negation = if doctest.passed == Some(false) { "! " } else { "" };
-        format!("cd {folder} && {negation}RUSTDOC_DOCTEST_BIN_PATH={program} {program}{arguments} || exit 1\n")
+        format!(
+            "cd \"$root\" && cd {folder} && {negation}RUSTDOC_DOCTEST_BIN_PATH={program} {program}{arguments} || exit 1\n"
+        )
     };
-    let script = worker.folders().own.join("doctests.sh");
-    std::fs::write(&script, String::from_iter(doctests.iter().map(line))).map_err(at(&script))?;
+    std::fs::write(&script, format!("root=$(pwd)\n{}", String::from_iter(doctests.iter().map(line))))
+        .map_err(at(&script))?;
     let environment = doctests.first().map(|first| first.command(Vec::new()).environment).unwrap_or_default();
-    Ok(whole_program(Command::new(Script::program("sh", [script]), worker.root(), environment)))
+    Ok(whole_program(Command::new(Script::program("sh", [script]), root, environment)))
 }
 
 fn whole_program(command: Command) -> Program {
     Program { name: DOCTESTS.to_owned(), command, arguments: Vec::new(), harness: None, isolates_tests: false }
 }
 
-pub fn fast_path<'t>(
-    runner: &'t dyn Runner,
-    worker: &mut Worker<'_>,
-    context: Context<'t>,
-) -> Result<Programs<'t>, TrialError> {
-    let (library, of_build) = (switch_library(runner, worker)?, context.clone());
-    let build: Build<'t> = Box::new(move |worker, schema, reached| {
-        let folders = worker.folders().clone();
-        let adjust = |environment: &mut Environment| {
-            Wrapper::Switched.set(&folders, environment);
-            environment.add_flags("RUSTDOCFLAGS", &format!("-L{}", library.with_file_name("").display()));
-            environment.set("_XERIC_SWITCH", &library);
-            environment.set("_XERIC_REACHED", reached);
-        };
+fn has_doctests(context: &Context<'_>, is_wanted: impl Fn(&str) -> bool) -> bool {
+    let mut passed = context.baseline.results.with_status(TestStatus::Passed);
+    passed.any(|result| result.test.container == DOCTESTS && is_wanted(&result.test.name))
+}
+
+/// The test programs that were recorded, and the one for the doctests.
+fn programs_of(recorded: &[Recorded], doctests: Option<Program>) -> Vec<Program> {
+    // nextest starts a program once for each of its tests.
+    let (is_nextest, mut seen) = (|one: &Recorded| one.variables.contains_key("NEXTEST"), BTreeSet::new());
+    let others = recorded.iter().filter(|one| !is_nextest(one) || seen.insert(&one.path));
+    let others = others.map(|one| Program { isolates_tests: is_nextest(one), ..Program::of(one, Some(&HARNESS)) });
+    let mut programs = Vec::from_iter(others.chain(doctests));
+    for program in &mut programs {
+        // Nobody reads a backtrace here, and one takes far longer to make than most tests take to run.
+        program.command.environment.set("RUST_BACKTRACE", "0");
+    }
+    programs
+}
+
+fn build<'t>(cargo: &'t Cargo, context: Context<'t>) -> Build<'t> {
+    Box::new(move |worker, schema, reached| {
         schema.write_to(worker)?;
-        let (outcome, recorded) = capture(runner, worker, &of_build, adjust)?;
+        let (outcome, recorded) =
+            capture(cargo, worker, &context, |environment| environment.set("_XERIC_REACHED", reached))?;
         if !outcome.passed() && (recorded.is_empty() || outcome.output.contains("error: could not compile")) {
             return Ok(Err(compiler_errors(&outcome.output)));
         }
-        let (doctests, mut others): (Vec<_>, Vec<_>) = recorded.into_iter().partition(|one| one.name == DOCTESTS);
-        // nextest starts a program once for each of its tests.
-        let (is_nextest, mut seen) = (|one: &Recorded| one.variables.contains_key("NEXTEST"), BTreeSet::new());
-        others.retain(|one| !is_nextest(one) || seen.insert(one.path.clone()));
-        let mut programs = Vec::from_iter(
-            others.iter().map(|one| Program { isolates_tests: is_nextest(one), ..Program::of(one, Some(&HARNESS)) }),
-        );
-
-        let passed = || {
-            of_build.baseline.results.with_status(TestStatus::Passed).filter(|result| result.test.container == DOCTESTS)
-        };
-        if doctests.is_empty() && passed().any(|result| result.test.name.ends_with(')')) {
+        let (doctests, others): (Vec<_>, Vec<_>) = recorded.into_iter().partition(|one| one.name == DOCTESTS);
+        let folders = worker.folders();
+        let doctests = if doctests.is_empty() && has_doctests(&context, |name| name.ends_with(')')) {
             // Before 1.89, cargo does not give doctests to the runner.
-            let mut environment = environment_of(Some(runner), &folders);
-            adjust(&mut environment);
-            let folder = runner.project().folder.under(&folders.copy);
-            programs.push(whole_program(Command::new(
-                Script::program("cargo", ["test", "--doc"]),
-                folder,
-                environment,
-            )));
-        } else if !doctests.is_empty() || passed().next().is_some() {
-            programs.push(doctest_program(worker, &doctests)?);
+            let mut environment = environment_of(Some(cargo), folders);
+            add_switch(cargo, folders, &mut environment)?;
+            let folder = cargo.project().folder.under(&folders.copy);
+            Some(whole_program(Command::new(Script::program("cargo", ["test", "--doc"]), folder, environment)))
+        } else if !doctests.is_empty() || has_doctests(&context, |_| true) {
+            Some(doctest_program(&folders.copy, folders.own.join("doctests.sh"), &doctests)?)
+        } else {
+            None
+        };
+        Ok(Ok(programs_of(&others, doctests)))
+    })
+}
+
+fn of_baseline(cargo: &Cargo, root: &Path, context: &Context<'_>, schema: Schema) -> Result<OfBaseline, TrialError> {
+    let (baseline, switched) = (&context.baseline, BTreeSet::from_iter(schema.switched_sites()));
+    let all = Vec::from_iter(Recorded::read_all(&baseline.folder).into_iter().map(|one| (ReachLog::of(&one), one)));
+    let has_doctests = all.iter().any(|(_, one)| one.name == DOCTESTS) || has_doctests(context, |_| true);
+    let (mut attributions, mut of_doctests) = (BTreeMap::new(), Seen::default());
+    let (mut doctests, mut others, mut reaching) = (Vec::new(), Vec::new(), Vec::new());
+    for (log, one) in all {
+        let is_reaching = !log.sites().is_disjoint(&switched);
+        reaching.extend(is_reaching.then(|| one.with_linked_program().path));
+        if one.name != DOCTESTS {
+            // Two targets of a package may have one name.
+            let is_only = !others.iter().any(|other: &Recorded| other.name == one.name);
+            let own = baseline.results.with_status(TestStatus::Passed).filter(|own| own.test.container == one.name);
+            match attribute(&log, &own.map(|result| result.test.name.as_str()).collect(), &switched) {
+                Some(attribution) if is_only => attributions.insert(one.name.clone(), attribution),
+                _ => attributions.remove(&one.name),
+            };
+            others.push(one);
+        } else if is_reaching {
+            of_doctests.add(&log.total());
+            of_doctests.time += DOCTEST_TIME;
+            doctests.push(one.with_linked_program());
         }
-        for program in &mut programs {
-            // Nobody reads a backtrace here, and one takes far longer to make than most tests take to run.
-            program.command.environment.set("RUST_BACKTRACE", "0");
+    }
+    let is_all_attributed = others.iter().all(|one| attributions.contains_key(&one.name));
+    attributions.insert(DOCTESTS.to_owned(), Attribution::from([(String::new(), of_doctests)]));
+    let doctests =
+        has_doctests.then(|| doctest_program(root, baseline.folder.join("doctests.sh"), &doctests)).transpose()?;
+
+    let path = Regex::new(&regex::escape(&root.to_string_lossy())).ok();
+    let holds_path =
+        |program: &PathBuf| path.as_ref().is_none_or(|path| path.is_match(&std::fs::read(program).unwrap_or_default()));
+    let is_portable = is_all_attributed && !cargo.has_binaries() && !reaching.iter().any(holds_path);
+    let linked = Vec::from_iter(others.iter().map(Recorded::with_linked_program));
+    Ok(OfBaseline {
+        schema,
+        attributions,
+        portable: is_portable.then(|| programs_of(&linked, doctests.clone())),
+        programs: programs_of(&others, doctests),
+        write: |worker, schema| schema.write_to(worker),
+    })
+}
+
+pub fn fast_path<'t>(
+    cargo: &'t Cargo,
+    worker: &mut Worker<'_>,
+    context: Context<'t>,
+) -> Result<Programs<'t>, TrialError> {
+    let build = build(cargo, context.clone());
+    match &context.baseline.counted {
+        Some(counted) => {
+            let ready = of_baseline(cargo, worker.root(), &context, counted.schema.for_trials(&context.trials))?;
+            Programs::of_baseline(worker, context, ready, build)
         }
-        Ok(Ok(programs))
-    });
-    let schema = Schema::new(&DIALECT, &context.trials, &runner.project().files);
-    Programs::new(worker, context, schema, build, &BTreeSet::new())
+        None => {
+            let loom = Loom::new(&DIALECT, &context.trials, &cargo.project().files);
+            Programs::new(worker, context, loom, build, &BTreeSet::new())
+        }
+    }
 }

@@ -6,7 +6,7 @@ use xeric_parse::{Node, Role};
 use crate::runner::Trial;
 use crate::runner::schemata::{Dialect, Form, Unit, units};
 
-pub const DIALECT: Dialect = Dialect { switch: "xeric_switch::at", unit, preamble: "" };
+pub const DIALECT: Dialect = Dialect { switch: "xeric_switch::at", unit, counter, preamble: "" };
 /// The original comes first, so that it settles the type and a variant of another is the one that is refused.
 const EXPRESSION: Form =
     Form { original: "(match @ { 0 => ", variant: " # =>", last_variant: " _ =>", end: ",", close: "})" };
@@ -24,13 +24,34 @@ fn leaves_a_bare_number(trial: &Trial<'_>) -> bool {
     trial.node.is(Role::Arithmetic) && trial.node.parts().find(|part| part.is(side)).is_some_and(is_bare)
 }
 
-fn unit(trial: &Trial<'_>) -> Option<Unit> {
-    let is_constant = |node: Node<'_>| match node.kind() {
+fn is_constant(node: Node<'_>) -> bool {
+    match node.kind() {
         "function_item" => node
             .parts()
             .any(|part| part.kind() == "function_modifiers" && part.children().any(|word| word.kind() == "const")),
         kind => matches!(kind, "const_item" | "static_item" | "const_block" | "array_type" | "enum_item"),
-    };
+    }
+}
+
+fn counter(node: Node<'_>) -> Option<Unit> {
+    node.ancestors().find(|outer| outer.is(Role::Function)).filter(|_| !node.ancestors().any(is_constant))?;
+    // A macro has its own idea of what may stand in it, and an attribute belongs to what follows it.
+    let has_attribute =
+        node.earlier_siblings().find(|earlier| earlier.is_part()).is_some_and(|own| own.kind() == "attribute_item");
+    if node.ancestors().any(|outer| outer.kind().starts_with("macro_"))
+        || has_attribute
+        || node.kind().ends_with("_item")
+    {
+        return None;
+    }
+    match node.parent()?.kind() {
+        "block" => Some((node.range(), &units::COUNTER)),
+        "match_arm" | "closure_expression" if node.kind() != "block" => Some((node.range(), &units::BRACED_COUNTER)),
+        _ => None,
+    }
+}
+
+fn unit(trial: &Trial<'_>) -> Option<Unit> {
     units::function(trial).filter(|_| !trial.node.ancestors().any(is_constant))?;
     let node = trial
         .node

@@ -1,8 +1,10 @@
 //! `go test`. The hook is a script that `-exec`, in `GOFLAGS`, puts around each test program.
 
+mod attribution;
 mod harness;
 mod rebuilt;
 mod runner;
+mod switched;
 mod tags;
 mod unaffected;
 mod weaving;

@@ -66,6 +66,10 @@ impl FastPath for Rebuilt<'_> {
         if self.homes[mutant].is_some() { Reach::All } else { self.programs.reach(mutant) }
     }
 
+    fn is_refused(&self, mutant: usize) -> bool {
+        self.programs.is_refused(mutant)
+    }
+
     fn runs_outside_tests(&self, mutant: usize) -> bool {
         self.programs.runs_outside_tests(mutant)
     }
@@ -141,11 +145,7 @@ impl Session for Builds<'_> {
     fn run(&mut self, worker: &mut Worker<'_>, request: &TestRequest<'_>) -> Result<TestRun, TrialError> {
         let Some(&mutant) = request.mutants.first().filter(|mutant| self.all.homes[**mutant].is_some()) else {
             if !request.mutants.is_empty() && !std::mem::replace(&mut self.is_woven, true) {
-                let (trials, files) = (&self.all.context.trials, &self.all.runner.project().files);
-                for (path, text) in super::weaving::switch_files(trials, files) {
-                    worker.workspace.add_and_adopt(&path, &text)?;
-                }
-                self.all.programs.schema().write_to(worker)?;
+                super::weaving::write(worker, self.all.programs.schema())?;
             }
             return self.switched.run(worker, request);
         };

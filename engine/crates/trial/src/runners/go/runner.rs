@@ -10,16 +10,14 @@ use xeric_coverage::{FileCoverage, go_profile_path};
 use super::harness::{HARNESS, skip_pattern};
 use super::rebuilt::Rebuilt;
 use super::tags::{tags_among, tags_of_makefile, tags_of_tests};
-use super::unaffected;
-use super::weaving::{DIALECT, switch_files};
+use super::{switched, unaffected};
 use crate::error::TrialError;
 use crate::exec::{Environment, Outcome, Script, query};
 use crate::platform;
-use crate::runner::programs::{Build, Program, Programs, Recorded, capture, hook_script, results_of};
-use crate::runner::schemata::Schema;
+use crate::runner::programs::{Recorded, hook_script, results_of};
 use crate::runner::{
-    Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner, RunnerName, TestName,
-    TestResult, TestStatus, Worker,
+    Commands, Context, Coverage, Detected, FastPath, Hook, Launch, Mode, Offer, Project, Reach, Reading, Results,
+    Runner, RunnerName, Step, TestName, TestResult, TestStatus, Weaver, Worker,
 };
 use crate::runners::files::read_report;
 use crate::workspace::{Folders, files_under};
@@ -35,8 +33,8 @@ pub struct Go {
     flags: String,
     /// The build tags of the detected command.
     tags: Option<String>,
-    /// The import paths of the packages that the fast path leaves out, once it has been asked for.
-    unaffected: OnceLock<Vec<String>>,
+    /// See [`Go::unaffected`].
+    unaffected: OnceLock<Vec<(String, PathBuf)>>,
 }
 
 impl Go {
@@ -56,7 +54,11 @@ impl Go {
 
     /// The import paths of the packages that have mutants.
     fn packages(&self) -> BTreeSet<String> {
-        let paths = self.project.files.iter().filter_map(|file| go_profile_path(&self.project.root, file));
+        self.packages_of(&self.project.files)
+    }
+
+    fn packages_of(&self, files: &[RepoPath]) -> BTreeSet<String> {
+        let paths = files.iter().filter_map(|file| go_profile_path(&self.project.root, file));
         paths.filter_map(|path| Some(path.rsplit_once('/')?.0.to_owned())).collect()
     }
 
@@ -78,32 +80,52 @@ impl Go {
         files.iter().filter_map(|file| RepoPath::within(copy, file.as_ref()).ok()).collect()
     }
 
-    /// Finds the packages whose tests cannot run the mutated code, and returns the names of their programs. A given command
-    /// may set tags that we do not see.
-    fn find_unaffected(&self, copy: &Path, baseline: &Results) -> BTreeSet<String> {
-        let programs = BTreeSet::from_iter(baseline.tests.iter().map(|result| &result.test.container));
-        if self.project.given.is_some() || programs.len() < 2 {
-            return BTreeSet::new();
-        }
-        let listed = self.list(copy, unaffected::TEMPLATE, ["-test", ALL_PACKAGES].map(PathBuf::from));
-        let (packages, folders): (Vec<_>, Vec<_>) = unaffected::among(&listed, &self.packages()).into_iter().unzip();
-        self.unaffected.get_or_init(|| packages);
-        let name =
-            |folder: &Path| if folder.as_os_str().is_empty() { ".".to_owned() } else { folder.display().to_string() };
-        folders.iter().flat_map(|folder| folder.strip_prefix(copy)).map(name).collect()
+    /// The module's own folders that have tests, from the root.
+    fn test_folders<'w>(&self, worker: &Worker<'w>) -> BTreeSet<&'w Path> {
+        let (entries, home) = (&worker.workspace.blueprint.entries, Path::new(self.project.folder.as_str()));
+        let is_apart = |folder: &Path| {
+            folder.ends_with("testdata") || folder.ends_with("vendor") || entries.contains_key(&folder.join("go.mod"))
+        };
+        let tests =
+            entries.keys().filter(|path| path.to_string_lossy().ends_with("_test.go") && path.starts_with(home));
+        let folders = BTreeSet::from_iter(tests.filter_map(|path| path.parent()));
+        folders.into_iter().filter(|own| !own.ancestors().take_while(|up| *up != home).any(is_apart)).collect()
     }
 
-    /// In a detected command, names the packages one by one, without those that are set aside or that the fast path leaves out.
-    fn leave_out_packages(&self, hook: &Hook<'_>, launch: &mut Launch) {
+    /// The packages whose tests cannot run the mutated code, by import path and by folder from the root. A given command may
+    /// set tags that we do not see.
+    pub fn unaffected(&self, worker: &Worker<'_>) -> &[(String, PathBuf)] {
+        self.unaffected.get_or_init(|| {
+            if self.project.given.is_some() || self.test_folders(worker).len() < 2 {
+                return Vec::new();
+            }
+            let listed = self.list(worker.root(), unaffected::TEMPLATE, ["-test", ALL_PACKAGES].map(PathBuf::from));
+            let from_root =
+                |(package, folder): (_, PathBuf)| Some((package, folder.strip_prefix(worker.root()).ok()?.to_owned()));
+            unaffected::among(&listed, &self.packages()).into_iter().filter_map(from_root).collect()
+        })
+    }
+
+    /// The folders of the tests that may run the mutated code.
+    pub fn affected_folders<'w>(&self, worker: &Worker<'w>) -> BTreeSet<&'w Path> {
+        let (unaffected, mut folders) = (self.unaffected(worker), self.test_folders(worker));
+        folders.retain(|folder| !unaffected.iter().any(|(_, own)| own == folder));
+        folders
+    }
+
+    /// In a detected command, names the packages one by one if not all are wanted: some may be set aside, or left out by the
+    /// fast path or by a narrowing.
+    fn choose_packages(&self, hook: &Hook<'_>, launch: &mut Launch) {
         let mut unwanted =
             Vec::from_iter(hook.set_aside.iter().filter_map(|test| test.container.strip_prefix(PACKAGE)));
         if let Mode::Capture { .. } = hook.mode {
-            unwanted.extend(self.unaffected.get().into_iter().flatten().map(String::as_str));
+            unwanted.extend(self.unaffected.get().into_iter().flatten().map(|(package, _)| package.as_str()));
         }
-        if unwanted.is_empty() {
-            return;
-        }
-        let mut wanted = self.list(&hook.copy, "{{.ImportPath}}", [ALL_PACKAGES.into()]);
+        let mut wanted = match hook.narrowing {
+            Some(narrowing) => Vec::from_iter(self.packages_of(&narrowing.files)),
+            None if unwanted.is_empty() => return,
+            None => self.list(&hook.copy, "{{.ImportPath}}", [ALL_PACKAGES.into()]),
+        };
         wanted.retain(|package| !unwanted.contains(&&**package));
         for step in launch.build.iter_mut().chain([&mut launch.test]) {
             if let Script::Program(_, arguments) = &mut step.script
@@ -112,6 +134,19 @@ impl Go {
                 arguments.splice(at..=at, wanted.iter().map(Into::into));
             }
         }
+    }
+
+    /// Compiles packages into the build cache, and links nothing.
+    fn compile(&self, words: impl IntoIterator<Item = String>) -> Script {
+        let mut build = Script::program(&self.go, ["list", "-export", "-f", "{{/**/}}"]);
+        build.extend(self.tags_flag().into_iter().chain(words));
+        build
+    }
+
+    /// We can build one package by itself only with the flags that we know.
+    fn knows_flags(&self) -> bool {
+        self.project.given.is_none()
+            && self.project.test_args.iter().all(|word| !word.starts_with('-') || word.contains("tags"))
     }
 
     fn advice_on_tags(&self, files: impl Iterator<Item = PathBuf>) -> Option<String> {
@@ -142,9 +177,7 @@ impl Runner for Go {
             &self.go,
             ["test".to_owned()].into_iter().chain(of_makefile.clone()).chain([ALL_PACKAGES.into()]),
         );
-        // Compiles the packages and their tests into the build cache, and links nothing.
-        let mut build = Script::program(&self.go, ["list", "-test", "-export", "-f", "{{/**/}}"]);
-        build.extend(self.tags_flag().into_iter().chain([ALL_PACKAGES.into()]));
+        let build = self.compile(["-test", ALL_PACKAGES].map(String::from));
         let beside = self.folders_with_mutants(&self.project.root).into_iter().flat_map(|folder| folder.read_dir());
         let guess = self.advice_on_tags(beside.flatten().flatten().map(|entry| entry.path())).or_else(|| {
             of_makefile.map(|flag| {
@@ -179,19 +212,19 @@ impl Runner for Go {
                 .environment
                 .add_flags("GOFLAGS", &format!("'-coverprofile={}' -coverpkg={packages}", profile.display()));
         }
-        if let Mode::Capture { .. } = hook.mode {
+        if hook.mode.has_woven_code() {
             // All the errors at once, and no time spent on symbols.
-            launch.environment.set(
-                "GOFLAGS",
-                format!(
-                    "-gcflags=-e '-ldflags=-s -w' {}",
-                    launch.environment.get("GOFLAGS").unwrap_or_default().display()
-                ),
-            );
+            let errors = String::from_iter(self.packages().iter().map(|package| format!("-gcflags={package}=-e ")));
+            let flags = launch.environment.get("GOFLAGS").unwrap_or_default();
+            launch.environment.set("GOFLAGS", format!("{errors}'-ldflags=-s -w' {}", flags.display()));
         }
         // Without a mutant, there is no need to tell a build that fails from a test that does.
         launch.build.take_if(|build| hook.mode != Mode::Mutant && matches!(build.script, Script::Program(..)));
-        self.leave_out_packages(hook, launch);
+        if hook.mode == Mode::WOVEN && self.knows_flags() {
+            // If the compiler refuses a mutant, the tests of other packages would have run in vain.
+            launch.build = Some(Step { script: self.compile(self.packages()), ..launch.test.clone() });
+        }
+        self.choose_packages(hook, launch);
         launch.add_arguments(self.programs(), hook.arguments)
     }
 
@@ -262,31 +295,25 @@ impl Runner for Go {
                 "the command does not run `go test` with our GOFLAGS, or has an -exec of its own".to_owned()
             ));
         }
-        let (switches, of_build) = (switch_files(&context.trials, &self.project.files), context.clone());
-        let build: Build<'t> = Box::new(move |worker, schema, reached| {
-            switches.iter().try_for_each(|(path, text)| worker.workspace.add_and_adopt(path, text))?;
-            schema.write_to(worker)?;
-            let (outcome, recorded) =
-                capture(self, worker, &of_build, |environment| environment.set("_XERIC_REACHED", reached))?;
-            let is_built = outcome.passed() || !recorded.is_empty() && self.read(&outcome) != Reading::DidNotBuild;
-            Ok(if is_built {
-                Ok(recorded.iter().map(|one| Program::of(one, Some(&HARNESS))).collect())
-            } else {
-                Err(outcome.output)
-            })
-        });
-        let schema = Schema::new(&DIALECT, &context.trials, &self.project.files);
-        let left_out = self.find_unaffected(worker.root(), &context.baseline.results);
-        let programs = Programs::new(worker, context.clone(), schema, build, &left_out)?;
-        // We can build one package by itself only with the flags that we know.
-        let knows_flags = self.project.given.is_none()
-            && self.project.test_args.iter().all(|word| !word.starts_with('-') || word.contains("tags"));
-        if !knows_flags {
+        let programs = switched::programs(self, worker, context.clone())?;
+        if !self.knows_flags() || (0..context.trials.len()).all(|mutant| programs.reach(mutant) != Reach::Unknown) {
             return Ok(Ok(Box::new(programs)));
         }
         let mut link = Script::program(&self.go, ["test", "-c", "-ldflags=-s -w"]);
         link.extend(self.tags_flag());
         let excluded = self.excluded_files(worker.root());
         Ok(Ok(Box::new(Rebuilt::new(self, context, programs, link, &excluded))))
+    }
+
+    fn weaver(&self, commands: &Commands) -> Option<&dyn Weaver> {
+        let is_detected =
+            commands.build.iter().chain([&commands.test]).all(|step| matches!(step.script, Script::Program(..)));
+        (is_detected && self.project.given.is_none() && !self.flags.contains("-exec")).then_some(self)
+    }
+
+    /// The test files of a package share all their names.
+    fn may_hold(&self, file: &RepoPath, test: &str) -> bool {
+        let folder = file.as_str().rsplit_once('/').map_or(".", |(folder, _)| folder);
+        file.as_str().ends_with("_test.go") && test.split(" > ").next() == Some(folder)
     }
 }

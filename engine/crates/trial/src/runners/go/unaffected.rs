@@ -12,6 +12,11 @@ fn starts_programs(import: &str) -> bool {
     import == "os/exec" || import.ends_with("/testscript")
 }
 
+/// Whether a test file may find or build files by the path that it was compiled at.
+pub fn may_depend_on_its_copy(text: &str) -> bool {
+    text.contains("runtime.Caller") || text.split('"').any(starts_programs)
+}
+
 /// Each with its import path and its folder. There are none unless the tests of some other package are affected.
 pub fn among(listed: &[String], mutated: &BTreeSet<String>) -> Vec<(String, PathBuf)> {
     let rows =

@@ -1,15 +1,19 @@
 //! How Go's mutants are put behind a switch.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::LazyLock;
 
-use xeric_base::{ByteRange, RepoPath};
+use regex::Regex;
+use xeric_base::ByteRange;
 use xeric_parse::{Node, Role};
 
-use crate::runner::schemata::{Dialect, Form, Unit, units};
-use crate::runner::{Trial, helper_text};
+use crate::error::TrialError;
+use crate::runner::programs::reach_log::outside_log;
+use crate::runner::schemata::{Dialect, Form, Schema, Unit, units};
+use crate::runner::{Trial, Worker, helper_text};
 
-pub const DIALECT: Dialect = Dialect { switch: "xericAt", unit, preamble: "" };
+pub const DIALECT: Dialect = Dialect { switch: "xericAt", unit, counter, preamble: "" };
 /// Go has no conditional expression.
 const FORMULA: Form = Form {
     original: "(@ == 0 && (",
@@ -65,21 +69,33 @@ fn unit(trial: &Trial<'_>) -> Option<Unit> {
     (!(moves_one && may_capture)).then_some((range, unit.1))
 }
 
-/// The file with the switch for each package that has mutants in these files, by its path from the root.
-pub fn switch_files(trials: &[&Trial<'_>], files: &[RepoPath]) -> BTreeMap<PathBuf, String> {
-    let mut switches = BTreeMap::new();
-    for trial in trials.iter().filter(|trial| files.contains(trial.path)) {
-        let path = Path::new(trial.path.as_str()).with_file_name("xeric_switch.go");
-        let Some(clause) = trial.node.tree().root().parts().find(|node| node.kind() == "package_clause") else {
-            continue;
-        };
-        let clause = String::from_utf8_lossy(clause.text());
-        // Such a file is a program of its own, in the folder of another package.
-        let is_ignored =
-            || clause.ends_with("main") && String::from_utf8_lossy(trial.source()).contains("//go:build ignore");
-        if !switches.contains_key(&path) && !is_ignored() {
-            switches.insert(path, helper_text("go/switch.go").replace("package woven", &clause));
+fn counter(node: Node<'_>) -> Option<Unit> {
+    let is_in_list = node.parent()?.kind() == "statement_list";
+    (node.is(Role::Statement) && is_in_list).then_some((node.range(), &units::COUNTER))
+}
+
+/// The package clause of a file. `None` for one that is never built with the rest of its folder.
+pub fn package_clause(source: &str) -> Option<&str> {
+    static CLAUSE: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        Regex::new(r"\A(?:[ \t\r\n\x{feff}]|//[^\n]*\n|/\*(?s:.*?)\*/)*(package[ \t]+[^ \t\r\n;/]+)").ok()
+    });
+    let clause = CLAUSE.as_ref()?.captures(source)?.get(1)?;
+    (!source[..clause.start()].contains("//go:build ignore")).then_some(clause.as_str())
+}
+
+/// Puts the woven files into a copy, and the switch into each of their packages.
+pub fn write(worker: &mut Worker<'_>, schema: &Schema) -> Result<(), TrialError> {
+    let switch = helper_text("go/switch.go")
+        .replace("xericSites = 1", &format!("xericSites = {}", schema.places.len().max(1)))
+        .replace("\"outside\"", &serde_json::json!(outside_log(worker.folders())).to_string());
+    let mut done = BTreeSet::new();
+    for file in &schema.files {
+        let path = Path::new(file.path.as_str()).with_file_name("xeric_switch.go");
+        if let Some(clause) = package_clause(&String::from_utf8_lossy(&file.text))
+            && done.insert(path.clone())
+        {
+            worker.workspace.add_and_adopt(&path, &switch.replace("package woven", clause))?;
         }
     }
-    switches
+    schema.write_to(worker)
 }

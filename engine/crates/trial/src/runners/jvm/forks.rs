@@ -21,6 +21,7 @@ pub struct Fork {
     /// The class path: what the project built, by paths from the root; then the libraries.
     pub own: Vec<PathBuf>,
     pub libraries: Vec<PathBuf>,
+    pub has_run_testng: bool,
 }
 
 impl Fork {
@@ -64,21 +65,15 @@ fn is_kept(argument: &str) -> bool {
     !is_ours && starts.iter().any(|start| argument.starts_with(start))
 }
 
-/// Reads the notes in `notes`. `None` if some tests are of TestNG, which we cannot run.
+/// Reads the notes in `notes`. `None` if one is cut short.
 pub fn read(copy: &Path, notes: &Path) -> Option<Vec<Fork>> {
     let mut forks = BTreeMap::new();
-    for note in notes
-        .read_dir()
-        .ok()?
-        .flatten()
-        .map(|entry| entry.path())
-        .filter(|path| path.extension().is_some_and(|own| own == "note"))
-    {
+    let files = notes.read_dir().ok()?.flatten().map(|entry| entry.path());
+    for note in files.filter(|path| path.extension().is_some_and(|own| own == "note")) {
         let text = text_of(&note);
         let all = |word: &'static str| {
             text.lines().filter_map(move |line| line.strip_prefix(word)).filter(|value| !value.is_empty())
         };
-        all("foreign ").next().is_none().then_some(())?;
         let Ok(folder) = RepoPath::within(copy, all("folder ").next()?.as_ref()) else { continue };
         let (own, libraries): (Vec<PathBuf>, _) =
             all("path ").map(PathBuf::from).partition(|path| path.starts_with(copy));
@@ -88,6 +83,7 @@ pub fn read(copy: &Path, notes: &Path) -> Option<Vec<Fork>> {
             own: own.iter().flat_map(|path| path.strip_prefix(copy)).map(PathBuf::from).collect(),
             folder: folder.clone(),
             libraries,
+            has_run_testng: all("engine ").any(|engine| engine == "TestNG"),
         };
         forks.insert(folder, fork);
     }

@@ -30,7 +30,7 @@ pub struct Machine {
     pub fork: Fork,
     /// For each test class, how many cases passed in the baseline, and the names of their methods.
     pub classes: BTreeMap<String, (usize, BTreeSet<String>)>,
-    /// Our class for its version of JUnit, and our jar with that.
+    /// Our class for its test framework, and our jar with that.
     engine: &'static str,
     jar: PathBuf,
 }
@@ -60,13 +60,17 @@ impl Machine {
             names.insert(result.test.name.clone());
         }
         let name_of = |jar: &PathBuf| jar.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let is_junit = |jar: &&PathBuf| ["junit", "opentest4j"].iter().any(|start| name_of(jar).starts_with(start));
-        let junit = Vec::from_iter(fork.libraries.iter().filter(is_junit).cloned());
-        let engine =
-            if junit.iter().any(|jar| name_of(jar).contains("platform-launcher")) { "Junit5" } else { "Junit4" };
-        let (javac, flags) = (fork.home.join("bin/javac"), ["-classpath".into(), joined(junit)]);
+        let is_framework =
+            |jar: &&PathBuf| ["junit", "opentest4j", "testng"].iter().any(|start| name_of(jar).starts_with(start));
+        let frameworks = Vec::from_iter(fork.libraries.iter().filter(is_framework).cloned());
+        let engine = match frameworks.iter().any(|jar| name_of(jar).contains("platform-launcher")) {
+            true => "Junit5",
+            false if fork.has_run_testng => "Testng",
+            false => "Junit4",
+        };
+        let (javac, flags) = (fork.home.join("bin/javac"), ["-classpath".into(), joined(frameworks)]);
         let jar = forks::helper_jar(worker.folders(), &javac, &[&CLASSES[..], &[engine]].concat(), &flags)
-            .map_err(|error| fast_path_failed("it needs JUnit and a JDK from 11 on", &error))?;
+            .map_err(|error| fast_path_failed("it needs JUnit or TestNG, and a JDK from 11 on", &error))?;
         Ok(Self { fork, classes, engine, jar })
     }
 }
@@ -84,7 +88,7 @@ impl<'t> Machines<'t> {
         baseline: Arc<Baseline>,
     ) -> Result<Result<Self, String>, TrialError> {
         let Some(found) = forks::read(worker.root(), &baseline.folder) else {
-            return Ok(Err("TestNG has no fast path".to_owned()));
+            return Ok(Err("a JVM of the build has ended before it said how it was started".to_owned()));
         };
         let is_set_aside = |result: &&TestResult| baseline.set_aside.iter().any(|test| test.is_same(&result.test));
         let passed =
@@ -130,6 +134,11 @@ impl<'t> Machines<'t> {
         environment.set("CLASSPATH", joined([jar, &resources].into_iter().chain(&fork.libraries).cloned()));
         let command = Command::new(script, fork.folder.under(&folders.copy), environment);
         Driver::start(worker, &command.within(CommandLimits::LEAST_BUILD_TIME, None))
+    }
+
+    /// Takes the classes that a build has just left in a worker's copy in the place of the baseline's.
+    pub fn adopt_build(&self, worker: &Worker<'_>) -> Result<(), TrialError> {
+        forks::save_classes(worker.root(), &self.baseline.folder).map_err(at(&self.baseline.folder))
     }
 
     /// Puts what the baseline built into a worker's copy.

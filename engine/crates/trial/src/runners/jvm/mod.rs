@@ -4,6 +4,7 @@
 mod constants;
 mod forks;
 mod jacoco;
+mod kotlin;
 mod machines;
 mod reports;
 mod runner;

@@ -15,6 +15,16 @@ use crate::runners::files::text_of;
 use crate::workspace::files_under;
 
 const FOLDERS: [&str; 3] = ["surefire-reports", "failsafe-reports", "test-results"];
+/// Under TestNG, Surefire writes one report for all classes, and names it so.
+const WHOLE_SUITE: &str = "TestSuite";
+/// TestNG's own reports, which repeat Surefire's.
+const REPEATED: &str = "junitreports";
+
+struct Case {
+    name: String,
+    class: String,
+    status: TestStatus,
+}
 
 /// Those of the reports in a copy that were written since some time. The user's own are older, and may be of other tests.
 pub fn read(copy: &Path, since: SystemTime) -> Vec<TestResult> {
@@ -23,17 +33,18 @@ pub fn read(copy: &Path, since: SystemTime) -> Vec<TestResult> {
         let class = file.file_name()?.to_str()?.strip_prefix("TEST-")?.strip_suffix(".xml")?.to_owned();
         let reports = file.ancestors().find(|folder| FOLDERS.iter().any(|name| folder.ends_with(name)))?;
         let module = reports.parent()?.parent()?.strip_prefix(copy).ok()?.to_string_lossy().into_owned();
-        is_new(&file).then_some((module, class, file))
+        (is_new(&file) && !file.parent()?.ends_with(REPEATED)).then_some((module, class, file))
     };
     let reports = Vec::from_iter(files_under(copy).filter_map(describe));
     let classes = BTreeSet::from_iter(reports.iter().map(|(_, class, _)| class.as_str()));
     let mut results = Vec::new();
     for (module, class, file) in &reports {
         let outermost = class.split('$').next().filter(|outer| classes.contains(outer)).unwrap_or(class);
-        results.extend(cases(&text_of(file)).into_iter().map(|(name, status)| TestResult {
-            invocation: module.clone(),
-            ..TestResult::new(TestName::new(outermost, if name == *class { "" } else { method_of(&name) }), status)
-        }));
+        for case in cases(&text_of(file)) {
+            let container = if class == WHOLE_SUITE && !case.class.is_empty() { &case.class } else { outermost };
+            let test = TestName::new(container, if case.name == *class { "" } else { method_of(&case.name) });
+            results.push(TestResult { invocation: module.clone(), ..TestResult::new(test, case.status) });
+        }
     }
     // A case that fails is not undone by another of its method that passes.
     results.sort_by_key(|result| result.status == TestStatus::Failed);
@@ -46,16 +57,22 @@ fn method_of(name: &str) -> &str {
     if !method.is_empty() && method.chars().all(|c| c.is_alphanumeric() || "_$".contains(c)) { method } else { name }
 }
 
-fn cases(xml: &str) -> Vec<(String, TestStatus)> {
-    let (mut reader, mut cases) = (Reader::from_str(xml), Vec::<(String, TestStatus)>::new());
-    let name = |tag: &BytesStart<'_>| Some(tag.try_get_attribute("name").ok()??.unescape_value().ok()?.into_owned());
+fn cases(xml: &str) -> Vec<Case> {
+    let (mut reader, mut cases) = (Reader::from_str(xml), Vec::<Case>::new());
+    let attribute = |tag: &BytesStart<'_>, name: &str| {
+        let value = tag.try_get_attribute(name).ok().flatten().and_then(|own| Some(own.unescape_value().ok()?.into()));
+        value.unwrap_or_default()
+    };
     // A report that is cut short still tells of the cases before the cut.
     while let Some(event) = reader.read_event().ok().filter(|event| *event != Event::Eof) {
         let (Event::Start(tag) | Event::Empty(tag)) = event else { continue };
         match (tag.name().as_ref(), cases.last_mut()) {
-            (b"testcase", _) => cases.push((name(&tag).unwrap_or_default(), TestStatus::Passed)),
-            (b"failure" | b"error", Some((_, status))) => *status = TestStatus::Failed,
-            (b"skipped", Some((_, status))) => *status = TestStatus::Skipped,
+            (b"testcase", _) => {
+                let (name, class) = (attribute(&tag, "name"), attribute(&tag, "classname"));
+                cases.push(Case { name, class, status: TestStatus::Passed });
+            }
+            (b"failure" | b"error", Some(case)) => case.status = TestStatus::Failed,
+            (b"skipped", Some(case)) => case.status = TestStatus::Skipped,
             _ => {}
         }
     }
@@ -70,7 +87,8 @@ mod tests {
     fn a_case_that_passes_when_the_build_tries_it_again_has_passed() {
         let xml = r#"<testsuite><testcase name="adds(int)[1]"><flakyFailure/></testcase>
             <testcase name="a &lt; b()"><failure>no</failure></testcase><testcase name="later"><skipped/></testcase><testc"#;
-        let found = Vec::from_iter(cases(xml).iter().map(|(name, status)| format!("{} {status:?}", method_of(name))));
+        let found =
+            Vec::from_iter(cases(xml).iter().map(|case| format!("{} {:?}", method_of(&case.name), case.status)));
         assert_eq!(found, ["adds Passed", "a < b() Failed", "later Skipped"]);
     }
 }

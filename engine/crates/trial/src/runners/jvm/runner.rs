@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use xeric_base::RepoPath;
+
 use super::jacoco::{self, Jacoco};
 use super::tool::{BuildTool, jdk_tool};
 use super::warm::Warm;
@@ -69,7 +71,8 @@ impl Jvm {
         let flag = if stops_early { "-Dsurefire.skipAfterFailureCount=1" } else { "-Dmaven.test.failure.ignore=true" };
         launch.environment.add_flags("MAVEN_OPTS", flag);
         let wholes = hook.set_aside.iter().filter(|test| test.name.is_empty()).map(|test| test.container.as_str());
-        let (modules, classes): (Vec<&str>, Vec<&str>) = wholes.partition(|name| name.starts_with(MODULE));
+        let (modules, mut classes): (Vec<&str>, Vec<&str>) = wholes.partition(|name| name.starts_with(MODULE));
+        classes.extend(hook.narrowing.iter().flat_map(|narrowing| &narrowing.other_containers).map(String::as_str));
         let mut arguments = Vec::from_iter(hook.mode.is_baseline().then(|| "--fail-at-end".to_owned()));
         if !classes.is_empty() {
             // The first line is Surefire's own default, which the file replaces.
@@ -130,6 +133,10 @@ impl Runner for Jvm {
                 Err(why) => tracing::debug!("no agent: {why}"),
             }
         }
+        if matches!(hook.mode, Mode::Capture { .. }) {
+            launch.environment.add_flags("MAVEN_OPTS", "-DskipTests=true");
+            launch.environment.set("_XERIC_ONLY_BUILDS", "true");
+        }
         let stops_early = hook.mode == Mode::Mutant && hook.set_aside.is_empty();
         let mut arguments = if self.tool.name == RunnerName::Maven {
             self.attach_to_maven(hook, launch, stops_early)?
@@ -179,6 +186,11 @@ impl Runner for Jvm {
 
     fn coverage(&self, worker: &Worker<'_>, hook: &Hook<'_>, _: &Results) -> Result<Coverage, String> {
         self.jacoco(worker).read(hook)
+    }
+
+    fn may_hold(&self, file: &RepoPath, test: &str) -> bool {
+        let Some((name, "java" | "kt")) = file.file_name().rsplit_once('.') else { return false };
+        test.split(" > ").next().is_some_and(|class| class.split(['.', '$']).any(|word| word == name))
     }
 
     fn save_for_fast_path(&self, _: &Worker<'_>, hook: &Hook<'_>) -> std::io::Result<()> {

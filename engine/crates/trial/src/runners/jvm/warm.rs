@@ -1,18 +1,18 @@
-//! Java's fast path: a JVM that stays alive runs the chosen JUnit tests, each time on the project's classes loaded anew.
-//! Mutants are behind a switch where they can be. For the others, that JVM compiles the one file.
+//! The fast path of Java and Kotlin: a JVM that stays alive runs the chosen tests, each time on the project's classes loaded
+//! anew. Mutants are behind a switch where they can be. For Java's others, that JVM compiles the one file.
 
 use serde_json::{Value, json};
 use xeric_base::RepoPath;
 
-use super::constants;
 use super::machines::Machines;
+use super::{constants, kotlin};
 use crate::error::TrialError;
-use crate::runner::schemata::{Dialect, Schema, Unit, units};
+use crate::runner::schemata::{Dialect, Loom, Schema, Unit, units};
 use crate::runner::{
     Context, Driver, FastPath, Purpose, Reach, Runner, Session, Test, TestOutcome, TestRequest, TestRun, Trial, Worker,
 };
 
-const DIALECT: Dialect = Dialect { switch: "xeric.Switch.at", unit, preamble: "" };
+const DIALECT: Dialect = Dialect { switch: "xeric.Switch.at", unit, counter: |_| None, preamble: "" };
 
 fn is_java(path: &RepoPath) -> bool {
     path.as_str().ends_with(".java")
@@ -30,7 +30,7 @@ fn unit(trial: &Trial<'_>) -> Option<Unit> {
 pub struct Warm<'t> {
     machines: Machines<'t>,
     context: Context<'t>,
-    schema: Schema<'t>,
+    schema: Schema,
     /// Each test class, with its machine and the number of its cases.
     classes: Vec<(usize, String, usize)>,
 }
@@ -41,8 +41,10 @@ impl<'t> Warm<'t> {
         worker: &mut Worker<'_>,
         context: Context<'t>,
     ) -> Result<Result<Self, String>, TrialError> {
-        if !context.trials.iter().any(|trial| is_java(trial.path)) {
-            return Ok(Err("of the JVM's languages, only Java has a fast path".to_owned()));
+        let (has_java, weaves_kotlin) =
+            (context.trials.iter().any(|trial| is_java(trial.path)), kotlin::is_worth_weaving(&context.trials));
+        if !has_java && !weaves_kotlin {
+            return Ok(Err("too few of these mutants can be put behind a switch to spare a build".to_owned()));
         }
         let machines = match Machines::new(runner, worker, context.baseline.clone())? {
             Ok(machines) => machines,
@@ -52,10 +54,15 @@ impl<'t> Warm<'t> {
         for (number, machine) in machines.all.iter().enumerate() {
             classes.extend(machine.classes.iter().map(|(class, (count, _))| (number, class.clone(), *count)));
         }
+        let kotlin = weaves_kotlin.then(|| kotlin::build(runner, worker, &context)).transpose()?;
+        if kotlin.is_some() {
+            machines.adopt_build(worker)?;
+        }
         machines.install(worker)?;
         let mut driver = machines.start(worker, 0)?;
-        let schema = Schema::new(&DIALECT, &context.trials, &runner.project().files).built(|schema| {
-            let files = Vec::from_iter(schema.files.iter().map(|file| (file.path, &*file.text)));
+        let loom = Loom::new(&DIALECT, &context.trials, &runner.project().files);
+        let schema = loom.after(kotlin.as_ref()).built(|schema| {
+            let files = Vec::from_iter(schema.files.iter().map(|file| (&file.path, &*file.text)));
             machines.compile(&mut driver, worker, &files, &machines.woven_classes())
         })?;
         Ok(Ok(Self { machines, context, schema, classes }))
@@ -78,16 +85,21 @@ impl FastPath for Warm<'_> {
         }
     }
 
+    fn is_refused(&self, mutant: usize) -> bool {
+        self.schema.is_refused(mutant)
+    }
+
     fn shares_state(&self) -> bool {
         true
     }
 
+    /// Only the project's own build compiles Kotlin.
     fn takes_plain_edits(&self) -> bool {
-        true
+        self.context.trials.iter().all(|trial| is_java(trial.path))
     }
 
     fn can_combine(&self) -> bool {
-        true
+        self.takes_plain_edits()
     }
 
     fn open(&self, worker: &mut Worker<'_>, purpose: Purpose) -> Result<Box<dyn Session + '_>, TrialError> {

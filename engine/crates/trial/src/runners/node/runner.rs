@@ -1,5 +1,6 @@
 //! Runs a package's tests in a copy, with the hook and with coverage.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -8,13 +9,15 @@ use xeric_base::RepoPath;
 use super::coverage::{self, NO_PROVIDER};
 use super::detect::{chosen_script, detect, folders_upwards, is_installed, package_manager};
 use super::scripts::{CHECKERS, Package, ScriptStep};
-use super::warm::{Warm, load_switch};
+use super::warm::{Warm, load_switch, noted_sites};
+use super::weaving::DIALECT;
 use super::{output, plug_and_play};
 use crate::error::{TrialError, at};
 use crate::exec::{Command, Environment, Outcome, Script};
+use crate::runner::schemata::Dialect;
 use crate::runner::{
-    Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner, RunnerName, TypeChecker,
-    Worker, environment_of, helper_path, read_events,
+    Commands, Context, Coverage, Detected, Hook, Launch, Offer, Project, Reading, Results, Runner, RunnerName, Site,
+    TypeChecker, Weaver, Worker, environment_of, helper_path, read_events,
 };
 use crate::runners::files::text_of;
 use crate::workspace::{Folders, remove};
@@ -45,6 +48,16 @@ impl Node {
     /// The commands of the script that is likely to run.
     fn steps(&self) -> Vec<ScriptStep> {
         chosen_script(&self.project, &self.package).map(|script| self.package.steps(script)).unwrap_or_default()
+    }
+}
+
+impl Weaver for Node {
+    fn dialect(&self) -> &'static Dialect {
+        &DIALECT
+    }
+
+    fn reached(&self, _: &Folders, hook: &Hook<'_>) -> BTreeSet<Site> {
+        noted_sites(&hook.folder).into_iter().map(|(_, site)| site).collect()
     }
 }
 
@@ -106,7 +119,7 @@ impl Runner for Node {
 
     fn attach(&self, worker: &Worker<'_>, hook: &Hook<'_>, launch: &mut Launch) -> Result<(), TrialError> {
         let mut preload = format!("--require {}", json!(helper_path(worker.folders(), "node/hook.cjs")));
-        if let Mode::Capture { .. } = hook.mode {
+        if hook.mode.has_woven_code() {
             // A step of the build may run woven code, and the switch notes what it does.
             preload = format!("{} {preload}", load_switch(worker, &hook.folder, &mut launch.environment)?);
         }
@@ -177,6 +190,22 @@ impl Runner for Node {
         script.extend([folders.lasting.join(format!("{:.16}.tsbuildinfo", name.to_hex()))]);
         let command = Command::new(script, folders.copy.join(folder), environment_of(Some(self), folders));
         (checks_them && is_installed(&self.project, "typescript")).then_some(TypeChecker { name: "tsc", command })
+    }
+
+    /// Other runners may run the code where the switch is not, as in a browser.
+    fn weaver(&self, commands: &Commands) -> Option<&dyn Weaver> {
+        let is_known = |command: &String| {
+            let mut words = command.split([' ', '/']);
+            words.any(|word| ["npm", "yarn", "pnpm", "jest", "vitest", "mocha"].contains(&word))
+        };
+        let runner = || self.project.runner.or_else(|| self.steps().iter().find_map(ScriptStep::runner));
+        let has_known_runner =
+            self.project.given.as_ref().map_or_else(|| runner().or(self.package.declared_runner()).is_some(), is_known);
+        (has_known_runner && commands.build.is_none()).then_some(self)
+    }
+
+    fn may_hold(&self, file: &RepoPath, test: &str) -> bool {
+        test.split(" > ").next() == Some(file.as_str())
     }
 
     fn fast_path<'t>(&'t self, _: &mut Worker<'_>, context: Context<'t>) -> Result<Offer<'t>, TrialError> {

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::weaving::DIALECT;
 use crate::error::{TrialError, at, fast_path_failed};
 use crate::exec::{Command, Environment, Script};
-use crate::runner::schemata::Schema;
+use crate::runner::schemata::{Loom, Schema};
 use crate::runner::{
     CommandLimits, Context, Driver, FastPath, Held, Invocation, Purpose, Reach, Runner, RunnerName, Session, Site,
     Test, TestRequest, TestRun, Worker, helper_path,
@@ -28,6 +28,26 @@ pub fn load_switch(worker: &Worker<'_>, folder: &Path, environment: &mut Environ
     Ok(format!("--require {}", json!(helper_path(worker.folders(), "node/switch.cjs"))))
 }
 
+/// The sites that the switch has noted in a folder, each with what it was told had begun.
+pub fn noted_sites(folder: &Path) -> Vec<(Option<String>, Site)> {
+    let log = text_of(&folder.join("order.log"));
+    let entries = log.lines().flat_map(serde_json::from_str::<(String, Option<String>, Site)>);
+    entries.filter(|(kind, ..)| kind == "site").map(|(_, owner, site)| (owner, site)).collect()
+}
+
+/// Keeps the files that reached a mutant in a baseline of woven code, or all if one was reached outside any file.
+fn keep_reaching(files: &mut Vec<TestFile>, baseline_folder: &Path, schema: &Schema) {
+    let switched = BTreeSet::from_iter(schema.switched_sites());
+    let owners = noted_sites(baseline_folder).into_iter().filter(|(_, site)| switched.contains(site));
+    if let Some(owners) = owners.map(|(owner, _)| owner).collect::<Option<BTreeSet<String>>>() {
+        match files.iter().any(|file| owners.contains(&file.path)) {
+            true => files.retain(|file| owners.contains(&file.path)),
+            // A fast path needs some test.
+            false => files.truncate(1),
+        }
+    }
+}
+
 /// A test file of the baseline.
 struct TestFile {
     /// Its place among the baseline's.
@@ -40,7 +60,7 @@ struct TestFile {
 pub struct Warm<'t> {
     runner: &'t dyn Runner,
     context: Context<'t>,
-    schema: Schema<'t>,
+    schema: Schema,
     /// Each is a group.
     files: Vec<TestFile>,
     /// The sites that the command runs before it gets to its tests.
@@ -70,7 +90,13 @@ impl<'t> Warm<'t> {
         if files.is_empty() {
             return Err("the command starts none of vitest, jest, mocha and `node --test`".to_owned());
         }
-        let schema = Schema::new(&DIALECT, &context.trials, &runner.project().files);
+        let schema = match &context.baseline.counted {
+            Some(counted) => counted.schema.for_trials(&context.trials),
+            None => Loom::new(&DIALECT, &context.trials, &runner.project().files).weave(),
+        };
+        if context.baseline.counted.is_some() {
+            keep_reaching(&mut files, &context.baseline.folder, &schema);
+        }
         Ok(Self { runner, context, schema, files, built_with: OnceLock::new(), has_build_step: OnceLock::new() })
     }
 
@@ -126,9 +152,8 @@ impl FastPath for Warm<'_> {
             self.has_build_step.get_or_init(|| self.has_built_from_woven_code(worker));
         }
         if let Some(order) = held.invocations.first().and_then(|first| first.environment.get("_XERIC_ORDER")) {
-            let entries = text_of(format!("{order}.log").as_ref());
-            let entries = entries.lines().flat_map(serde_json::from_str::<(String, Value, Site)>);
-            self.built_with.get_or_init(|| entries.map(|(.., site)| site).collect());
+            let noted = noted_sites(&Path::new(order).with_file_name(""));
+            self.built_with.get_or_init(|| noted.into_iter().map(|(_, site)| site).collect());
         }
         let drivers = held.invocations.iter().map(|_| None).collect();
         Ok(Box::new(WarmSession { warm: self, purpose, drivers, held, edited: None }))

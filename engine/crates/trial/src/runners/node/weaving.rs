@@ -3,9 +3,28 @@
 use xeric_parse::{Node, Role};
 
 use crate::runner::Trial;
-use crate::runner::schemata::{Dialect, Unit, units};
+use crate::runner::schemata::{Dialect, Form, Unit, units};
 
-pub const DIALECT: Dialect = Dialect { switch: "xericAt", unit, preamble: "// @ts-nocheck\n" };
+pub const DIALECT: Dialect = Dialect { switch: "xericAt", unit, counter, preamble: "// @ts-nocheck\n" };
+const EXPRESSION_COUNTER: Form = units::counter("(@, ", ")");
+
+fn counter(node: Node<'_>) -> Option<Unit> {
+    let parent = node.parent().filter(|_| !node.ancestors().any(|outer| outer.kind() == "ambient_declaration"))?;
+    if parent.kind() == "arrow_function" && !node.is(Role::Block) {
+        return Some((node.range(), &EXPRESSION_COUNTER));
+    }
+    // What only declares something does not run, and a counter there would keep a bundler from dropping it.
+    let is_variable = matches!(node.kind(), "lexical_declaration" | "variable_declaration");
+    let is_in_function = node.ancestors().any(|outer| outer.is(Role::Function));
+    // A directive and the call of another constructor must stay first.
+    let is_first =
+        node.parts().count() == 1 && node.child(Role::String).is_some() || node.text().starts_with(b"super(");
+    if !node.is(Role::Statement) || is_first || node.is(Role::Declaration) && !(is_variable && is_in_function) {
+        return None;
+    }
+    let is_in_list = matches!(parent.kind(), "program" | "statement_block" | "switch_case" | "switch_default");
+    Some((node.range(), if is_in_list { &units::COUNTER } else { &units::BRACED_COUNTER }))
+}
 
 fn unit(trial: &Trial<'_>) -> Option<Unit> {
     if trial.node.ancestors().any(|node| node.kind() == "enum_declaration" || node.is(Role::Type)) {

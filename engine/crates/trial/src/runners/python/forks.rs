@@ -165,6 +165,7 @@ impl ForkSession<'_> {
             "program": invocation.details,
             "copy": worker.root(),
             "set_aside": baseline.set_aside,
+            "narrowing": baseline.narrowing,
             "arguments": commands.hook_arguments,
             "tests": folder.join("tests.json"),
             "temporary": folder.join("temporary"),
@@ -259,6 +260,7 @@ impl Session for ForkSession<'_> {
             group,
             time: result.time(),
             overhead,
+            hits: 0,
             standing: if collection.missing.contains(&place) { Standing::Broken } else { Standing::Passes },
             sites: match &result.sites {
                 Some(own) => own.iter().copied().chain(reached.in_children_of(result)).collect(),

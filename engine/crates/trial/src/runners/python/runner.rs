@@ -206,6 +206,19 @@ impl Runner for Python {
         Ok(self.project.files.iter().filter_map(|file| Some((file.clone(), of(file)?))).collect())
     }
 
+    fn has_close_coverage(&self) -> bool {
+        true
+    }
+
+    /// pytest names a test by its file, and unittest by its module.
+    fn may_hold(&self, file: &RepoPath, test: &str) -> bool {
+        let Some(module) = file.file_name().strip_suffix(".py") else { return false };
+        match test.split_once("::") {
+            Some((path, _)) => path.rsplit([' ', '/']).next() == Some(file.file_name()),
+            None => test.split('.').any(|word| word == module),
+        }
+    }
+
     fn fast_path<'t>(&'t self, _: &mut Worker<'_>, context: Context<'t>) -> Result<Offer<'t>, TrialError> {
         let has_launcher = !is_direct(&context.commands.test.script);
         Ok(Forks::new(self, context, has_launcher)?.map(|forks| Box::new(forks) as _))

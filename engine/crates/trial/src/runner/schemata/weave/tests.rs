@@ -7,7 +7,12 @@ use xeric_parse::{Language, Manifest, NativeParser};
 use super::*;
 
 const FORM: Form = Form { original: "<@", variant: "|", last_variant: "|", end: "", close: ">" };
-const DIALECT: Dialect = Dialect { switch: "", unit: |trial| Some((trial.node.range(), &FORM)), preamble: "" };
+const DIALECT: Dialect = Dialect {
+    switch: "",
+    unit: |trial| Some((trial.node.range(), &FORM)),
+    counter: |node| (node.kind() == "call_expression").then_some((node.range(), &FORM)),
+    preamble: "",
+};
 
 /// What runs of a text up to the end of its branch.
 fn read(text: &mut std::str::Chars<'_>, switch: Option<(Site, usize)>) -> (String, bool) {
@@ -51,8 +56,10 @@ proptest! {
         };
         let edits = Vec::from_iter(places.iter().enumerate().map(edit));
         let trials = Vec::from_iter(edits.iter().map(|(node, edit)| Trial { path, node: *node, edit, change: "", is_known_to_run: true }));
-        let trials = Vec::from_iter(&trials);
-        let schema = Schema::new(&DIALECT, &trials, std::slice::from_ref(path));
+        let focus = Focus::new(trials, vec![(path, &tree, &xeric_change::ChangedLines::All)]);
+        // The run's own mutants are numbered in another order than the baseline's.
+        let trials = Vec::from_iter(focus.trials.iter().rev());
+        let schema = Loom::with_counters(&DIALECT, &focus, std::slice::from_ref(path)).weave().for_trials(&trials);
         let woven = std::str::from_utf8(&schema.files[0].text).unwrap();
 
         prop_assert_eq!(&read(&mut woven.chars(), None).0, &source);
