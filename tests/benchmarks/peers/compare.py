@@ -3,13 +3,15 @@
     python3 compare.py FOLDER --xeric target/release/xeric --peer mutmut --source src --plain 'pytest -q'
 
 FOLDER is a git repository whose tests pass, with its packages installed. It is copied, and not written. Each line of
-the output is a row of a table: verdicts over the whole project, then the time from a typical change to its findings.
+the output is a row of a table: verdicts over all the sources, then the time from a typical change to its findings.
+In each round, xeric and the peers take turns with nothing saved. A figure is that of the tool's middle run.
 """
 
 from __future__ import annotations
 
 import argparse
 import json
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -40,21 +42,37 @@ def plain(options: argparse.Namespace, subject: Subject) -> float:
     return run.seconds
 
 
-def peers(options: argparse.Namespace, subject: Subject, ours: Result, is_change: bool) -> None:
+def middle(results: list[Result]) -> Result:
+    return sorted(results, key=lambda result: result.rate)[len(results) // 2]
+
+
+def peer(options: argparse.Namespace, name: str, subject: Subject, is_change: bool) -> Result:
+    copy = subject.copy(subject.folder.parent.with_name(name) / subject.folder.name)
+    if is_change:
+        plain(options, copy)
+    return PEERS[name](Job(copy, options.home, is_change, None if is_change and name != "irradiate" else options.limit))
+
+
+def compare(options: argparse.Namespace, subject: Subject, is_change: bool) -> None:
+    kind, flags = ("change", ["--base=HEAD^"]) if is_change else ("whole", WHOLE)
+    own: list[Result] = []
+    results: dict[str, list[Result]] = {name: [] for name in options.peer}
+    failures: dict[str, str] = {}
+    for _ in range(options.rounds):
+        shutil.rmtree(subject.folder / ".xeric", ignore_errors=True)
+        own.append(xeric(options, subject, flags, options.home / f"{subject.folder.name}-{kind}.json"))
+        for name in (name for name in options.peer if name not in failures):
+            try:
+                results[name].append(peer(options, name, subject, is_change))
+            except SystemExit as failure:
+                failures[name] = f"{failure} | "
+    ours = middle(own)
     for name in options.peer:
-        copy = subject.copy(subject.folder.parent.with_name(name) / subject.folder.name)
-        if is_change:
-            plain(options, copy)
-        try:
-            theirs = PEERS[name](
-                Job(copy, options.home, is_change, None if is_change and name != "irradiate" else options.limit)
-            )
+        cells = failures.get(name)
+        if cells is None:
+            theirs = middle(results[name])
             cells = f"{theirs} | {theirs.seconds / ours.seconds if is_change else ours.rate / theirs.rate:.1f}×"
-        except SystemExit as failure:
-            cells = f"{failure} | "
-        print(
-            f"| {'change' if is_change else 'whole'} | {subject.folder.name} | {ours} | {name} | {cells} |", flush=True
-        )
+        print(f"| {kind} | {subject.folder.name} | {ours} | {name} | {cells} |", flush=True)
 
 
 def parse_options() -> argparse.Namespace:
@@ -68,6 +86,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--source", nargs="+", required=True, help="the files or folders to mutate")
     parser.add_argument("--plain", required=True, help="the project's own command to build and test")
     parser.add_argument("--only", choices=["whole", "change"])
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--limit", type=float, help="seconds after which a slow peer's pace is taken from a sample")
     parser.add_argument(
         "--home", type=path, default=Path(tempfile.gettempdir(), "xeric-peers"), help="for peers and reports"
@@ -84,18 +103,13 @@ def main() -> None:
         if options.only != "change":
             subject = original.copy(Path(scratch, "whole", name))
             plain(options, subject)
-            peers(options, subject, xeric(options, subject, WHOLE, options.home / f"{name}.json"), False)
+            compare(options, subject, False)
         if options.only != "whole":
             subject = original.copy(Path(scratch, "change", name))
             subject.stage_change(options.xeric)
-            once = min(plain(options, subject) for _ in range(2))
-            first, again = (
-                xeric(options, subject, ["--base=HEAD^"], options.home / f"{name}-change.json") for _ in range(2)
-            )
-            lines = subject.listed(options.xeric, "--base=HEAD^")[0]
-            times = f"{once:.1f} s | xeric takes {first.seconds / once:.1f}× | again {again.seconds:.2f} s"
-            print(f"| plain | {name} | {lines} lines of {subject.commit} | {times} |")
-            peers(options, subject, first, True)
+            plain(options, subject)
+            print(f"{name}: {subject.listed(options.xeric, '--base=HEAD^')[0]} lines of {subject.commit}")
+            compare(options, subject, True)
 
 
 if __name__ == "__main__":

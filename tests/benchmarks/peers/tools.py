@@ -54,15 +54,18 @@ def changed_functions(subject: Subject) -> list[str]:
 
 
 def test_files(subject: Subject) -> list[str]:
-    return ["tests"] if (subject.folder / "tests").is_dir() else [path.name for path in subject.folder.glob("test*.py")]
+    folders = [name for name in ("tests", "test") if (subject.folder / name).is_dir()]
+    return folders or [path.name for path in subject.folder.glob("test*.py")]
 
 
 def mutmut(job: Job) -> Result:
     """It runs in the project's own environment, which must be the active one."""
     subject = job.subject
     job.install("python3", "-m", "pip", "install", "mutmut==3.10.0")
-    settings = {"source_paths": subject.sources, "also_copy": test_files(subject)}
-    settings |= {"only_mutate": list(subject.changed)} if job.is_change else {}
+    # A file is copied with all of its package.
+    packages = [str(Path(source).parent) if source.endswith(".py") else source for source in subject.sources]
+    files = list(subject.changed) if job.is_change else subject.git("ls-files", *subject.sources).splitlines()
+    settings = {"source_paths": packages, "only_mutate": files, "also_copy": test_files(subject)}
     with open(subject.folder / "pyproject.toml", "a", encoding="utf-8") as file:
         file.write("\n[tool.mutmut]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items()))
     run = timed(
@@ -93,6 +96,47 @@ def irradiate(job: Job) -> Result:
     if run.was_stopped or run.code:
         raise SystemExit("does not finish: " + ("it was stopped" if run.was_stopped else run.text.strip()[-200:]))
     return Result(stryker_verdicts(subject.folder / "report.json"), run.seconds)
+
+
+def fermut(job: Job) -> Result:
+    """The run for its coverage counts as its own. Its type checker is off, as xeric's is in a project that has none."""
+    subject, tests = job.subject, test_files(job.subject)[0]
+    job.install("python3", "-m", "pip", "install", "fermut==0.6.1", "pytest-cov")
+    (source,) = subject.sources
+    measured = timed(["python3", "-m", "pytest", "--cov=.", "--cov-context=test", "--cov-report="], subject.folder)
+    flags = ["--jobs", JOBS, "--coverage=.coverage", "--no-ty-filter", "--no-cache", "--no-fail", "--json=report.json"]
+    flags += ["--no-verify-baseline", *(["--since=HEAD^"] if job.is_change else [])]
+    run = timed(["fermut", "run", source, "--tests", tests, *flags], subject.folder)
+    if run.code:
+        raise SystemExit(run.text[-3000:])
+    counts = re.findall(r"\b(?:killed|survived|timeout|equivalent): (\d+)", run.text)
+    return Result(sum(map(int, counts)), measured.seconds + run.seconds)
+
+
+def pytest_gremlins(job: Job) -> Result:
+    """It can take no less than a file."""
+    subject = job.subject
+    job.install("python3", "-m", "pip", "install", "pytest-gremlins==1.12.2")
+    targets = ",".join(subject.changed if job.is_change else subject.sources)
+    flags = ["--gremlins", f"--gremlin-targets={targets}", f"--gremlin-workers={JOBS}"]
+    run = timed(["python3", "-m", "pytest", *flags], subject.folder)
+    counts = re.findall(r"^(?:Zapped|Survived|Timeout): (\d+)", run.text, re.MULTILINE)
+    if not counts:
+        raise SystemExit(run.text[-3000:])
+    return Result(sum(map(int, counts)), run.seconds)
+
+
+def cargo_gamma(job: Job) -> Result:
+    subject = job.subject
+    program = job.program("cargo-gamma", "cargo", "install", "--locked", "--root", str(job.home), "cargo-gamma@0.4.0")
+    (subject.folder / "change.diff").write_text(subject.git("diff", "HEAD^"))
+    files = [f"--file={path}" for path in subject.git("ls-files", *subject.sources).splitlines()]
+    flags = ["--incremental=no", "--artifact-dir=gamma", *(["--in-diff=change.diff"] if job.is_change else files)]
+    run = timed([program, "gamma", "run", *flags], subject.folder)
+    report = subject.folder / "gamma/gamma-report.json"
+    if not report.exists():
+        raise SystemExit(run.text[-3000:])
+    return Result(stryker_verdicts(report), run.seconds)
 
 
 def cargo_mutants(job: Job) -> Result:
@@ -127,7 +171,7 @@ def stryker_verdicts(report: Path) -> int:
 def stryker(job: Job) -> Result:
     subject = job.subject
     runner = "vitest" if (subject.folder / "node_modules/vitest").exists() else "jest"
-    packages = [f"@stryker-mutator/{name}@9.5.1" for name in ("core", f"{runner}-runner")]
+    packages = [f"@stryker-mutator/{name}@10.1.1" for name in ("core", f"{runner}-runner")]
     if not (subject.folder / "node_modules/.bin/stryker").exists():
         job.install("npm", "install", "--no-save", "--legacy-peer-deps", "--ignore-scripts", *packages)
     mutate = subject.git("ls-files", *subject.sources).splitlines()
@@ -146,12 +190,12 @@ def stryker(job: Job) -> Result:
 
 def pit(job: Job) -> Result:
     subject, space = job.subject, "http://maven.apache.org/POM/4.0.0"
-    junit5 = "<groupId>org.pitest</groupId><artifactId>pitest-junit5-plugin</artifactId><version>1.2.2</version>"
+    junit5 = "<groupId>org.pitest</groupId><artifactId>pitest-junit5-plugin</artifactId><version>1.2.3</version>"
     pom = ElementTree.parse(subject.folder / "pom.xml")
     needs = f"<dependencies><dependency>{junit5}</dependency></dependencies>" * (
         b"jupiter" in ElementTree.tostring(pom.getroot())
     )
-    plugin = f"<groupId>org.pitest</groupId><artifactId>pitest-maven</artifactId><version>1.19.1</version>{needs}"
+    plugin = f"<groupId>org.pitest</groupId><artifactId>pitest-maven</artifactId><version>1.30.2</version>{needs}"
     plugins = pom.find("build/plugins", {"": space})
     if plugins is None:
         raise SystemExit("the pom.xml has no list of plugins to add PIT to")
@@ -187,6 +231,9 @@ def pit(job: Job) -> Result:
 PEERS: dict[str, Callable[[Job], Result]] = {
     "mutmut": mutmut,
     "irradiate": irradiate,
+    "fermut": fermut,
+    "pytest-gremlins": pytest_gremlins,
+    "cargo-gamma": cargo_gamma,
     "cargo-mutants": cargo_mutants,
     "gremlins": gremlins,
     "stryker": stryker,
