@@ -53,6 +53,7 @@ for tool in ruby:ruby node:nodejs npm:npm javac:default-jdk-headless mvn:maven g
     command -v "${tool%:*}" >/dev/null || lacking+=("${tool#*:}")
 done
 [ -e /usr/share/java/junit-platform-launcher.jar ] || lacking+=(junit4 junit5)
+[ -e /usr/share/java/testng.jar ] || lacking+=(testng)
 [ ${#lacking[@]} -eq 0 ] || apt_install "${lacking[@]}"
 
 install_node_packages tests/package.json "$tools/node"

@@ -108,7 +108,8 @@ impl Project {
             command.env_remove(name);
         }
         // Tests that rest on a line's choice must not move when the prior is made anew.
-        command.env("XERIC_NO_PRIOR", "1").envs(self.variables.iter().cloned());
+        // Nor may a busy machine decide which mutants there is time for.
+        command.env("XERIC_NO_PRIOR", "1").env("XERIC_EXTRA_TIME", "20s").envs(self.variables.iter().cloned());
         command
     }
 

@@ -1,6 +1,8 @@
 //! What makes a run quick must change no verdict.
 
 mod doubts;
+mod edited;
+mod few_runs;
 mod paths;
 mod reuse;
 mod shards;

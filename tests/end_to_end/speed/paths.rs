@@ -264,8 +264,8 @@ fn node_s_own_runner_runs_only_the_files_that_reach_a_mutant() {
     project.write("test/other.js", format!("{imports}it('logs', () => require('fs').appendFileSync({log:?}, 'x'))\n"));
     let report = project.report("run --all --select all --findings-per-file 1", &[]);
     assert_eq!(["3 + 2", "count -= 1"].map(|mutant| report.status_of(mutant)), ["killed", "survived"]);
-    // In the baseline, the survey and the confirmation.
-    assert_eq!(std::fs::read_to_string(log).unwrap(), "xxx");
+    // In the baseline and the confirmation.
+    assert_eq!(std::fs::read_to_string(log).unwrap(), "xx");
 }
 
 #[test]
@@ -301,4 +301,31 @@ class ShopTest {
     let statuses =
         ["1 * 1", "3 + TWO", "count + rate", "total < 50", "total >= 50"].map(|mutant| report.status_of(mutant));
     assert_eq!(statuses, ["killed", "killed", "killed", "killed", "survived"]);
+}
+
+#[test]
+fn a_jvm_stays_warm_for_testng_and_runs_what_a_test_depends_on() {
+    let pom = jvm::POM.replace(
+        "junit</groupId><artifactId>junit</artifactId><version>4.13.2",
+        "org.testng</groupId><artifactId>testng</artifactId><version>7.11.0",
+    );
+    let test = "package shop;
+public class ShopTest {
+    int total;
+    @org.testng.annotations.Test public void fills() { total = 60; }
+    @org.testng.annotations.Test(dependsOnMethods = \"fills\") public void free() { assert Shop.isFree(total); }
+}
+";
+    let files = [
+        ("pom.xml", &*jvm::with_surefire(&pom, "3.2.5")),
+        (shops::JAVA_PATH, shops::JAVA),
+        ("src/test/java/shop/ShopTest.java", test),
+        (
+            "src/test/java/shop/TillTest.java",
+            "package shop;\npublic class TillTest { @org.testng.annotations.Test public void opens() {} }\n",
+        ),
+    ];
+    let report = shops::shop(&files).report(shops::ALL, &[]);
+    shops::assert_only_the_boundary_survives(&report);
+    assert_eq!((effort(&report, "plain"), report.list("warnings").len()), (0, 0));
 }

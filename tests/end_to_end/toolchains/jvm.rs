@@ -71,7 +71,7 @@ fn gradle_tests_a_subproject_with_coverage() {
 }
 
 #[test]
-fn maven_tests_kotlin_with_coverage() {
+fn maven_tests_kotlin_with_coverage_and_builds_its_mutants_once() {
     let price = "package shop
 
 var last = 0
@@ -85,5 +85,5 @@ fun unused(count: Int): Int {
 }
 ";
     let project = Project::in_git(&[("pom.xml", &kotlin_pom()), (TEST.0, &TEST.1.replace("Price.of", "PriceKt.of"))]);
-    run_on_new_file(&project, "src/main/kotlin/Price.kt", price);
+    assert_eq!(run_on_new_file(&project, "src/main/kotlin/Price.kt", price).0["effort"]["plain"], 0);
 }
