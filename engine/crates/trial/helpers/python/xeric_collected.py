@@ -143,7 +143,11 @@ class Collected:
 
     def run_unless_endless(self, numbers: list[int], effect: xeric_effect.Effect, asked: Request) -> Result:
         def run_counted(limit: float) -> Result:
-            counter = LineCounter([inner for _, code in effect.swaps for inner in xeric_swap.family(code)], limit, lambda: self.end({"outcome": "endless"}))
+            counter = LineCounter(
+                [inner for _, code in effect.swaps for inner in xeric_swap.family(code)],
+                limit,
+                lambda: self.end({"outcome": "endless"}),
+            )
             result = self.run_here(numbers, effect, lambda place: counter.start_if_late(asked["usual"][place]))
             # A test may fail because it is traced.
             return {"outcome": "again"} if counter.has_counted and result["outcome"] == "failed" else result
@@ -213,7 +217,11 @@ class Collected:
         while not written and monotonic() < deadline:
             ended, status = waitpid(child, os.WNOHANG)
             if ended:
-                return {"outcome": "failed" if status else "unable", "message": "the process ended", "test": self.place()}
+                return {
+                    "outcome": "failed" if status else "unable",
+                    "message": "the process ended",
+                    "test": self.place(),
+                }
             select.select([], [], [], 0.002)
         os.kill(child, signal.SIGKILL)
         waitpid(child, 0)

@@ -55,7 +55,9 @@ class Selector:
     @pytest.hookimpl(tryfirst=True)
     def pytest_make_collect_report(self, collector: pytest.Collector) -> pytest.CollectReport | None:
         is_file = isinstance(collector, pytest.File) and not isinstance(collector, pytest.Package)
-        is_left_out = is_file and xeric_events.is_left_out(getattr(collector, "path", None) or vars(collector)["fspath"])
+        is_left_out = is_file and xeric_events.is_left_out(
+            getattr(collector, "path", None) or vars(collector)["fspath"]
+        )
         if is_left_out or any(test["name"] == collector.nodeid for test in xeric_events.set_aside(self.container)):
             return pytest.CollectReport(collector.nodeid, "passed", None, [])
         return None

@@ -1,7 +1,7 @@
 """Records which lines of the watched files run, in every Python process of a baseline.
 
-From Python 3.12 on it uses `sys.monitoring`. Before that it has the files compiled with the marks of `xeric_marks.py`, and
-takes `sys.settrace` only where something else compiles them.
+From Python 3.12 on it uses `sys.monitoring`. Before that it has the files compiled with the marks of
+`xeric_marks.py`, and takes `sys.settrace` only where something else compiles them.
 
 The hook's folder has `watched.json`. Results are appended to files beside it as they happen, so a process that forks,
 is killed or calls `os._exit` loses none:
@@ -32,8 +32,8 @@ from os import environ, getpid  # Bound now, because tests patch `os`.
 from types import CodeType, FrameType
 from typing import Any, Iterator
 
-from xeric_events import FOLDER, append, is_in_test
-from xeric_marks import Marks
+from xeric_events import FOLDER, append
+from xeric_marks import Marks, marked_code
 
 LINE_BITS = 20
 RUNNER = re.compile(r"_pytest|unittest[/\\](case|suite)\.py")
@@ -47,6 +47,14 @@ def lines_of(code: CodeType) -> Iterator[int]:
             yield from lines_of(constant)
 
 
+def runs_callees_once(code: CodeType) -> bool | None:
+    """None if that depends on its own caller."""
+    if RUNNER.search(code.co_filename):
+        return False
+    is_import = code.co_name == "<module>" and not code.co_filename.startswith("<")
+    return True if is_import or CACHING.match(linecache.getline(code.co_filename, code.co_firstlineno)) else None
+
+
 class File:
     """A watched file of the copy."""
 
@@ -57,7 +65,8 @@ class File:
         self.ever: set[int] = set()
         # Since the test at hand began.
         self.seen: set[int] = set()
-        self.marks = Marks(self.ran)
+        # Of each time that it has been imported.
+        self.marks: list[Marks] = []
 
     def record(self, lines: set[int], count: int) -> None:
         records = "".join(f"DA:{line},{count}\n" for line in lines)
@@ -94,7 +103,7 @@ class Tracer:
         self.has_begun = False
         self.sites: set[int] | None = None
         self.noted: set[tuple[str, int]] = set()
-        self.is_caching: dict[CodeType, bool] = {}
+        self.callers: dict[int, tuple[CodeType, bool | None]] = {}
 
     def take_ownership(self) -> None:
         self.owner = getpid()
@@ -105,7 +114,8 @@ class Tracer:
         self.has_begun, self.sites = True, sites
         for file in self.copies.values():
             file.seen.clear()
-            file.marks.clear()
+            for marks in file.marks:
+                marks.clear()
         if self.monitoring:
             self.monitoring.restart_events()
 
@@ -125,15 +135,12 @@ class Tracer:
 
     def runs_once(self, frame: FrameType | None) -> bool:
         """Whether later tests may get the result of this without running it: under an import, or under a cache."""
-        while frame and not RUNNER.search(frame.f_code.co_filename):
+        while frame:
             code = frame.f_code
-            if code not in self.is_caching:
-                is_import = code.co_name == "<module>" and not code.co_filename.startswith("<")
-                self.is_caching[code] = is_import or bool(
-                    CACHING.match(linecache.getline(code.co_filename, code.co_firstlineno))
-                )
-            if self.is_caching[code]:
-                return True
+            # By its id, since a code object is hashed anew each time.
+            known = self.callers.get(id(code)) or self.callers.setdefault(id(code), (code, runs_callees_once(code)))
+            if known[1] is not None:
+                return known[1]
             frame = frame.f_back
         return False
 
@@ -195,9 +202,11 @@ class Tracer:
         def get_marked_code(own: Any, name: str) -> Any:
             file = self.file_at(own.path)
             if file and type(own) is loader:
-                code = file.marks.compile(own.get_data(own.path), own.path)
-                file.record(set().union(*file.marks.lines), 0)
-                return code
+                cache = f"{FOLDER}marked-{file.first_site}.{sys.implementation.cache_tag}"
+                code, lines = marked_code(own.get_data(own.path), own.path, cache)
+                file.record(set().union(*lines), 0)
+                file.marks.append(Marks(lines, file.ran))
+                return file.marks[-1].fill_in(code)
             self.trace_if_watched(own.path)
             return get_code(own, name)
 
@@ -239,8 +248,8 @@ def start() -> Tracer:
     atexit.register(tracer.note_other_copies)
     if tracer.monitoring:
         tracer.monitor()
-    elif tracer.unmeasured or is_in_test():
-        # Marks cannot pause. And a test's child is mostly over before they would pay for their compiling.
+    elif tracer.unmeasured:
+        # Marks cannot pause.
         tracer.trace()
     else:
         tracer.mark()

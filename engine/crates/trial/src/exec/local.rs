@@ -69,7 +69,7 @@ impl Executor for Local {
                 break Ending::Exited(status.map_err(cannot_start(command))?);
             }
             self.interrupt.check()?;
-            meter.add(family.usage());
+            meter.sample(|| family.usage());
             if command.memory_limit.is_some_and(|limit| meter.peak_memory > limit) {
                 break Ending::OutOfMemory;
             }
@@ -129,7 +129,7 @@ impl Process for LocalProcess {
             if started.elapsed() >= time_limit {
                 return Ok(Reply::OutOfTime);
             }
-            self.family.iter_mut().for_each(|family| self.meter.add(family.usage()));
+            self.family.iter_mut().for_each(|family| self.meter.sample(|| family.usage()));
             if memory_limit.is_some_and(|limit| self.meter.peak_memory > limit) {
                 return Ok(Reply::OutOfMemory);
             }

@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 use crate::platform::Usage;
 
+const LONGEST_GAP: Duration = Duration::from_millis(250);
+
 #[derive(Default)]
 pub struct Meter {
     pub peak_memory: u64,
@@ -14,7 +16,14 @@ pub struct Meter {
 }
 
 impl Meter {
-    pub fn add(&mut self, usage: Usage) {
+    /// Takes a sample, if one is due. They get rarer as the command goes on, since each reads much of `/proc`.
+    pub fn sample(&mut self, usage: impl FnOnce() -> Usage) {
+        if self.last.as_ref().is_none_or(|(time, _)| time.elapsed() >= (self.time / 2).min(LONGEST_GAP)) {
+            self.add(usage());
+        }
+    }
+
+    fn add(&mut self, usage: Usage) {
         self.peak_memory = self.peak_memory.max(usage.resident_bytes);
         if let Some((time, last)) = self.last.replace((Instant::now(), usage)) {
             self.time += time.elapsed();

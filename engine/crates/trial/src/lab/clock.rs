@@ -28,7 +28,12 @@ impl Clock {
 
     /// Says what the time since the last call was spent on.
     pub fn count(&mut self, activity: Activity) {
-        *self.times.entry(activity).or_default() += std::mem::replace(&mut self.last_counted, Instant::now()).elapsed();
+        self.count_until(activity, Instant::now());
+    }
+
+    /// The same, for only the first part of that time.
+    pub fn count_until(&mut self, activity: Activity, end: Instant) {
+        *self.times.entry(activity).or_default() += end - std::mem::replace(&mut self.last_counted, end);
     }
 
     pub fn time_of(&self, activity: Activity) -> Duration {

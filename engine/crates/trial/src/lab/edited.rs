@@ -79,8 +79,7 @@ impl Lab<'_> {
         let (edited, others): (Vec<_>, Vec<_>) = whole.tests.iter().partition(|test| is_held(runner, &files, test));
         let holds_some =
             |file: &RepoPath, tests: &[&TestName]| tests.iter().any(|test| runner.may_hold(file, &test.to_string()));
-        if !suite.dependents.is_empty()
-            || !self.takes_fast_paths()
+        if !self.takes_fast_paths()
             || files.iter().any(|file| earlier.test_files.contains_key(file) && !holds_some(file, &edited))
             || whole.set_aside.iter().any(|test| is_held(runner, &files, test))
             || self.is_any_imported(&files, now)

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use xeric_base::listing;
 
@@ -12,6 +12,7 @@ use super::limits::Event;
 use super::pool;
 use super::record::{Mutant, SuiteRecord, UsedFastPath};
 use super::sessions::FastWorker;
+use super::shift::{Placed, Shift};
 use super::spares;
 use super::state::{Lab, counted};
 use super::unswitched::{self, is_broken};
@@ -158,7 +159,7 @@ impl Lab<'_> {
         };
         let work = placed.iter().filter(|(_, mutant)| mutant.need == Need::Required).map(likely_time).sum();
         workers.truncate(jobs_for(path, work, jobs).max(surveyors));
-        let test = |worker: &mut FastWorker<'_, '_, '_>, (place, mutant): &mut (usize, &mut Mutant<'_>)| {
+        let test = |worker: &mut FastWorker<'_, '_, '_>, (place, mutant): &mut Placed<'_, '_>| {
             let target = Target {
                 reach: path.reach(*place),
                 runs_outside_tests: path.runs_outside_tests(*place),
@@ -168,27 +169,18 @@ impl Lab<'_> {
             worker.log_of = Some(mutant.number);
             mutant.advance(round, tell, |life| judge.run_fast_path(life, *place, &target, worker))
         };
-        let is_due = |(_, mutant): &&mut (usize, &mut Mutant<'_>)| mutant.life.is_waiting() && mutant.is_due(round);
-        let finish = |workers: &mut [FastWorker<'_, '_, '_>], placed: &mut [(usize, &mut Mutant<'_>)]| {
+        let (time_for_spares, deadline) = (self.time_for_spares, self.limits.deadline);
+        let shift = Shift { path, judge, round, command_time: record.command_time(), time_for_spares, deadline };
+        let mut outcome = shift.work(&mut workers, &mut placed, &mut self.clock, test).and_then(|has_had_its_time| {
             // What a test killed before it was found to be flaky is tried again.
             placed.iter_mut().for_each(|(_, mutant)| judge.reconsider(&mut mutant.life));
-            pool::share(workers, placed.iter_mut().filter(is_due), test)?;
-            pool::share(workers, placed.iter_mut().filter(|(_, mutant)| mutant.life.is_proving_a_kill()), test)
-        };
-        let mut outcome = pool::share(&mut workers, placed.iter_mut().filter(is_due), test);
-        outcome = outcome.and_then(|()| finish(&mut workers, &mut placed));
-        if outcome.is_ok() && !placed.iter().any(|(_, mutant)| mutant.need == Need::Required && mutant.is_untested()) {
-            self.clock.count(Activity::FastPath);
-            let end = Instant::now() + spares::time_left(&self.clock, record.command_time(), self.time_for_spares);
-            let closing_time = self.limits.deadline.map_or(end, |deadline| deadline.min(end));
-            outcome = spares::test(&mut workers, (path, judge), &mut placed, closing_time, test);
-            outcome = outcome.and_then(|()| finish(&mut workers, &mut placed));
-            self.clock.count(Activity::Spares);
-            // Those that the budget has cut off are left for the next run.
-            if outcome.is_ok() && Some(closing_time) != self.limits.deadline {
-                placed.iter_mut().filter(|(_, mutant)| mutant.is_untested_spare()).for_each(|(_, one)| one.pass_over());
-            }
-        }
+            let again = placed.iter_mut().filter(|(_, mutant)| mutant.life.is_waiting() && mutant.is_due(round));
+            pool::share(&mut workers, again, test)?;
+            pool::share(&mut workers, placed.iter_mut().filter(|(_, mutant)| mutant.life.is_proving_a_kill()), test)?;
+            let left = placed.iter_mut().filter(|(_, mutant)| has_had_its_time && mutant.is_untested_spare());
+            left.for_each(|(_, mutant)| mutant.pass_over());
+            Ok(())
+        });
         drop(workers);
         if let Some(unswitched) = used.unswitched.as_ref().filter(|tests| outcome.is_ok() && !tests.is_empty()) {
             let names = names(&Vec::from_iter(unswitched));

@@ -21,6 +21,7 @@ mod record;
 mod red;
 mod round;
 mod sessions;
+mod shift;
 mod spares;
 mod state;
 mod summary;

@@ -2,28 +2,13 @@
 //! place of a survivor that the type checker rejects.
 
 use std::collections::BTreeSet;
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
 
 use xeric_base::Status;
 
 use super::agenda::Need;
-use super::clock::{Activity, Clock};
-use super::pool;
 use super::record::Mutant;
-use crate::error::TrialError;
 use crate::runner::{FastPath, Reach};
-use crate::verdict::{Judge, Route};
-
-/// Spares may take half as long as the required mutants have on fast paths. They get at least half a run of the command,
-/// within these bounds.
-const LEAST_TIME: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(10));
-
-/// How long the spares may still take. `given` is the user's own figure for them all.
-pub fn time_left(clock: &Clock, command_time: Duration, given: Option<Duration>) -> Duration {
-    let usual = (clock.time_of(Activity::FastPath) / 2).max((command_time / 2).clamp(LEAST_TIME.0, LEAST_TIME.1));
-    given.unwrap_or(usual).saturating_sub(clock.time_of(Activity::Spares))
-}
+use crate::verdict::Route;
 
 /// Whether a mutant only needs its switch set, and no build or new runner of its own.
 pub fn is_cheap(path: &dyn FastPath, place: usize) -> bool {
@@ -47,34 +32,6 @@ pub fn replace_refused(path: &dyn FastPath, mutants: &mut [(usize, &mut Mutant<'
             mutants[at].1.pass_over();
         }
     }
-}
-
-/// Tests spares in their order, but first those of the lines that have no survivor yet. None is begun that is not likely to
-/// be over by the closing time.
-pub fn test<'m, 't, W: Send>(
-    workers: &mut [W],
-    (path, judge): (&dyn FastPath, &Judge),
-    mutants: &mut [(usize, &'m mut Mutant<'t>)],
-    closing_time: Instant,
-    test: impl Fn(&mut W, &mut (usize, &'m mut Mutant<'t>)) -> Result<(), TrialError> + Sync,
-) -> Result<(), TrialError> {
-    let survivors = mutants.iter().filter(|(_, mutant)| mutant.life.status() == Status::Survived);
-    let lines_with_survivor = Mutex::new(BTreeSet::from_iter(survivors.map(|(_, mutant)| mutant.line())));
-    for takes_every_line in [false, true] {
-        let is_due = |(place, mutant): &&mut (usize, &mut Mutant<'_>)| {
-            let is_open = takes_every_line || !pool::lock(&lines_with_survivor).contains(&mutant.line());
-            let is_in_time = || Instant::now() + judge.likely_time(&path.reach(*place)) < closing_time;
-            mutant.is_untested_spare() && is_open && is_cheap(path, *place) && is_in_time()
-        };
-        pool::share(workers, mutants.iter_mut().filter(is_due), |worker, placed| {
-            test(worker, placed)?;
-            if placed.1.life.status() == Status::Survived {
-                pool::lock(&lines_with_survivor).insert(placed.1.line());
-            }
-            Ok(())
-        })?;
-    }
-    Ok(())
 }
 
 /// Gives up the spares whose verdicts would take the whole command.

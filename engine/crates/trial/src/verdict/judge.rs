@@ -78,6 +78,11 @@ impl Judge {
         self.tests.time_of(&tests[..tests.len().min(1)]) * 2 + self.tests.time_of(&tests) / 4
     }
 
+    /// How long they take if it survives.
+    pub fn longest_time(&self, reach: &Reach) -> Duration {
+        self.tests.time_of(&self.tests.reaching(reach))
+    }
+
     /// See [`Life::reconsider`].
     pub fn reconsider(&self, life: &mut Life) {
         self.with_facts(|facts| life.reconsider(facts));
