@@ -58,12 +58,19 @@ def test_files(subject: Subject) -> list[str]:
     return folders or [path.name for path in subject.folder.glob("test*.py")]
 
 
+def top_package(subject: Subject, source: str) -> str:
+    """mutmut must copy all of it, for its imports to work."""
+    path = Path(source).parent if source.endswith(".py") else Path(source)
+    while path.parent != path and (subject.folder / path.parent / "__init__.py").exists():
+        path = path.parent
+    return str(path)
+
+
 def mutmut(job: Job) -> Result:
     """It runs in the project's own environment, which must be the active one."""
     subject = job.subject
     job.install("python3", "-m", "pip", "install", "mutmut==3.10.0")
-    # A file is copied with all of its package.
-    packages = [str(Path(source).parent) if source.endswith(".py") else source for source in subject.sources]
+    packages = sorted({top_package(subject, source) for source in subject.sources})
     files = list(subject.changed) if job.is_change else subject.git("ls-files", *subject.sources).splitlines()
     settings = {"source_paths": packages, "only_mutate": files, "also_copy": test_files(subject)}
     with open(subject.folder / "pyproject.toml", "a", encoding="utf-8") as file:
@@ -73,6 +80,8 @@ def mutmut(job: Job) -> Result:
         subject.folder,
     )
     results = timed(["mutmut", "results", "--all", "true"], subject.folder)
+    if ": killed" not in results.text:
+        raise SystemExit(run.text[-3000:])
     return Result(results.tally(r": (killed|survived|timeout|segfault|suspicious)$").verdicts, run.seconds)
 
 
