@@ -87,9 +87,16 @@ fn a_new_test_that_fails_is_an_error_as_ever() {
 }
 
 #[test]
-fn in_go() {
+fn in_a_go_module_that_another_uses() {
+    let project = shops::go(shops::GO, shops::GO_TEST);
+    project.write(
+        "till/go.mod",
+        "module till\n\ngo 1.21\n\nrequire example.com/shop v0.0.0\n\nreplace example.com/shop => ../\n",
+    );
+    let other = "package till\nimport (\"example.com/shop\"; \"testing\")\nfunc TestLarge(t *testing.T) { shop.IsFree(1000) }\n";
+    project.write("till/till_test.go", other);
     let test = "package shop\nimport \"testing\"\nfunc TestEdge(t *testing.T) { if IsFree(50) { t.Fail() } }\n";
-    assert_a_new_test_kills_the_survivor(&shops::go(shops::GO, shops::GO_TEST), "edge_test.go", test);
+    assert_a_new_test_kills_the_survivor(&project, "edge_test.go", test);
 }
 
 #[test]

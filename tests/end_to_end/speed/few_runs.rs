@@ -54,3 +54,12 @@ fn a_line_s_further_mutants_get_the_time_that_the_user_gives_them() {
     assert!(tested("1m") > 3);
     project.xeric("run --all --extra-time soon").exits(2).says("as in 5m");
 }
+
+#[test]
+fn what_must_come_first_in_a_python_file_is_seen_to_run() {
+    let source = format!("\"\"\"A shop.\"\"\"\nfrom __future__ import annotations\n{}", shops::PYTHON);
+    let project = Project::new(&[("shop.py", &source), ("test_shop.py", shops::PYTHON_TEST)]);
+    let report = project.report("run --all --select all --no-suppress", &[]);
+    assert!(report.each("line").contains(&"2".to_owned()));
+    assert_eq!(effort(&report, "plain"), 0);
+}

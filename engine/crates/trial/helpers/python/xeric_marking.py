@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import sys
 import warnings
+from itertools import takewhile
 from types import CodeType
 from typing import Any
 
@@ -18,6 +19,7 @@ CONDITIONAL: dict[type, tuple[str, ...]] = {
     ast.DictComp: ("key", "value"),
     **dict.fromkeys((ast.ListComp, ast.SetComp, ast.GeneratorExp), ("elt",)),
 }
+HAS_DOCSTRING = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
 # These may be kept as text.
 ANNOTATIONS = ("annotation", "returns")
 
@@ -35,7 +37,14 @@ class Marker:
             # Such as one of a bad escape in a string, which a project with its bytecode in place does not get.
             warnings.simplefilter("ignore")
             tree = ast.parse(source, path)
-            self.visit(tree, set())
+            first_lines: set[int] = set()
+            self.visit(tree, first_lines)
+            if first_lines:
+                # One more mark, for the statements that can have none before them.
+                count = len(list(takewhile(must_be_first, tree.body)))
+                place = place_of(tree.body[count - 1])
+                tree.body.insert(count, ast.Expr(self.mark_for(ast.Pass(**place)), **place))
+                self.lines[-1] |= first_lines
             return compile(tree, path, "exec", dont_inherit=True)
 
     def mark_for(self, node: ast.stmt | ast.expr) -> ast.expr:
@@ -51,12 +60,14 @@ class Marker:
     def marked(self, value: ast.expr) -> ast.expr:
         return ast.BoolOp(ast.Or(), [self.mark_for(value), value], **place_of(value))
 
-    def marked_block(self, block: list[ast.stmt]) -> list[ast.stmt]:
+    def marked_block(self, block: list[ast.stmt], lines: set[int] | None) -> list[ast.stmt]:
+        """What must stay first in it goes into `lines`: a docstring has its effect when its function is defined."""
         marked: list[ast.stmt] = []
-        for statement in block:
-            if not must_be_first(statement):
-                marked.append(ast.Expr(self.mark_for(statement), **place_of(statement)))
-            marked.append(statement)
+        if lines is not None:
+            marked += takewhile(must_be_first, block)
+            lines.update(statement.lineno for statement in marked)
+        for statement in block[len(marked) :]:
+            marked += [ast.Expr(self.mark_for(statement), **place_of(statement)), statement]
         return marked
 
     def visit(self, node: ast.AST, lines: set[int]) -> None:
@@ -77,7 +88,7 @@ class Marker:
             if field in conditional:
                 setattr(node, field, list(map(self.marked, value)) if isinstance(value, list) else self.marked(value))
             elif isinstance(value, list) and isinstance(value[0], ast.stmt):
-                setattr(node, field, self.marked_block(value))
+                setattr(node, field, self.marked_block(value, lines if isinstance(node, HAS_DOCSTRING) else None))
             else:
                 for child in value if isinstance(value, list) else [value]:
                     if isinstance(child, ast.AST) and child._fields + child._attributes:
@@ -91,5 +102,5 @@ def place_of(node: ast.stmt | ast.expr) -> dict[str, Any]:
 def must_be_first(statement: ast.stmt) -> bool:
     """A docstring, or an import from the future."""
     if isinstance(statement, ast.Expr):
-        return isinstance(statement.value, ast.Constant)
+        return isinstance(statement.value, ast.Constant) and isinstance(statement.value.value, str)
     return isinstance(statement, ast.ImportFrom) and statement.module == "__future__"

@@ -71,11 +71,13 @@ fn count_for_all(site: usize) -> u32 {
 }
 
 fn count(site: usize) {
-    let own = OWN_COUNTS.with(|counts| counts.get(site).map(|own| own.replace(own.get().wrapping_add(1)).wrapping_add(1)));
+    let own =
+        OWN_COUNTS.with(|counts| counts.get(site).map(|own| own.replace(own.get().wrapping_add(1)).wrapping_add(1)));
     let count = own.unwrap_or_else(|| count_for_all(site));
     // At each power of four, it answers for all the hits up to the next.
     if count.is_power_of_two() && count.trailing_zeros() & 1 == 0 {
-        let new = || Visitor { name: std::thread::current().name().unwrap_or("").replace('\n', ""), since: Instant::now() };
+        let new =
+            || Visitor { name: std::thread::current().name().unwrap_or("").replace('\n', ""), since: Instant::now() };
         let name = VISITOR.try_with(|visitor| visitor.get_or_init(new).name.clone()).unwrap_or_default();
         note(&format!("{site} {} {name}", 3 * u64::from(count)));
     }
