@@ -112,7 +112,7 @@ fn the_findings_of_one_function_share_one_build_and_run() {
         log.path()
     ));
     assert_eq!(effort(&project.report(ALL, &[]), "confirmed"), 2);
-    assert_eq!(std::fs::read_to_string(log).unwrap(), "02");
+    assert_eq!(std::fs::read_to_string(log).unwrap(), "2");
 }
 
 #[test]

@@ -6,13 +6,14 @@ use crate::project::{Project, Report};
 
 const NARROWED: &str = "only tests have changed";
 
-/// Adds a test of the boundary after a first run.
+/// Adds a test of the boundary after a first run. Returns how many verdicts were reused.
 #[track_caller]
-fn assert_a_new_test_kills_the_survivor(project: &Project, path: &str, test: &str) {
+fn add_a_test_that_kills_the_survivor(project: &Project, path: &str, test: &str) -> usize {
     shops::assert_only_the_boundary_survives(&project.report(ALL, &[]));
     project.write(path, test);
     let report = project.xeric_with(ALL, &["--format=json", "-v"]).exits(0).says(NARROWED).report();
-    assert_eq!((report.each("status"), effort(&report, "reused")), (vec!["killed".to_owned(); 2], 1));
+    assert_eq!(report.each("status"), ["killed", "killed"]);
+    effort(&report, "reused")
 }
 
 fn python_test(name: &str, condition: &str) -> String {
@@ -86,6 +87,7 @@ fn a_new_test_that_fails_is_an_error_as_ever() {
     project.xeric(ALL).exits(3).says("test_red");
 }
 
+/// No kill stands, since the test files of a package share all their names.
 #[test]
 fn in_a_go_module_that_another_uses() {
     let project = shops::go(shops::GO, shops::GO_TEST);
@@ -96,17 +98,23 @@ fn in_a_go_module_that_another_uses() {
     let other = "package till\nimport (\"example.com/shop\"; \"testing\")\nfunc TestLarge(t *testing.T) { shop.IsFree(1000) }\n";
     project.write("till/till_test.go", other);
     let test = "package shop\nimport \"testing\"\nfunc TestEdge(t *testing.T) { if IsFree(50) { t.Fail() } }\n";
-    assert_a_new_test_kills_the_survivor(&project, "edge_test.go", test);
+    assert_eq!(add_a_test_that_kills_the_survivor(&project, "edge_test.go", test), 0);
 }
 
 #[test]
 fn in_rust() {
     let test = "#[test]\nfn edge() { assert!(!shop::is_free(50)); }\n";
-    assert_a_new_test_kills_the_survivor(&shops::rust(shops::RUST, shops::RUST_TEST), "tests/edge.rs", test);
+    assert_eq!(
+        add_a_test_that_kills_the_survivor(&shops::rust(shops::RUST, shops::RUST_TEST), "tests/edge.rs", test),
+        1
+    );
 }
 
 #[test]
 fn under_mocha() {
     let test = shops::NODE_TEST.replace("isFree(60) && !isFree(10)", "!isFree(50)");
-    assert_a_new_test_kills_the_survivor(&shops::node("mocha", shops::NODE, shops::NODE_TEST), "test/edge.js", &test);
+    assert_eq!(
+        add_a_test_that_kills_the_survivor(&shops::node("mocha", shops::NODE, shops::NODE_TEST), "test/edge.js", &test),
+        1
+    );
 }

@@ -37,7 +37,7 @@ fn tests_that_fail_on_woven_code_get_a_baseline_without() {
 fn an_endless_loop_is_told_by_its_hits_and_not_by_the_clock() {
     let go = "package shop\n\nfunc Steps(count int) (steps int) {\n\tfor count > 0 {\n\t\tcount /= 2\n\t\tsteps++\n\t}\n\treturn\n}\n";
     let go_test = "package shop\nimport \"testing\"\nfunc TestSteps(t *testing.T) { if Steps(4) != 3 { t.Fail() } }\n";
-    let python = "def steps(count):\n    while count > 0:\n        count //= 2\n    return count\n";
+    let python = "def steps(count):\n    while count > 0:\n        count = divmod(count, 2)[0]\n    return count\n";
     let python_test = "from shop import steps\n\ndef test_steps():\n    assert steps(4) == 0\n";
     let node = "exports.steps = (count) => { while (count > 0) count >>= 1; return count }\n";
     let node_test = "it('steps', () => require('assert').equal(require('../shop').steps(4), 0))\n";
@@ -49,7 +49,7 @@ fn an_endless_loop_is_told_by_its_hits_and_not_by_the_clock() {
 #[test]
 fn a_line_s_further_mutants_get_the_time_that_the_user_gives_them() {
     let project = Project::new(&[("shop.py", shops::PYTHON), ("test_shop.py", shops::PYTHON_TEST)]);
-    let tested = |time| effort(&project.report("run --all --no-cache --extra-time", &[time]), "quick");
+    let tested = |time| effort(&project.report("run --all --no-cache", &["--extra-time", time]), "quick");
     assert_eq!(tested("0.001"), 1);
     assert!(tested("1m") > 3);
     project.xeric("run --all --extra-time soon").exits(2).says("as in 5m");
@@ -60,6 +60,6 @@ fn what_must_come_first_in_a_python_file_is_seen_to_run() {
     let source = format!("\"\"\"A shop.\"\"\"\nfrom __future__ import annotations\n{}", shops::PYTHON);
     let project = Project::new(&[("shop.py", &source), ("test_shop.py", shops::PYTHON_TEST)]);
     let report = project.report("run --all --select all --no-suppress", &[]);
-    assert!(report.each("line").contains(&"2".to_owned()));
+    assert!(report.each("line").contains(&"1".to_owned()));
     assert_eq!(effort(&report, "plain"), 0);
 }

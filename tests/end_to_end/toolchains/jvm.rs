@@ -85,5 +85,6 @@ fun unused(count: Int): Int {
 }
 ";
     let project = Project::in_git(&[("pom.xml", &kotlin_pom()), (TEST.0, &TEST.1.replace("Price.of", "PriceKt.of"))]);
-    assert_eq!(run_on_new_file(&project, "src/main/kotlin/Price.kt", price).0["effort"]["plain"], 0);
+    // Only the line outside the functions needs a build of its own.
+    assert_eq!(run_on_new_file(&project, "src/main/kotlin/Price.kt", price).0["effort"]["plain"], 1);
 }

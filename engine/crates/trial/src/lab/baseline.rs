@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use super::attempts::Attempts;
 use super::clock::Activity;
-use super::early_probes::EarlyProbes;
 use super::limits::Event;
+use super::probed::EarlyProbes;
 use super::record::SuiteRecord;
 use super::red;
 use super::state::{Lab, counted};

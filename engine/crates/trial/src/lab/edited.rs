@@ -2,36 +2,15 @@
 //! its fast path have only the tests of those files. A run of the whole command stays whole.
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
 use regex::bytes::Regex;
-use serde::{Deserialize, Serialize};
 use xeric_base::{RepoPath, listing};
 
 use super::inputs::Inputs;
+use super::notes::BaselineNotes;
 use super::state::Lab;
 use crate::error::TrialError;
 use crate::runner::{Baseline, Coverage, Focus, Narrowing, Runner, Suite, TestName, TestStatus};
-
-/// What a later run needs to know of a whole suite's baseline.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct BaselineNotes {
-    /// Those that passed.
-    pub(super) tests: Vec<TestName>,
-    pub(super) set_aside: Vec<TestName>,
-    build_time: Duration,
-    test_time: Duration,
-    peak_memory: u64,
-}
-
-impl BaselineNotes {
-    /// The limits of the whole command follow from these.
-    pub(super) fn lend_measures_to(&self, narrowed: &mut Baseline) {
-        narrowed.build_time = narrowed.build_time.max(self.build_time);
-        narrowed.test_time = narrowed.test_time.max(self.test_time);
-        narrowed.peak_memory = narrowed.peak_memory.max(self.peak_memory);
-    }
-}
 
 fn is_held(runner: &dyn Runner, files: &[RepoPath], test: &TestName) -> bool {
     let name = test.to_string();

@@ -7,7 +7,7 @@ use xeric_base::{RepoPath, Status};
 use super::agenda::Need;
 use super::clock::Activity;
 use super::pool;
-use super::probing::Probed;
+use super::probed::Probed;
 use super::record::{Mutant, those};
 use super::state::{Lab, counted};
 use crate::error::TrialError;

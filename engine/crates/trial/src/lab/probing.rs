@@ -3,14 +3,11 @@
 //! One run with probes that leave a mark settles most. Those that cannot leave one, because they do not build or the tests
 //! then fail, are made to crash instead: first all together, and then by halves.
 
-use std::collections::BTreeSet;
-use std::path::Path;
 use std::time::Instant;
-
-use serde::{Deserialize, Serialize};
 
 use super::clock::Activity;
 use super::pool;
+use super::probed::{Probed, marks_in};
 use super::state::{Lab, counted};
 use crate::error::TrialError;
 use crate::exec::Ending;
@@ -19,17 +16,6 @@ use crate::runner::{Reading, Suite, SuiteRunner, TestName, Worker};
 
 /// How often a run is repeated without the probes that the last one has settled or refused.
 const MOST_REPEATS: usize = 4;
-
-/// What the tests do with the code at a probe. The later wins when two suites differ.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Probed {
-    NeverRuns,
-    /// No probe builds there, or the tests fail for any change to the source.
-    CannotTell,
-    /// The budget ran out, with the probe among some of which at least one has fired.
-    MayRun,
-    Runs,
-}
 
 /// Probes, each with its place in the answer.
 type Numbered<'a> = Vec<(usize, Probe<'a>)>;
@@ -70,11 +56,6 @@ struct Probing<'r, 'a> {
     workers: &'r mut [Worker<'a>],
     deadline: Option<Instant>,
     answers: &'r mut [Probed],
-}
-
-pub(super) fn marks_in(folder: &Path) -> BTreeSet<usize> {
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()
 }
 
 impl Probing<'_, '_> {

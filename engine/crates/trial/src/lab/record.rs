@@ -6,9 +6,8 @@ use std::time::Duration;
 use xeric_base::{RepoPath, Status};
 
 use super::agenda::{Item, Need, Typing};
-use super::early_probes::EarlyProbes;
 use super::limits::Event;
-use super::probing::Probed;
+use super::probed::{EarlyProbes, Probed};
 use super::round::Round;
 use crate::runner::probes::Probe;
 use crate::runner::{Baseline, CommandLimits, Coverage, FastPath, Mode, Suite, SuiteRunner, Test, TestName, Trial};

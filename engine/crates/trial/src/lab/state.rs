@@ -8,10 +8,10 @@ use xeric_base::RepoPath;
 use xeric_change::WorkTree;
 
 use super::clock::{Activity, Clock};
-use super::edited::BaselineNotes;
 use super::inputs::{self, Inputs};
 use super::limits::{Effort, Event, Limits};
 use super::logs::Logs;
+use super::notes::BaselineNotes;
 use super::record::SuiteRecord;
 use super::round::Round;
 use crate::error::{RedBaseline, TrialError};

@@ -8,11 +8,12 @@ use serde_json::json;
 use super::parts::{Part, Seen};
 use super::program::Program;
 use super::reach_log::{self, Entry, ReachLog};
-use super::switched::Programs;
 use crate::error::TrialError;
 use crate::exec::{Command, Ending, Outcome, Script};
 use crate::runner::fast_path::{Session, Standing, Test, TestOutcome, TestRequest, TestRun};
+use crate::runner::interface::Context;
 use crate::runner::results::TestStatus;
+use crate::runner::schemata::Schema;
 use crate::runner::worker::Worker;
 
 /// The worker's log for the switch, empty.
@@ -23,15 +24,17 @@ pub(super) fn new_log(worker: &Worker<'_>) -> Result<PathBuf, TrialError> {
 
 /// The programs of one worker.
 pub struct ProgramSession<'s> {
-    all: &'s Programs<'s>,
+    context: &'s Context<'s>,
+    schema: &'s Schema,
+    parts: &'s [Part],
     programs: Vec<Program>,
     /// For each group that has been surveyed whole: what it reaches and how long it takes, if it passes.
     whole: BTreeMap<usize, Option<Seen>>,
 }
 
 impl<'s> ProgramSession<'s> {
-    pub(super) fn new(all: &'s Programs<'s>, programs: Vec<Program>) -> Self {
-        Self { all, programs, whole: BTreeMap::new() }
+    pub(super) fn new(context: &'s Context<'s>, schema: &'s Schema, parts: &'s [Part], programs: Vec<Program>) -> Self {
+        Self { context, schema, parts, programs, whole: BTreeMap::new() }
     }
 
     /// Runs some tests of a program, or with no names all of them. Returns the last outcome, and what the switch has noted.
@@ -64,16 +67,16 @@ impl<'s> ProgramSession<'s> {
         request: &TestRequest<'_>,
         other_build: Option<&Path>,
     ) -> Result<TestRun, TrialError> {
-        let parts = request.tests.iter().filter_map(|test| self.all.parts.get(test.selector.as_u64()? as usize));
+        let parts = request.tests.iter().filter_map(|test| self.parts.get(test.selector.as_u64()? as usize));
         let (parts, group) = (Vec::from_iter(parts), request.tests[0].group);
         let program = &self.programs[group];
         let mut names = Vec::from_iter(parts.iter().flat_map(|part| &part.names).map(String::as_str));
         // The names of all its tests might not fit on a command line.
-        let has_all = parts.len() == self.all.parts.iter().filter(|part| part.group == group).count();
+        let has_all = parts.len() == self.parts.iter().filter(|part| part.group == group).count();
         if has_all && !program.isolates_tests || parts.iter().any(|part| part.names.is_empty()) {
             names.clear();
         }
-        let switch = request.mutants.first().and_then(|mutant| self.all.schema().switch(*mutant));
+        let switch = request.mutants.first().and_then(|mutant| self.schema.switch(*mutant));
         let (outcome, log) = self.start(worker, group, &names, |mut command| {
             if let Some((site, variant)) = switch {
                 command.environment.set("_XERIC_SITE", site.to_string());
@@ -109,7 +112,7 @@ impl<'s> ProgramSession<'s> {
 
     /// Runs a part without a mutant: by itself, and if that fails with all of its program.
     fn run_for_survey(&mut self, worker: &mut Worker<'_>, part: &Part) -> Result<(Standing, Seen), TrialError> {
-        let (Part { group, names, time, overhead, .. }, context) = (part, &self.all.context);
+        let (Part { group, names, time, overhead, .. }, context) = (part, self.context);
         let seen = |(outcome, log): &(Outcome, ReachLog)| Seen {
             counts: log.total(),
             time: outcome.time.saturating_sub(*overhead),
@@ -137,7 +140,7 @@ impl<'s> ProgramSession<'s> {
 
 impl Session for ProgramSession<'_> {
     fn survey(&mut self, worker: &mut Worker<'_>, number: usize) -> Result<Vec<Test>, TrialError> {
-        let part = &self.all.parts[number];
+        let part = &self.parts[number];
         let (standing, Seen { counts, time }) = match &part.seen {
             Some(seen) => (Standing::Passes, seen.clone()),
             None => self.run_for_survey(worker, part)?,

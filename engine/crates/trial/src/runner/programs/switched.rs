@@ -32,12 +32,12 @@ pub struct OfBaseline {
 }
 
 pub struct Programs<'t> {
-    pub(super) context: Context<'t>,
+    context: Context<'t>,
     schema: Schema,
     build: Build<'t>,
     /// The name and the folder of each group's program, the latter from the root.
     groups: Vec<(String, PathBuf)>,
-    pub(super) parts: Vec<Part>,
+    parts: Vec<Part>,
     /// The sites that ran outside the test programs, as those of a macro or a code generator do.
     built_with: BTreeSet<Site>,
     build_time: Duration,
@@ -157,7 +157,7 @@ impl<'t> Programs<'t> {
         if !programs.iter().map(|program| &program.name).eq(self.groups.iter().map(|(name, _)| name)) {
             return Err(fast_path_failed("the command does not build the same test programs each time", ""));
         }
-        Ok(ProgramSession::new(self, programs))
+        Ok(ProgramSession::new(&self.context, &self.schema, &self.parts, programs))
     }
 }
 

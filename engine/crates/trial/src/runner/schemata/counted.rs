@@ -39,10 +39,16 @@ impl Counted {
         let missed = places.iter().filter(|(_, ran)| !ran).map(|(range, _)| *range);
 
         let mut coverage = FileCoverage::default();
-        for range in missed.chain(functions.filter(is_never_called)) {
+        let has_words = |from: u32, to: u32| {
+            tree.source()[from as usize..to.max(from) as usize].iter().any(u8::is_ascii_alphanumeric)
+        };
+        // The line that a function begins on has run, to define it.
+        let missed = missed.map(|range| (range, false)).chain(functions.filter(is_never_called).map(|own| (own, true)));
+        for (range, is_function) in missed {
             let (first, last) = lines.lines_of(range).into_inner();
-            let rest = &tree.source()[range.end as usize..lines.range_of(last).end.max(range.end) as usize];
-            let has_last_line = !rest.iter().any(u8::is_ascii_alphanumeric);
+            let last_line = lines.range_of(last);
+            let has_last_line = has_words(last_line.start, range.end) && !has_words(range.end, last_line.end);
+            let first = first + u32::from(is_function && first < last);
             (first..last).chain(has_last_line.then_some(last)).for_each(|line| coverage.record(line, false));
         }
         for (range, _) in places.iter().filter(|(_, ran)| *ran) {

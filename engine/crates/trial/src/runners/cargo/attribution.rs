@@ -27,3 +27,11 @@ pub fn attribute(log: &ReachLog, tests: &BTreeSet<&str>, switched: &BTreeSet<Sit
     }
     Some(all)
 }
+
+pub fn merge(all: &mut Attribution, more: Attribution) {
+    for (test, seen) in more {
+        let known = all.entry(test).or_default();
+        known.add(&seen.counts);
+        known.time += seen.time;
+    }
+}

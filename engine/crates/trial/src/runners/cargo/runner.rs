@@ -25,6 +25,7 @@ pub struct Cargo {
     workspace: RepoPath,
     /// The variable that names the runner of this machine's programs, unless the project has a runner of its own.
     runner_variable: Option<String>,
+    /// What `rustc -vV` prints.
     about_compiler: String,
 }
 
@@ -54,18 +55,6 @@ impl Cargo {
             runner_variable,
             about_compiler: about,
         })
-    }
-
-    /// What `rustc -vV` prints.
-    pub fn about_compiler(&self) -> &str {
-        &self.about_compiler
-    }
-
-    /// Whether the package has programs that its tests may look for beside their own.
-    pub fn has_binaries(&self) -> bool {
-        let folder = self.project.path();
-        ["src/main.rs", "src/bin"].iter().any(|path| folder.join(path).exists())
-            || text_of(&folder.join("Cargo.toml")).contains("[[bin]]")
     }
 
     /// In a detected command, builds and runs no doctests, and only the targets of these files if they are targets themselves.
@@ -193,7 +182,7 @@ impl Runner for Cargo {
             launch.environment.add_flags("RUSTDOCFLAGS", &format!("--test-args=--skip={}", test.name));
         }
         if hook.mode.has_woven_code() {
-            switched::add_switch(self, worker.folders(), &mut launch.environment)?;
+            switched::add_switch(self, &self.about_compiler, worker.folders(), &mut launch.environment)?;
         }
         if let Some(narrowing) = hook.narrowing {
             self.narrow(narrowing, launch);
@@ -257,7 +246,7 @@ impl Runner for Cargo {
         Ok(match (&self.runner_variable, context.baseline.results.runner) {
             (None, _) => Err("the project has a cargo runner of its own".to_owned()),
             (_, None) => Err("the command runs no test program through cargo for this machine's target".to_owned()),
-            _ => Ok(Box::new(switched::fast_path(self, worker, context)?)),
+            _ => Ok(Box::new(switched::fast_path(self, &self.about_compiler, worker, context)?)),
         })
     }
 
@@ -267,7 +256,7 @@ impl Runner for Cargo {
         let is_detected =
             commands.build.iter().chain([&commands.test]).all(|step| matches!(step.script, Script::Program(..)));
         (is_detected && self.project.given.is_none() && self.runner_variable.is_some() && minor >= Some(89))
-            .then_some(self)
+            .then_some(&switched::RustWeaver)
     }
 
     /// A file is a test program, or a module of one.

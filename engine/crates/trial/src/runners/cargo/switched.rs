@@ -7,9 +7,8 @@ use std::time::Duration;
 
 use regex::bytes::Regex;
 
-use super::attribution::attribute;
+use super::attribution::{attribute, merge};
 use super::harness::{DOCTESTS, HARNESS, compiler_errors};
-use super::runner::Cargo;
 use super::weaving::DIALECT;
 use super::wrapper::Wrapper;
 use crate::error::{TrialError, at, fast_path_failed};
@@ -18,16 +17,17 @@ use crate::runner::programs::reach_log::{self, ReachLog};
 use crate::runner::programs::{Attribution, Build, OfBaseline, Program, Programs, Recorded, Seen, capture};
 use crate::runner::schemata::{Dialect, Loom, Schema};
 use crate::runner::{Context, Hook, Runner, Site, TestStatus, Weaver, Worker, environment_of, helper_text};
+use crate::runners::files::text_of;
 use crate::workspace::Folders;
 
 /// A guess. rustdoc does not tell.
 const DOCTEST_TIME: Duration = Duration::from_millis(3);
 
 /// The switch as a library. It is kept from run to run, for each compiler.
-fn switch_library(cargo: &Cargo, folders: &Folders) -> Result<PathBuf, TrialError> {
+fn switch_library(cargo: &dyn Runner, about_compiler: &str, folders: &Folders) -> Result<PathBuf, TrialError> {
     let outside = format!("{:?}", reach_log::outside_log(folders));
     let source = helper_text("rust/switch.rs").replace("\"outside\"", &outside);
-    let key = blake3::hash(format!("{}{source}", cargo.about_compiler()).as_bytes());
+    let key = blake3::hash(format!("{about_compiler}{source}").as_bytes());
     let home = folders.lasting.with_file_name(format!("rust-{:.16}", key.to_hex()));
     let library = home.join("libxeric_switch.rlib");
     if !library.exists() {
@@ -42,15 +42,22 @@ fn switch_library(cargo: &Cargo, folders: &Folders) -> Result<PathBuf, TrialErro
 }
 
 /// Gives every crate of the workspace the switch.
-pub fn add_switch(cargo: &Cargo, folders: &Folders, environment: &mut Environment) -> Result<(), TrialError> {
-    let library = switch_library(cargo, folders)?;
+pub fn add_switch(
+    cargo: &dyn Runner,
+    about_compiler: &str,
+    folders: &Folders,
+    environment: &mut Environment,
+) -> Result<(), TrialError> {
+    let library = switch_library(cargo, about_compiler, folders)?;
     Wrapper::Switched.set(folders, environment);
     environment.add_flags("RUSTDOCFLAGS", &format!("-L{}", library.with_file_name("").display()));
     environment.set("_XERIC_SWITCH", &library);
     Ok(())
 }
 
-impl Weaver for Cargo {
+pub struct RustWeaver;
+
+impl Weaver for RustWeaver {
     fn dialect(&self) -> &'static Dialect {
         &DIALECT
     }
@@ -110,7 +117,7 @@ fn programs_of(recorded: &[Recorded], doctests: Option<Program>) -> Vec<Program>
     programs
 }
 
-fn build<'t>(cargo: &'t Cargo, context: Context<'t>) -> Build<'t> {
+fn build<'t>(cargo: &'t dyn Runner, about_compiler: &'t str, context: Context<'t>) -> Build<'t> {
     Box::new(move |worker, schema, reached| {
         schema.write_to(worker)?;
         let (outcome, recorded) =
@@ -123,7 +130,7 @@ fn build<'t>(cargo: &'t Cargo, context: Context<'t>) -> Build<'t> {
         let doctests = if doctests.is_empty() && has_doctests(&context, |name| name.ends_with(')')) {
             // Before 1.89, cargo does not give doctests to the runner.
             let mut environment = environment_of(Some(cargo), folders);
-            add_switch(cargo, folders, &mut environment)?;
+            add_switch(cargo, about_compiler, folders, &mut environment)?;
             let folder = cargo.project().folder.under(&folders.copy);
             Some(whole_program(Command::new(Script::program("cargo", ["test", "--doc"]), folder, environment)))
         } else if !doctests.is_empty() || has_doctests(&context, |_| true) {
@@ -135,23 +142,33 @@ fn build<'t>(cargo: &'t Cargo, context: Context<'t>) -> Build<'t> {
     })
 }
 
-fn of_baseline(cargo: &Cargo, root: &Path, context: &Context<'_>, schema: Schema) -> Result<OfBaseline, TrialError> {
+/// Whether a package has programs that its tests may look for beside their own.
+fn has_binaries(folder: &Path) -> bool {
+    ["src/main.rs", "src/bin"].iter().any(|path| folder.join(path).exists())
+        || text_of(&folder.join("Cargo.toml")).contains("[[bin]]")
+}
+
+fn of_baseline(
+    cargo: &dyn Runner,
+    root: &Path,
+    context: &Context<'_>,
+    schema: Schema,
+) -> Result<OfBaseline, TrialError> {
     let (baseline, switched) = (&context.baseline, BTreeSet::from_iter(schema.switched_sites()));
     let all = Vec::from_iter(Recorded::read_all(&baseline.folder).into_iter().map(|one| (ReachLog::of(&one), one)));
     let has_doctests = all.iter().any(|(_, one)| one.name == DOCTESTS) || has_doctests(context, |_| true);
     let (mut attributions, mut of_doctests) = (BTreeMap::new(), Seen::default());
-    let (mut doctests, mut others, mut reaching) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut doctests, mut others, mut reaching, mut unattributed) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (log, one) in all {
         let is_reaching = !log.sites().is_disjoint(&switched);
         reaching.extend(is_reaching.then(|| one.with_linked_program().path));
         if one.name != DOCTESTS {
-            // Two targets of a package may have one name.
-            let is_only = !others.iter().any(|other: &Recorded| other.name == one.name);
             let own = baseline.results.with_status(TestStatus::Passed).filter(|own| own.test.container == one.name);
             match attribute(&log, &own.map(|result| result.test.name.as_str()).collect(), &switched) {
-                Some(attribution) if is_only => attributions.insert(one.name.clone(), attribution),
-                _ => attributions.remove(&one.name),
-            };
+                // Two targets of a package may have one name. Each then answers for the tests of both.
+                Some(own) => merge(attributions.entry(one.name.clone()).or_default(), own),
+                None => unattributed.push(one.name.clone()),
+            }
             others.push(one);
         } else if is_reaching {
             of_doctests.add(&log.total());
@@ -159,7 +176,7 @@ fn of_baseline(cargo: &Cargo, root: &Path, context: &Context<'_>, schema: Schema
             doctests.push(one.with_linked_program());
         }
     }
-    let is_all_attributed = others.iter().all(|one| attributions.contains_key(&one.name));
+    attributions.retain(|name, _| !unattributed.contains(name));
     attributions.insert(DOCTESTS.to_owned(), Attribution::from([(String::new(), of_doctests)]));
     let doctests =
         has_doctests.then(|| doctest_program(root, baseline.folder.join("doctests.sh"), &doctests)).transpose()?;
@@ -167,7 +184,8 @@ fn of_baseline(cargo: &Cargo, root: &Path, context: &Context<'_>, schema: Schema
     let path = Regex::new(&regex::escape(&root.to_string_lossy())).ok();
     let holds_path =
         |program: &PathBuf| path.as_ref().is_none_or(|path| path.is_match(&std::fs::read(program).unwrap_or_default()));
-    let is_portable = is_all_attributed && !cargo.has_binaries() && !reaching.iter().any(holds_path);
+    let is_portable =
+        unattributed.is_empty() && !has_binaries(&cargo.project().path()) && !reaching.iter().any(holds_path);
     let linked = Vec::from_iter(others.iter().map(Recorded::with_linked_program));
     Ok(OfBaseline {
         schema,
@@ -179,11 +197,12 @@ fn of_baseline(cargo: &Cargo, root: &Path, context: &Context<'_>, schema: Schema
 }
 
 pub fn fast_path<'t>(
-    cargo: &'t Cargo,
+    cargo: &'t dyn Runner,
+    about_compiler: &'t str,
     worker: &mut Worker<'_>,
     context: Context<'t>,
 ) -> Result<Programs<'t>, TrialError> {
-    let build = build(cargo, context.clone());
+    let build = build(cargo, about_compiler, context.clone());
     match &context.baseline.counted {
         Some(counted) => {
             let ready = of_baseline(cargo, worker.root(), &context, counted.schema.for_trials(&context.trials))?;

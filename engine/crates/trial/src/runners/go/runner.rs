@@ -7,17 +7,20 @@ use std::sync::OnceLock;
 use xeric_base::RepoPath;
 use xeric_coverage::{FileCoverage, go_profile_path};
 
+use super::attribution::mark_boundaries;
 use super::harness::{HARNESS, skip_pattern};
 use super::rebuilt::Rebuilt;
 use super::tags::{tags_among, tags_of_makefile, tags_of_tests};
+use super::weaving::{self, DIALECT};
 use super::{switched, unaffected};
 use crate::error::TrialError;
 use crate::exec::{Environment, Outcome, Script, query};
 use crate::platform;
-use crate::runner::programs::{Recorded, hook_script, results_of};
+use crate::runner::programs::{Recorded, hook_script, reach_log, results_of};
+use crate::runner::schemata::{Dialect, Schema};
 use crate::runner::{
     Commands, Context, Coverage, Detected, FastPath, Hook, Launch, Mode, Offer, Project, Reach, Reading, Results,
-    Runner, RunnerName, Step, TestName, TestResult, TestStatus, Weaver, Worker,
+    Runner, RunnerName, Site, Step, TestName, TestResult, TestStatus, Weaver, Worker,
 };
 use crate::runners::files::read_report;
 use crate::workspace::{Folders, files_under};
@@ -107,7 +110,7 @@ impl Go {
     }
 
     /// The folders of the tests that may run the mutated code.
-    pub fn affected_folders<'w>(&self, worker: &Worker<'w>) -> BTreeSet<&'w Path> {
+    fn affected_folders<'w>(&self, worker: &Worker<'w>) -> BTreeSet<&'w Path> {
         let (unaffected, mut folders) = (self.unaffected(worker), self.test_folders(worker));
         folders.retain(|folder| !unaffected.iter().any(|(_, own)| own == folder));
         folders
@@ -295,7 +298,7 @@ impl Runner for Go {
                 "the command does not run `go test` with our GOFLAGS, or has an -exec of its own".to_owned()
             ));
         }
-        let programs = switched::programs(self, worker, context.clone())?;
+        let programs = switched::programs(self, self.unaffected(worker), worker, context.clone())?;
         if !self.knows_flags() || (0..context.trials.len()).all(|mutant| programs.reach(mutant) != Reach::Unknown) {
             return Ok(Ok(Box::new(programs)));
         }
@@ -315,5 +318,23 @@ impl Runner for Go {
     fn may_hold(&self, file: &RepoPath, test: &str) -> bool {
         let folder = file.as_str().rsplit_once('/').map_or(".", |(folder, _)| folder);
         file.as_str().ends_with("_test.go") && test.split(" > ").next() == Some(folder)
+    }
+}
+
+impl Weaver for Go {
+    fn dialect(&self) -> &'static Dialect {
+        &DIALECT
+    }
+
+    fn equip(&self, worker: &mut Worker<'_>, schema: &Schema) -> Result<(), TrialError> {
+        for folder in self.affected_folders(worker) {
+            mark_boundaries(worker, folder)?;
+        }
+        reach_log::clear(&reach_log::outside_log(worker.folders()))?;
+        weaving::write(worker, schema)
+    }
+
+    fn reached(&self, folders: &Folders, hook: &Hook<'_>) -> BTreeSet<Site> {
+        reach_log::reached_in_baseline(folders, &hook.folder)
     }
 }

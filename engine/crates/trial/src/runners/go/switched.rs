@@ -1,37 +1,17 @@
 //! Go's fast path: the test programs, built once with the mutants behind a switch. That is in the baseline, if it can be.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::attribution::{attribute, mark_boundaries, test_files};
+use super::attribution::{attribute, test_files};
 use super::harness::HARNESS;
-use super::runner::Go;
 use super::unaffected::may_depend_on_its_copy;
 use super::weaving::{self, DIALECT};
 use crate::error::TrialError;
-use crate::runner::programs::reach_log::{self, ReachLog};
+use crate::runner::programs::reach_log::ReachLog;
 use crate::runner::programs::{Build, OfBaseline, Program, Programs, Recorded, capture};
-use crate::runner::schemata::{Dialect, Loom, Schema};
-use crate::runner::{Context, Hook, Reading, Runner, Site, TestStatus, Weaver, Worker};
-use crate::workspace::Folders;
-
-impl Weaver for Go {
-    fn dialect(&self) -> &'static Dialect {
-        &DIALECT
-    }
-
-    fn equip(&self, worker: &mut Worker<'_>, schema: &Schema) -> Result<(), TrialError> {
-        for folder in self.affected_folders(worker) {
-            mark_boundaries(worker, folder)?;
-        }
-        reach_log::clear(&reach_log::outside_log(worker.folders()))?;
-        weaving::write(worker, schema)
-    }
-
-    fn reached(&self, folders: &Folders, hook: &Hook<'_>) -> BTreeSet<Site> {
-        reach_log::reached_in_baseline(folders, &hook.folder)
-    }
-}
+use crate::runner::schemata::{Loom, Schema};
+use crate::runner::{Context, Reading, Runner, TestStatus, Worker};
 
 /// The folder of a program, from the root.
 fn folder_of(program: &str) -> &Path {
@@ -57,7 +37,13 @@ fn of_baseline(worker: &Worker<'_>, context: &Context<'_>, schema: Schema, left_
     }
 }
 
-pub fn programs<'t>(go: &'t Go, worker: &mut Worker<'_>, context: Context<'t>) -> Result<Programs<'t>, TrialError> {
+/// `unaffected` are the packages whose tests cannot run the mutated code, each with its folder.
+pub fn programs<'t>(
+    go: &'t dyn Runner,
+    unaffected: &[(String, PathBuf)],
+    worker: &mut Worker<'_>,
+    context: Context<'t>,
+) -> Result<Programs<'t>, TrialError> {
     let of_build = context.clone();
     let build: Build<'t> = Box::new(move |worker, schema, reached| {
         weaving::write(worker, schema)?;
@@ -71,7 +57,7 @@ pub fn programs<'t>(go: &'t Go, worker: &mut Worker<'_>, context: Context<'t>) -
         })
     });
     let name = |folder: &Path| if folder == Path::new("") { ".".to_owned() } else { folder.display().to_string() };
-    let left_out = go.unaffected(worker).iter().map(|(_, folder)| name(folder)).collect();
+    let left_out = unaffected.iter().map(|(_, folder)| name(folder)).collect();
     match &context.baseline.counted {
         Some(counted) => {
             let ready = of_baseline(worker, &context, counted.schema.for_trials(&context.trials), &left_out);

@@ -1,6 +1,7 @@
 //! Runs the tests of a Maven or Gradle build in a copy.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use xeric_base::RepoPath;
 
@@ -25,6 +26,8 @@ const MODULE: &str = "module ";
 pub struct Jvm {
     project: Project,
     tool: BuildTool,
+    /// Known from the baseline on.
+    has_run_testng: AtomicBool,
 }
 
 /// A failure of Maven's that is not the tests'.
@@ -44,7 +47,7 @@ fn crashed_classes(output: &str) -> Vec<&str> {
 
 impl Jvm {
     pub fn open(project: Project) -> Result<Self, String> {
-        Ok(Self { tool: BuildTool::find(&project)?, project })
+        Ok(Self { tool: BuildTool::find(&project)?, project, has_run_testng: AtomicBool::new(false) })
     }
 
     fn jacoco<'a>(&'a self, worker: &'a Worker<'_>) -> Jacoco<'a> {
@@ -69,7 +72,10 @@ impl Jvm {
         stops_early: bool,
     ) -> Result<Vec<String>, TrialError> {
         let flag = if stops_early { "-Dsurefire.skipAfterFailureCount=1" } else { "-Dmaven.test.failure.ignore=true" };
-        launch.environment.add_flags("MAVEN_OPTS", flag);
+        // To stop early, Surefire calls a method that TestNG no longer has.
+        if !(stops_early && self.has_run_testng.load(Ordering::Relaxed)) {
+            launch.environment.add_flags("MAVEN_OPTS", flag);
+        }
         let wholes = hook.set_aside.iter().filter(|test| test.name.is_empty()).map(|test| test.container.as_str());
         let (modules, mut classes): (Vec<&str>, Vec<&str>) = wholes.partition(|name| name.starts_with(MODULE));
         classes.extend(hook.narrowing.iter().flat_map(|narrowing| &narrowing.other_containers).map(String::as_str));
@@ -153,6 +159,8 @@ impl Runner for Jvm {
         let started = orders.metadata().and_then(|meta| meta.modified()).map_err(at(&orders))?;
         let mut tests = reports::read(&hook.copy, started);
         let runner = (!tests.is_empty()).then_some(self.tool.name);
+        let names_testng = ["TestNGProvider", "Running TestSuite"].iter().any(|sign| outcome.output.contains(sign));
+        self.has_run_testng.fetch_or(names_testng, Ordering::Relaxed);
         let failed = |container: String| TestResult::new(TestName::new(container, ""), TestStatus::Failed);
         tests.extend(crashed_classes(&outcome.output).into_iter().map(|class| failed(class.to_owned())));
         let modules = Vec::from_iter(outcome.output.lines().filter_map(failed_module));
