@@ -11,10 +11,10 @@ fn count_of_notes(project: &Project) -> usize {
 #[test]
 fn one_build_of_rust_gives_coverage_and_the_fast_path() {
     let source = format!("{}pub fn is_big(count: i32) -> bool {{ count > 9 }}\n", shops::RUST);
-    let project = shops::rust(&source, "");
+    let project = shops::rust(&source, shops::RUST_TEST);
     let open = format!("std::fs::File::options().append(true).create(true).open({:?})", project.outside("log"));
     let note = format!("std::io::Write::write(&mut {open}.unwrap(), b\"x\").unwrap();");
-    project.write("tests/shop.rs", format!("{}#[test]\nfn notes() {{ {note} }}\n", shops::RUST_TEST));
+    project.write("tests/notes.rs", format!("#[test]\nfn notes() {{ {note} }}\n"));
     let report = project.report(ALL, &[]);
     shops::assert_only_the_boundary_survives(&report);
     assert_eq!((report.status_of("count >= 9"), count_of_notes(&project)), ("not_covered".to_owned(), 2));

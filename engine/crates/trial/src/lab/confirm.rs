@@ -10,12 +10,11 @@ use super::clock::Activity;
 use super::limits::Event;
 use super::pool;
 use super::record::{Mutant, PlainTerms, UsedFastPath, those};
-use super::sessions::FastWorker;
 use super::state::{Lab, counted};
 use crate::error::TrialError;
 use crate::exec::Ending;
-use crate::runner::{Purpose, Suite, SuiteRun, TestName, Trial, Worker};
-use crate::verdict::{Spacing, deal, evict, halve};
+use crate::runner::{Suite, SuiteRun, TestName, Trial, Worker};
+use crate::verdict::{Spacing, deal, halve};
 
 /// The end of a long output may not say which tests failed.
 fn result_of(run: &SuiteRun<'_>) -> String {
@@ -159,7 +158,7 @@ impl Lab<'_> {
         let trials = Vec::from_iter(mutants.iter().map(|mutant| mutant.trial));
         let spacing = if self.with_unseen_runs.is_empty() { Spacing::Statements } else { Spacing::Functions };
         let mut groups = deal(&trials, &Vec::from_iter(0..mutants.len()), spacing);
-        if let Some(used) = fast_path.filter(|used| used.path.can_combine() && groups.len() < mutants.len()) {
+        if let Some(used) = fast_path.filter(|used| used.path.can_combine()) {
             match self.part_those_noticed_together(used, mutants, groups.clone(), spacing) {
                 Err(TrialError::Shortcut(why)) => tracing::info!("no group of survivors is tried first, since {why}"),
                 parted => groups = parted?,
@@ -252,34 +251,5 @@ impl Lab<'_> {
             record.early_probes.answers = answers;
         }
         outcome
-    }
-
-    /// Deals again until each group passes the tests that reach it. On a fast path that can combine mutants, that is far
-    /// cheaper than to learn it from the whole command.
-    fn part_those_noticed_together(
-        &mut self,
-        used: &UsedFastPath<'_>,
-        mutants: &[&mut Mutant<'_>],
-        mut groups: Vec<Vec<usize>>,
-        spacing: Spacing,
-    ) -> Result<Vec<Vec<usize>>, TrialError> {
-        let Some(on_path) = mutants.iter().map(|mutant| used.place_of(mutant)).collect::<Option<Vec<_>>>() else {
-            return Ok(groups);
-        };
-        let jobs = self.likely_terms(used.suite, groups.len()).jobs;
-        self.prepare(used.suite, 0..jobs)?;
-        let (path, judge) = (&*used.path, &self.records[&used.suite.id()].judge);
-        let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::PlainEdits, &self.logs);
-        let with_reach = |place: &usize| (on_path[*place], path.reach(on_path[*place]));
-        let evict = |worker: &mut FastWorker<'_, '_, '_>, group: &mut Vec<usize>| {
-            evict(group, |some| judge.passes_together(&Vec::from_iter(some.iter().map(with_reach)), worker))
-        };
-
-        let (trials, mut parted) = (Vec::from_iter(mutants.iter().map(|mutant| mutant.trial)), Vec::new());
-        while !groups.is_empty() {
-            let evicted = pool::map(&mut workers, groups.iter_mut(), evict)?.concat();
-            parted.extend(std::mem::replace(&mut groups, deal(&trials, &evicted, spacing)));
-        }
-        Ok(parted)
     }
 }

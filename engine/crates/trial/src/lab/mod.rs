@@ -14,6 +14,7 @@ mod limits;
 mod loaded;
 mod logs;
 mod notes;
+mod parting;
 mod pipeline;
 mod plain;
 mod pool;

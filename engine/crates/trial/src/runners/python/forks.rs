@@ -14,7 +14,7 @@ use crate::error::{TrialError, at, fast_path_failed};
 use crate::exec::{Command, Script};
 use crate::runner::{
     Context, Driver, FastPath, Held, Purpose, Reach, Runner, Session, Site, Standing, Test, TestOutcome, TestRequest,
-    TestResult, TestRun, TestStatus, Worker, helper_path,
+    TestResult, TestRun, TestStatus, Trial, Worker, helper_path,
 };
 
 /// About what it costs to fork for a run.
@@ -99,6 +99,10 @@ impl FastPath for Forks<'_> {
     }
 
     fn takes_plain_edits(&self) -> bool {
+        true
+    }
+
+    fn can_combine(&self) -> bool {
         true
     }
 
@@ -224,7 +228,7 @@ impl ForkSession<'_> {
         };
         let usual = self.groups[number].usual.as_ref();
         let time_limit = usual.map_or(self.time_limit(), |(_, time)| *time * 3 + request.time_limit);
-        let message = json!({"do": "collect", "swappable": [], "edited": edited, "number": request.mutants.first()});
+        let message = json!({"do": "collect", "swappable": [], "edited": edited, "number": request.mutants});
         let mut run = driver.attempt(&message, time_limit, request.memory_limit)?;
         if run.passed() {
             driver.accept_children();
@@ -274,6 +278,13 @@ impl Session for ForkSession<'_> {
         let (group, mutant) = (request.tests[0].group, request.mutants.first().copied());
         if self.purpose == Purpose::Judging {
             self.collect_unmutated(worker, group)?;
+        }
+        if let [_, _, ..] = request.mutants {
+            let trials = request.mutants.iter().map(|mutant| self.forks.context.trials[*mutant]);
+            for (path, text) in Trial::together(trials) {
+                worker.workspace.put(path.as_str().as_ref(), &text)?;
+            }
+            return self.run_fresh(worker, None, request);
         }
         let trial = mutant.map(|mutant| self.forks.context.trials[mutant]);
         // On disk too, for what is imported late or in a child process.

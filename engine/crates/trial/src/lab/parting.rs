@@ -1,0 +1,60 @@
+//! Survivors may each pass the tests, and fail them together. A fast path that can combine mutants finds that out far more
+//! cheaply than the whole command does.
+
+use std::time::Duration;
+
+use super::pool;
+use super::record::{Mutant, UsedFastPath};
+use super::sessions::FastWorker;
+use super::state::Lab;
+use crate::error::TrialError;
+use crate::runner::Purpose;
+use crate::verdict::{Spacing, deal, evict};
+
+/// Beside a command this slow, it costs little to start a runner. With a quicker one, that is worth it only for survivors of
+/// one function, which are the likeliest to clash.
+const SLOW_COMMAND: Duration = Duration::from_secs(10);
+
+impl Lab<'_> {
+    /// Deals again until each group passes the tests that reach it. A survivor whose tests take over a quarter of the command's
+    /// time is not tried, and stays where it is.
+    pub(super) fn part_those_noticed_together(
+        &mut self,
+        used: &UsedFastPath<'_>,
+        mutants: &[&mut Mutant<'_>],
+        mut groups: Vec<Vec<usize>>,
+        spacing: Spacing,
+    ) -> Result<Vec<Vec<usize>>, TrialError> {
+        let Some(on_path) = mutants.iter().map(|mutant| used.place_of(mutant)).collect::<Option<Vec<_>>>() else {
+            return Ok(groups);
+        };
+        let (path, trials) = (&*used.path, Vec::from_iter(mutants.iter().map(|mutant| mutant.trial)));
+        let record = &self.records[&used.suite.id()];
+        let is_quick = |place: &usize| record.judge.longest_time(&path.reach(*place)) <= record.command_time() / 4;
+        let is_tried = Vec::from_iter(on_path.iter().map(is_quick));
+        let may_clash = |one: usize, other: usize| {
+            let is_near = !Spacing::Functions.allows(trials[one], trials[other]);
+            one < other && is_tried[one] && is_tried[other] && (is_near || record.command_time() >= SLOW_COMMAND)
+        };
+        if !groups.iter().any(|group| group.iter().any(|one| group.iter().any(|other| may_clash(*one, *other)))) {
+            return Ok(groups);
+        }
+
+        let jobs = self.likely_terms(used.suite, groups.len()).jobs;
+        self.prepare(used.suite, 0..jobs)?;
+        let judge = &self.records[&used.suite.id()].judge;
+        let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::PlainEdits, &self.logs);
+        let with_reach = |place: &usize| (on_path[*place], path.reach(on_path[*place]));
+        let evict = |worker: &mut FastWorker<'_, '_, '_>, group: &mut Vec<usize>| {
+            let mut tried = Vec::from_iter(group.iter().copied().filter(|place| is_tried[*place]));
+            let passes = |some: &[usize]| judge.passes_together(&Vec::from_iter(some.iter().map(with_reach)), worker);
+            evict(&mut tried, passes).inspect(|evicted| group.retain(|place| !evicted.contains(place)))
+        };
+        let mut parted = Vec::new();
+        while !groups.is_empty() {
+            let evicted = pool::map(&mut workers, groups.iter_mut(), evict)?.concat();
+            parted.extend(std::mem::replace(&mut groups, deal(&trials, &evicted, spacing)));
+        }
+        Ok(parted)
+    }
+}
