@@ -124,10 +124,18 @@ fn survivors_that_hide_each_other_are_parted_once_the_suite_has_noticed_another(
 }
 
 #[test]
-fn findings_that_are_noticed_only_together_are_parted_before_maven_runs() {
+fn findings_of_a_method_that_are_noticed_only_together_are_parted_before_maven_runs() {
     let log = tempfile::NamedTempFile::new().unwrap();
-    let methods =
-        ["a", "b", "c"].map(|name| format!("    static boolean {name}(int x) {{ return x > 5; }}\n")).concat();
+    let source = "package shop;
+class Shop {
+    static boolean[] answers(int x) {
+        boolean a = x > 5;
+        boolean b = x > 5;
+        boolean c = x > 5;
+        return new boolean[] {a, b, c};
+    }
+}
+";
     let test = format!(
         "package shop;
 import java.io.*;
@@ -138,14 +146,15 @@ public class ShopTest {{
         try (Writer log = new FileWriter({:?}, true)) {{
             log.write(ShopTest.class.getClassLoader().getClass().getName() + \"\\n\");
         }}
-        assertTrue(a(9) & b(9) & c(9));
-        assertFalse(a(0) | b(0) | c(0) | a(5) & b(5));
+        assertArrayEquals(new boolean[] {{true, true, true}}, answers(9));
+        assertArrayEquals(new boolean[3], answers(0));
+        assertFalse(answers(5)[0] & answers(5)[1]);
     }}
 }}
 ",
         log.path()
     );
-    let project = shops::java(&format!("package shop;\nclass Shop {{\n{methods}}}\n"), &test);
+    let project = shops::java(source, &test);
     assert_eq!(effort(&project.report(&format!("{ALL} --jobs 1"), &[]), "confirmed"), 3);
     // One for coverage, one for `a` and `c`, and one for `b`.
     assert_eq!(std::fs::read_to_string(log).unwrap().lines().filter(|loader| *loader != "xeric.Loader").count(), 3);
