@@ -136,12 +136,14 @@ def pytest_gremlins(job: Job) -> Result:
 
 
 def cargo_gamma(job: Job) -> Result:
+    """Its own limit on memory needs systemd, so it gets one that any Linux has."""
     subject = job.subject
     program = job.program("cargo-gamma", "cargo", "install", "--locked", "--root", str(job.home), "cargo-gamma@0.4.0")
     (subject.folder / "change.diff").write_text(subject.git("diff", "HEAD^"))
     files = [f"--file={path}" for path in subject.git("ls-files", *subject.sources).splitlines()]
     flags = ["--incremental=no", "--artifact-dir=gamma", *(["--in-diff=change.diff"] if job.is_change else files)]
-    run = timed([program, "gamma", "run", *flags], subject.folder)
+    command = ["prlimit", f"--data={4 << 30}", program, "gamma", "run", "--memory=off", "--no-relaunch"]
+    run = timed([*command, *flags], subject.folder)
     report = subject.folder / "gamma/gamma-report.json"
     if not report.exists():
         raise SystemExit(run.text[-3000:])
