@@ -72,7 +72,10 @@ def mutmut(job: Job) -> Result:
     job.install("python3", "-m", "pip", "install", "mutmut==3.10.0")
     packages = sorted({top_package(subject, source) for source in subject.sources})
     files = list(subject.changed) if job.is_change else subject.git("ls-files", *subject.sources).splitlines()
-    settings = {"source_paths": packages, "only_mutate": files, "also_copy": test_files(subject)}
+    # A test may read any file of the project.
+    tops = {Path(package).parts[0] for package in packages}
+    others = [name for name in subject.git("ls-tree", "--name-only", "HEAD").splitlines() if name not in tops]
+    settings = {"source_paths": packages, "only_mutate": files, "also_copy": others}
     with open(subject.folder / "pyproject.toml", "a", encoding="utf-8") as file:
         file.write("\n[tool.mutmut]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items()))
     run = timed(
