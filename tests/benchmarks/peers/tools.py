@@ -131,7 +131,9 @@ def pytest_gremlins(job: Job) -> Result:
     job.install("python3", "-m", "pip", "install", "pytest-gremlins==1.12.2")
     targets = ",".join(subject.changed if job.is_change else subject.sources)
     flags = ["--gremlins", f"--gremlin-targets={targets}", f"--gremlin-workers={JOBS}"]
-    run = timed(["python3", "-m", "pytest", *flags], subject.folder)
+    # Its run for coverage sets off this warning, which some projects make an error.
+    leniency = "PYTEST_ADDOPTS=-W ignore::pytest.PytestAssertRewriteWarning"
+    run = timed(["env", leniency, "python3", "-m", "pytest", *flags], subject.folder)
     counts = re.findall(r"^(?:Zapped|Survived|Timeout): (\d+)", run.text, re.MULTILINE)
     if not counts:
         raise SystemExit(run.text[-3000:])
