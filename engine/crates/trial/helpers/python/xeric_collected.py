@@ -35,6 +35,9 @@ class Runner(Protocol):
     # Each test's name and position.
     tests: list[tuple[str, str]]
 
+    def prepare_for_many_runs(self) -> None:
+        """Does now what each fork would otherwise do again."""
+
     def run(self, numbers: list[int], begin: Callable[[int], None]) -> tuple[bool, BaseException | None]:
         """Runs tests up to the first failure, and tells `begin` the place of each. Returns whether all passed."""
 
@@ -83,6 +86,8 @@ class Collected:
         self.usual_lines: dict[tuple[CodeType, int], float] = {}
         # In a fork, where its result goes.
         self.sink = -1
+        if paths:
+            runner.prepare_for_many_runs()
         warm_freezegun([*paths, *filter(None, [asked["edited"]])])
         # Spares each fork the copying of pages that a collection would touch.
         gc.freeze()

@@ -148,14 +148,22 @@ class Driven(Selector):
         vars(config.option).update(tbstyle="short", basetemp=orders["temporary"], numprocesses=0, dist="no", tx=[])
         yield
 
+    def pytest_collectstart(self, collector: pytest.Collector) -> None:
+        # A traceback takes longer to make than a file takes to import.
+        vars(collector).update(repr_failure=lambda error: error.exconly())
+
+    def pytest_collectreport(self, report: Any) -> None:
+        if report.failed:
+            # The driver takes this end for a failure, as it would pytest's own after the other files and a summary.
+            os.write(2, f"{report.nodeid}: {report.longrepr}\n".encode(errors="replace"))
+            os._exit(1)
+
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session: pytest.Session) -> bool | None:
         if session.testsfailed or not xeric_events.take_over:
             return None
         self.items = session.items
         self.tests = [(item.nodeid, self.position(item)) for item in self.items]
-        # What is done here, or not at all, is not done in every fork.
-        self.locations = [item.location for item in self.items]
         plugins = session.config.pluginmanager
         for name in filter(plugins.has_plugin, REPORTERS):
             plugins.unregister(name=name)
@@ -165,6 +173,9 @@ class Driven(Selector):
             with contextlib.suppress(AttributeError, ValueError):
                 caller._remove_plugin(plugins.get_plugin("terminalreporter"))
         xeric_events.take_over(self)
+
+    def prepare_for_many_runs(self) -> None:
+        self.locations = [item.location for item in self.items]
 
     def run(self, numbers: list[int], begin: Callable[[int], None]) -> tuple[bool, BaseException | None]:
         items = [self.items[number] for number in numbers]

@@ -161,6 +161,9 @@ class Driven:
         names = [case.id() for case in self.cases]
         self.tests = list(zip(names, xeric_events.positions(names)))
 
+    def prepare_for_many_runs(self) -> None:
+        """There is nothing to do."""
+
     def run(self, numbers: list[int], begin: Callable[[int], None]) -> tuple[bool, BaseException | None]:
         unittest = sys.modules["unittest"]
         cases = [self.cases[number] for number in numbers]

@@ -119,7 +119,8 @@ impl Lab<'_> {
             self.warn(format!("the test arguments may have had no effect, since xeric saw no runner in {suite}"));
         }
         let memory = self.limits.memory.or(Some(LEAST_MEMORY.max(baseline.peak_memory * 4)));
-        let judge = Judge::new(Policy { retries: self.limits.retries, time: self.limits.time, memory });
+        let command_time = baseline.test_time;
+        let judge = Judge::new(Policy { retries: self.limits.retries, time: self.limits.time, memory, command_time });
         if is_flaky {
             judge.note_suite_flaky();
             self.warn_of_flaky_suite(suite);

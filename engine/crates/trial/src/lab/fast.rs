@@ -43,6 +43,17 @@ fn jobs_for(path: &dyn FastPath, work: Duration, most: usize) -> usize {
     if work >= path.opening_time() * 2 { most } else { 1 }
 }
 
+/// A new import of the code is taken for a quarter of the command. What a build takes is not known.
+fn time_to_resume(path: &dyn FastPath, place: usize, command_time: Duration) -> Duration {
+    if spares::is_cheap(path, place) {
+        Duration::ZERO
+    } else if path.judges_plain_edit(place) {
+        command_time / 4
+    } else {
+        Duration::MAX
+    }
+}
+
 impl Lab<'_> {
     /// Makes a suite's fast path, for all the mutants that may come to it in this round or a later one.
     pub(super) fn open_fast_path<'t>(
@@ -164,7 +175,7 @@ impl Lab<'_> {
                 reach: path.reach(*place),
                 runs_outside_tests: path.runs_outside_tests(*place),
                 first_group: path.first_group(*place),
-                is_slow_to_resume: !spares::is_cheap(path, *place),
+                time_to_resume: time_to_resume(path, *place, judge.policy.command_time),
             };
             worker.log_of = Some(mutant.number);
             mutant.advance(round, tell, |life| judge.run_fast_path(life, *place, &target, worker))

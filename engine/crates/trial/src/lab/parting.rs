@@ -9,15 +9,14 @@ use super::sessions::FastWorker;
 use super::state::Lab;
 use crate::error::TrialError;
 use crate::runner::Purpose;
-use crate::verdict::{Spacing, deal, evict};
+use crate::verdict::{Spacing, deal};
 
 /// Beside a command this slow, it costs little to start a runner. With a quicker one, that is worth it only for survivors of
 /// one function, which are the likeliest to clash.
 const SLOW_COMMAND: Duration = Duration::from_secs(10);
 
 impl Lab<'_> {
-    /// Deals again until each group passes the tests that reach it. A survivor whose tests take over a quarter of the command's
-    /// time is not tried, and stays where it is.
+    /// Deals again until each group passes the tests that reach it, or as many of them as take a quarter of the command's time.
     pub(super) fn part_those_noticed_together(
         &mut self,
         used: &UsedFastPath<'_>,
@@ -30,25 +29,23 @@ impl Lab<'_> {
         };
         let (path, trials) = (&*used.path, Vec::from_iter(mutants.iter().map(|mutant| mutant.trial)));
         let record = &self.records[&used.suite.id()];
-        let is_quick = |place: &usize| record.judge.longest_time(&path.reach(*place)) <= record.command_time() / 4;
-        let is_tried = Vec::from_iter(on_path.iter().map(is_quick));
         let may_clash = |one: usize, other: usize| {
             let is_near = !Spacing::Functions.allows(trials[one], trials[other]);
-            one < other && is_tried[one] && is_tried[other] && (is_near || record.command_time() >= SLOW_COMMAND)
+            one < other && (is_near || record.command_time() >= SLOW_COMMAND)
         };
         if !groups.iter().any(|group| group.iter().any(|one| group.iter().any(|other| may_clash(*one, *other)))) {
             return Ok(groups);
         }
 
-        let jobs = self.likely_terms(used.suite, groups.len()).jobs;
+        let (jobs, room) = (self.likely_terms(used.suite, groups.len()).jobs, record.command_time() / 4);
         self.prepare(used.suite, 0..jobs)?;
         let judge = &self.records[&used.suite.id()].judge;
         let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::PlainEdits, &self.logs);
         let with_reach = |place: &usize| (on_path[*place], path.reach(on_path[*place]));
         let evict = |worker: &mut FastWorker<'_, '_, '_>, group: &mut Vec<usize>| {
-            let mut tried = Vec::from_iter(group.iter().copied().filter(|place| is_tried[*place]));
-            let passes = |some: &[usize]| judge.passes_together(&Vec::from_iter(some.iter().map(with_reach)), worker);
-            evict(&mut tried, passes).inspect(|evicted| group.retain(|place| !evicted.contains(place)))
+            let evicted = judge.evict_clashing(&mut group.iter().map(with_reach).collect(), room, worker)?;
+            let is_evicted = |place: &mut usize| evicted.iter().any(|(number, _)| *number == on_path[*place]);
+            Ok(Vec::from_iter(group.extract_if(.., is_evicted)))
         };
         let mut parted = Vec::new();
         while !groups.is_empty() {

@@ -11,10 +11,7 @@ use super::record::{Mutant, PlainTerms};
 use super::state::Lab;
 use crate::error::TrialError;
 use crate::runner::{CommandLimits, CommandOutcome, CommandRunner, Start, Suite, SuiteRunner, Trial, Worker};
-use crate::verdict::TIME_FACTOR;
-
-/// Added to the time limit of a mutant's tests.
-const TIME_FLOOR: Duration = Duration::from_secs(5);
+use crate::verdict::{COMMAND_TIME_FLOOR, TIME_FACTOR};
 
 /// One mutant under the whole command.
 struct PlainRun<'r, 'a> {
@@ -93,7 +90,7 @@ impl Lab<'_> {
     fn command_limits(&self, suite: &Suite, (build, test): Times) -> CommandLimits {
         CommandLimits {
             build_time: build * TIME_FACTOR + CommandLimits::LEAST_BUILD_TIME,
-            test_time: self.limits.time.unwrap_or(test * TIME_FACTOR + TIME_FLOOR),
+            test_time: self.limits.time.unwrap_or(test * TIME_FACTOR + COMMAND_TIME_FLOOR),
             memory: self.records[&suite.id()].judge.policy.memory,
         }
     }

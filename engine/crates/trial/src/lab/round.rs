@@ -8,8 +8,10 @@ use xeric_base::Status;
 
 use super::pool::lock;
 
-/// The first round lasts as long as this many runs of the whole command.
+/// The first round lasts as long as this many runs of the whole command, and no less than this, since a break also restarts the
+/// runners.
 const FIRST_LENGTH: u32 = 3;
+const LEAST_FIRST_LENGTH: Duration = Duration::from_secs(5);
 /// A round lasts this many times as long as the break before it.
 const LENGTH_PER_BREAK: u32 = 4;
 
@@ -47,7 +49,8 @@ impl Round {
 
     /// Starts its clock, unless that is running.
     pub fn start(&self, command_time: Duration) {
-        lock(&self.progress).plan.get_or_insert((Instant::now(), self.least_length.max(command_time * FIRST_LENGTH)));
+        let length = self.least_length.max(command_time * FIRST_LENGTH).max(LEAST_FIRST_LENGTH);
+        lock(&self.progress).plan.get_or_insert((Instant::now(), length));
     }
 
     /// Takes note of a mutant's first verdict.

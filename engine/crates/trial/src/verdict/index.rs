@@ -63,6 +63,20 @@ impl TestIndex {
         tests
     }
 
+    /// The tests of some mutants that fit in `room`: first those that reach more than one, and of each kind the quickest.
+    pub fn likeliest_to_notice_several<'r>(
+        &self,
+        reaches: impl Iterator<Item = &'r Reach>,
+        mut room: Duration,
+    ) -> Vec<TestId> {
+        let mut counts: BTreeMap<TestId, usize> = BTreeMap::new();
+        reaches.flat_map(|reach| self.reaching(reach)).for_each(|test| *counts.entry(test).or_default() += 1);
+        let mut tests = Vec::from_iter(counts.keys().copied());
+        tests.sort_by_key(|test| (counts[test] == 1, self[*test].time));
+        tests.retain(|test| room.checked_sub(self[*test].time).map(|left| room = left).is_some());
+        tests
+    }
+
     /// All the usable tests of the group that a test is in, in order.
     pub fn group_of(&self, test: TestId) -> Vec<TestId> {
         self.usable().filter(|other| self[*other].group == self[test].group).collect()

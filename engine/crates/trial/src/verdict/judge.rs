@@ -3,6 +3,7 @@
 use std::sync::{Mutex, PoisonError, RwLock};
 use std::time::Duration;
 
+use super::groups::evict;
 use super::index::{TestId, TestIndex};
 use super::knowledge::{Facts, Knowledge, Policy};
 use super::life::Life;
@@ -10,7 +11,7 @@ use super::search::Target;
 use super::stage::Action;
 use super::turns::Turns;
 use crate::error::TrialError;
-use crate::runner::{CommandRunner, Reach, Test, TestRequest, TestRun, TestRunner};
+use crate::runner::{CommandRunner, Reach, Test, TestOutcome, TestRequest, TestRun, TestRunner};
 
 pub struct Judge {
     pub policy: Policy,
@@ -108,12 +109,12 @@ impl Judge {
         target: &Target,
         runner: &mut dyn TestRunner,
     ) -> Result<(), TrialError> {
-        let is_patient = life.is_proving_a_kill() || target.is_slow_to_resume;
+        let patience = if life.is_proving_a_kill() { Duration::MAX } else { target.time_to_resume };
         self.with_facts(|facts| life.begin_fast_path(target, facts));
         while let Some(Action::RunTests { tests, with_mutant, time_limit, restarts }) =
             self.with_facts(|facts| life.next_action(facts))
         {
-            let Some(_turn) = self.turns.take(&tests, life.is_proving_a_kill(), is_patient) else { break };
+            let Some(_turn) = self.turns.take(&tests, life.is_proving_a_kill(), patience) else { break };
             if restarts {
                 runner.restart();
             }
@@ -137,13 +138,36 @@ impl Judge {
         Ok(())
     }
 
-    /// Whether all the tests that reach some mutants pass with them all at once.
-    pub fn passes_together(&self, mutants: &[(usize, Reach)], runner: &mut dyn TestRunner) -> Result<bool, TrialError> {
-        let reaching = Vec::from_iter(mutants.iter().map(|(_, reach)| self.tests.reaching(reach)));
-        if reaching.iter().any(Vec::is_empty) {
-            return Ok(false);
+    /// Takes survivors out of a group until the rest pass together, and returns them. Each comes with the number by which
+    /// the runner knows it. They meet as many of their tests as fit in `room`.
+    pub fn evict_clashing(
+        &self,
+        group: &mut Vec<(usize, Reach)>,
+        room: Duration,
+        runner: &mut dyn TestRunner,
+    ) -> Result<Vec<(usize, Reach)>, TrialError> {
+        let mut evicted = Vec::new();
+        while group.len() > 1 {
+            let tests = self.tests.likeliest_to_notice_several(group.iter().map(|(_, reach)| reach), room);
+            let Some(failing) = self.first_failure(group, tests, runner)? else { break };
+            // The search for the culprits needs only the tests that have failed.
+            let culprits =
+                evict(group, |some| self.first_failure(some, failing.clone(), runner).map(|it| it.is_none()))?;
+            if culprits.is_empty() {
+                break;
+            }
+            evicted.extend(culprits);
         }
-        let mut queue = reaching.concat();
+        Ok(evicted)
+    }
+
+    /// Runs tests with several mutants at once. Returns the test that did not pass, or its batch if that is not known.
+    fn first_failure(
+        &self,
+        mutants: &[(usize, Reach)],
+        mut queue: Vec<TestId>,
+        runner: &mut dyn TestRunner,
+    ) -> Result<Option<Vec<TestId>>, TrialError> {
         let needs_group = |test: &&TestId| self.with_facts(|facts| facts.needs_group(**test));
         queue.extend(Vec::from_iter(queue.iter().filter(needs_group).flat_map(|test| self.tests.group_of(*test))));
         queue.sort_unstable();
@@ -152,10 +176,12 @@ impl Judge {
         while !queue.is_empty() {
             let batch = self.tests.take_batch(&mut queue, Duration::MAX, |_| true);
             let time_limit = self.policy.limit_against_hang(self.tests.time_of(&batch));
-            if !self.run(&mutants, &batch, time_limit, runner)?.passed() {
-                return Ok(false);
+            match self.run(&mutants, &batch, time_limit, runner)?.outcome {
+                TestOutcome::Passed { .. } => {}
+                TestOutcome::Failed(Some(at)) if at < batch.len() => return Ok(Some(vec![batch[at]])),
+                _ => return Ok(Some(batch)),
             }
         }
-        Ok(true)
+        Ok(None)
     }
 }

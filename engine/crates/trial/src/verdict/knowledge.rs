@@ -13,6 +13,8 @@ use crate::runner::{Standing, Test};
 pub const TIME_FACTOR: u32 = 3;
 /// Added to the time limit of a run on a fast path. A run that passes the limit is tried again with twice as long.
 const TIME_FLOOR: Duration = Duration::from_millis(200);
+/// Added to the time limit of the whole command.
+pub const COMMAND_TIME_FLOOR: Duration = Duration::from_secs(5);
 /// Added for a second try of tests that were waiting. A mutant often only makes them sleep or poll a little longer.
 const TIME_TO_WAIT: Duration = Duration::from_secs(5);
 /// Added for a run that is expected to pass, and whose limit is only against a hang.
@@ -22,7 +24,7 @@ const RETRIES_IF_FLAKY: u32 = 6;
 /// A test that killed a mutant within so many lines is likely to kill this one.
 const NEAR: u32 = 12;
 
-/// What the user has chosen.
+/// What the user has chosen, and what the limits follow otherwise.
 #[derive(Debug, Clone, Copy)]
 pub struct Policy {
     /// How many more times a test must fail before that counts as a kill.
@@ -30,6 +32,8 @@ pub struct Policy {
     /// For one mutant's tests. By default it follows their own time.
     pub time: Option<Duration>,
     pub memory: Option<u64>,
+    /// What the whole command takes without a mutant.
+    pub command_time: Duration,
 }
 
 impl Policy {
@@ -40,6 +44,17 @@ impl Policy {
     /// For a second try.
     pub fn longer_time_limit(&self, usual: Duration, was_idle: bool) -> Duration {
         self.time.unwrap_or(self.time_limit(usual) * 2 + if was_idle { TIME_TO_WAIT } else { Duration::ZERO })
+    }
+
+    /// By how much a mutant may slow all the tests down before the whole command would be out of time.
+    pub fn longest_delay(&self) -> Duration {
+        self.time.unwrap_or(self.command_time * (TIME_FACTOR - 1) + COMMAND_TIME_FLOOR)
+    }
+
+    /// For a first try with a mutant that is known to make tests wait, and has delayed them by so much.
+    pub fn limit_after_delay(&self, usual: Duration, delay: Duration) -> Duration {
+        let left = self.longest_delay().saturating_sub(delay);
+        (self.time_limit(usual) + left).min(self.longer_time_limit(usual, true))
     }
 
     pub fn limit_against_hang(&self, usual: Duration) -> Duration {

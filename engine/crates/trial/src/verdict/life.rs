@@ -4,7 +4,7 @@ use xeric_base::{RepoPath, Status};
 
 use super::knowledge::Facts;
 use super::search::{Stepper, Target};
-use super::stage::{Action, Doubt, Stage, Witness};
+use super::stage::{Action, Doubt, Search, Stage, Witness};
 use super::status::Verdict;
 use crate::runner::{CommandOutcome, Start, TestOutcome, TestRun};
 
@@ -173,8 +173,10 @@ impl Life {
             restarts,
         };
         Some(match &self.stage {
-            Stage::Searching(search) => {
-                with_mutant(&search.batch, policy.time_limit(index.time_of(&search.batch)), false)
+            Stage::Searching(Search { batch, delay, .. }) => {
+                let usual = index.time_of(batch);
+                let limit = delay.map_or(policy.time_limit(usual), |delay| policy.limit_after_delay(usual, delay));
+                with_mutant(batch, limit, false)
             }
             Stage::Checking { suspects, .. } => Action::RunTests {
                 tests: suspects.tests.clone(),

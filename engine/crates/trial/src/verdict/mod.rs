@@ -11,9 +11,9 @@ mod stage;
 mod status;
 mod turns;
 
-pub use groups::{Spacing, deal, evict, halve};
+pub use groups::{Spacing, deal, halve};
 pub use judge::Judge;
-pub use knowledge::{Policy, TIME_FACTOR};
+pub use knowledge::{COMMAND_TIME_FLOOR, Policy, TIME_FACTOR};
 pub use life::{Life, Route};
 pub use search::Target;
 pub use stage::Doubt;

@@ -21,8 +21,8 @@ pub struct Target {
     pub runs_outside_tests: bool,
     /// The group whose tests it should meet before all others.
     pub first_group: Option<usize>,
-    /// It takes a build or a new runner to come back to it after another mutant.
-    pub is_slow_to_resume: bool,
+    /// About what it takes to come back to it after another mutant, where that needs a build or a new runner.
+    pub time_to_resume: Duration,
 }
 
 /// Takes one mutant from a stage to the next.
@@ -53,7 +53,8 @@ impl Stepper<'_, '_> {
         };
         let room = queue.first().map_or(Duration::ZERO, |test| tests[*test].overhead).max(LEAST_ROOM);
         // With no test to run, there is no effect to wait for.
-        self.next_batch(Search { batch: Vec::new(), took_effect: queue.is_empty(), earlier_killer, queue, room, doubt })
+        let took_effect = queue.is_empty();
+        self.next_batch(Search { batch: Vec::new(), took_effect, earlier_killer, queue, room, delay: None, doubt })
     }
 
     fn next_batch(&self, mut search: Search) -> Stage {
@@ -75,7 +76,8 @@ impl Stepper<'_, '_> {
     }
 
     /// The stage after a run of the tests that `stage` asked for.
-    pub fn after(&mut self, stage: Stage, run: &TestRun) -> Stage {
+    pub fn after(&mut self, mut stage: Stage, run: &TestRun) -> Stage {
+        self.add_delay(&mut stage, run);
         match stage {
             Stage::Searching(search) => self.after_batch(search, run),
             Stage::Checking { search, suspects } if !run.passed() && !suspects.needs_new_runner => {
@@ -115,6 +117,25 @@ impl Stepper<'_, '_> {
                 self.clear(Search { doubt: Some(Doubt::DependsOnOrder), ..search }, &suspects)
             }
             other => other,
+        }
+    }
+
+    /// Tests that each wait a little longer, and pass, can together outlast the limit of the whole command.
+    fn add_delay(&self, stage: &mut Stage, run: &TestRun) {
+        let beyond = |tests: &[TestId]| run.time.saturating_sub(self.facts.tests.time_of(tests));
+        match stage {
+            Stage::Repeating { search, suspects, .. }
+                if matches!(suspects.outcome, TestOutcome::OutOfTime(_)) && run.passed() && run.was_idle =>
+            {
+                *search.delay.get_or_insert_default() += beyond(&suspects.tests);
+            }
+            Stage::Searching(Search { delay: Some(delay), batch, .. }) if run.was_idle => {
+                // The tests of a batch that has not passed run again, unless this is the end. They must not count twice.
+                if run.passed() || *delay + beyond(batch) >= self.facts.policy.longest_delay() {
+                    *delay += beyond(batch);
+                }
+            }
+            _ => {}
         }
     }
 
@@ -161,12 +182,13 @@ impl Stepper<'_, '_> {
             TestOutcome::Failed(_) if search.earlier_killer.as_slice() == suspects.tests => 0,
             TestOutcome::Failed(_) => policy.retries,
             TestOutcome::Endless(_) => 0,
+            TestOutcome::OutOfTime(_) if search.delay.is_some_and(|delay| delay >= policy.longest_delay()) => 0,
             // The first limit is tight, and a busy machine can pass it.
             _ => policy.retries.max(1),
         };
         if runs_left == 0 {
             let last = match suspects.outcome {
-                TestOutcome::Endless(_) => TestOutcome::Endless(None),
+                TestOutcome::Endless(_) | TestOutcome::OutOfTime(_) => TestOutcome::OutOfTime(None),
                 _ => TestOutcome::Failed(None),
             };
             return self.after_repeats(search, suspects, last, is_strict);

@@ -66,6 +66,8 @@ pub struct Search {
     pub took_effect: bool,
     /// The test that killed it in an earlier run. Its word needs no repeat.
     pub earlier_killer: Option<TestId>,
+    /// Once it is known to make tests wait: how much longer they have taken so far.
+    pub delay: Option<Duration>,
     /// Why passing all of them would not settle it.
     pub doubt: Option<Doubt>,
 }

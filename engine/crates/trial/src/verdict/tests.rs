@@ -86,9 +86,9 @@ impl TestRunner for FakeRunner {
     }
 }
 
-const POLICY: Policy = Policy { retries: 1, time: None, memory: None };
+const POLICY: Policy = Policy { retries: 1, time: None, memory: None, command_time: Duration::from_secs(1) };
 const TARGET: Target =
-    Target { reach: Reach::Sites(0..1), runs_outside_tests: false, first_group: None, is_slow_to_resume: false };
+    Target { reach: Reach::Sites(0..1), runs_outside_tests: false, first_group: None, time_to_resume: Duration::ZERO };
 
 fn test(number: usize, milliseconds: u64) -> Test {
     Test {
@@ -305,6 +305,68 @@ fn fake() -> impl Strategy<Value = Fake> {
     use Fake::*;
     let (quiet, noticing) = (NeedsFirst { kills: false }, NeedsFirst { kills: true });
     prop::sample::select(vec![Passes, Passes, Kills, Hangs, Crashes, IsSlow, FailsAtFirst(1), quiet, noticing])
+}
+
+/// With a mutant, each test waits for two seconds and passes.
+#[derive(Default)]
+struct SleepyRunner {
+    waited: Duration,
+}
+
+impl TestRunner for SleepyRunner {
+    fn run_tests(&mut self, request: &TestRequest<'_>) -> Result<TestRun, TrialError> {
+        let needed = Duration::from_secs((2 * request.tests.len() * request.mutants.len()) as u64);
+        let time = needed.min(request.time_limit);
+        self.waited += time;
+        let outcome = match needed <= request.time_limit {
+            true => TestOutcome::Passed { took_effect: true },
+            false => TestOutcome::OutOfTime(Some(time.as_secs() as usize / 2)),
+        };
+        Ok(TestRun { outcome, output: String::new(), time, was_idle: true })
+    }
+
+    fn restart(&mut self) {}
+}
+
+#[test]
+fn tests_that_each_wait_and_pass_are_a_timeout_once_the_whole_command_would_be() {
+    for (count, status) in [(3, Status::Survived), (40, Status::Timeout)] {
+        let ((judge, _), mut runner, mut life) =
+            (suite(&vec![Fake::Passes; count]), SleepyRunner::default(), new_life());
+        judge.run_fast_path(&mut life, 0, &TARGET, &mut runner).unwrap();
+        assert_eq!(life.status(), status);
+        assert!(runner.waited < Duration::from_secs(8), "{:?}", runner.waited);
+    }
+}
+
+/// Its second test fails with the mutants 1 and 3 together.
+#[derive(Default)]
+struct ClashingRunner {
+    requests: Vec<Vec<String>>,
+}
+
+impl TestRunner for ClashingRunner {
+    fn run_tests(&mut self, request: &TestRequest<'_>) -> Result<TestRun, TrialError> {
+        self.requests.push(request.tests.iter().map(|test| test.name.clone()).collect());
+        let clashes = [1, 3].iter().all(|mutant| request.mutants.contains(mutant));
+        let failed = request.tests.iter().position(|test| clashes && test.name == "1");
+        let passed = TestOutcome::Passed { took_effect: true };
+        Ok(TestRun::not_started(failed.map_or(passed, |at| TestOutcome::Failed(Some(at))), ""))
+    }
+
+    fn restart(&mut self) {}
+}
+
+#[test]
+fn survivors_that_slow_tests_reach_are_still_parted_by_their_quick_tests() {
+    let (judge, _) = suite_of(&[], vec![test(0, 5), test(1, 5), test(2, 9000)]);
+    let (mut group, mut runner) =
+        (Vec::from_iter((0..5).map(|number| (number, Reach::All))), ClashingRunner::default());
+    let evicted = judge.evict_clashing(&mut group, Duration::from_secs(1), &mut runner).unwrap();
+    assert_eq!((evicted, group.len()), (vec![(3, Reach::All)], 4));
+    let [first, search @ .., last] = &runner.requests[..] else { panic!() };
+    assert_eq!([first, last], [&["0", "1"]; 2]);
+    assert!(search.iter().all(|tests| tests == &["1"]));
 }
 
 proptest! {

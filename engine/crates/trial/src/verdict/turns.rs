@@ -2,6 +2,7 @@
 //! So the run that proves a kill has its tests to itself.
 
 use std::sync::{Condvar, Mutex, PoisonError};
+use std::time::Duration;
 
 use super::index::TestId;
 
@@ -25,16 +26,20 @@ pub struct Turn<'t> {
 }
 
 impl Turns {
-    /// Waits for exclusive runs of these tests to end, which are short. Other runs may be long, so unless `is_patient`, an
-    /// exclusive run does not wait for those, and gets no turn.
-    pub fn take(&self, tests: &[TestId], is_exclusive: bool, is_patient: bool) -> Option<Turn<'_>> {
+    /// Waits for exclusive runs of these tests to end, which are short. Other runs may be long, so an exclusive run
+    /// waits for those only as long as its `patience`, and then gets no turn.
+    pub fn take(&self, tests: &[TestId], is_exclusive: bool, patience: Duration) -> Option<Turn<'_>> {
         let is_in_the_way =
             |other: &Claim| (is_exclusive || other.is_exclusive) && other.tests.iter().any(|test| tests.contains(test));
-        let must_wait = |running: &mut Vec<Claim>| {
-            running.iter().any(|other| is_in_the_way(other) && (other.is_exclusive || is_patient))
-        };
         let running = self.running.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut running = self.one_has_ended.wait_while(running, must_wait).unwrap_or_else(PoisonError::into_inner);
+        let (running, _) = self
+            .one_has_ended
+            .wait_timeout_while(running, patience, |running| running.iter().any(is_in_the_way))
+            .unwrap_or_else(PoisonError::into_inner);
+        let mut running = self
+            .one_has_ended
+            .wait_while(running, |running| running.iter().any(|other| is_in_the_way(other) && other.is_exclusive))
+            .unwrap_or_else(PoisonError::into_inner);
         if running.iter().any(is_in_the_way) {
             return None;
         }

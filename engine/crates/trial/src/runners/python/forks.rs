@@ -195,9 +195,10 @@ impl ForkSession<'_> {
         if swapping.as_ref().is_some_and(Driver::is_alive) || usual.as_ref().is_some_and(|(usual, _)| !usual.can_fork) {
             return Ok(());
         }
-        let (started, files) = (Instant::now(), &self.forks.runner.project().files);
+        let files = &self.forks.runner.project().files;
         let swappable: Vec<PathBuf> = files.iter().map(|file| file.under(worker.root())).collect();
         let mut driver = self.start(worker, group, "swapping")?;
+        let started = Instant::now();
         let request = json!({"do": "collect", "swappable": swappable, "edited": null, "number": null});
         let collection: Collection = driver.ask(&request, self.time_limit())?;
         if collection.outcome != "passed" {
