@@ -16,6 +16,14 @@ use crate::exec::Ending;
 use crate::runner::{Suite, SuiteRun, TestName, Trial, Worker};
 use crate::verdict::{Spacing, deal, halve};
 
+/// What came of a run of the whole command with a group of survivors.
+#[derive(Clone, Default)]
+struct GroupResult {
+    has_passed: bool,
+    /// The names of the tests that have failed.
+    failures: Vec<String>,
+}
+
 /// The end of a long output may not say which tests failed.
 fn result_of(run: &SuiteRun<'_>) -> String {
     match &run.failures[..] {
@@ -157,18 +165,13 @@ impl Lab<'_> {
         (self.tell)(Event::Confirming(mutants.len()));
         let trials = Vec::from_iter(mutants.iter().map(|mutant| mutant.trial));
         let spacing = if self.with_unseen_runs.is_empty() { Spacing::Statements } else { Spacing::Functions };
-        let mut groups = deal(&trials, &Vec::from_iter(0..mutants.len()), spacing);
-        if let Some(used) = fast_path.filter(|used| used.path.can_combine()) {
-            match self.part_those_noticed_together(used, mutants, groups.clone(), spacing) {
-                Err(TrialError::Shortcut(why)) => tracing::info!("no group of survivors is tried first, since {why}"),
-                parted => groups = parted?,
-            }
-        }
+        let groups = deal(&trials, &Vec::from_iter(0..mutants.len()), spacing);
+        let groups = self.part_those_noticed_together(fast_path, mutants, groups, spacing, &[])?;
 
-        let crowded = self.run_groups(suite, mutants, groups)?;
+        let crowded = self.run_groups(suite, fast_path, mutants, groups)?;
         if mutants.iter().any(|mutant| mutant.life.needs_command()) {
             // The suite may have noticed what the fast path did not. So these must also pass without their neighbours.
-            self.run_groups(suite, mutants, deal(&trials, &crowded, Spacing::Functions))?;
+            self.run_groups(suite, fast_path, mutants, deal(&trials, &crowded, Spacing::Functions))?;
         } else {
             crowded.iter().for_each(|place| mutants[*place].life.observe_confirmation(true));
         }
@@ -177,11 +180,12 @@ impl Lab<'_> {
         if failed.is_empty() { Ok(()) } else { self.test_plainly(suite, &mut failed) }
     }
 
-    /// Gives each group of places in `mutants` a run of the whole command, and halves those that fail. Returns the survivors
+    /// Gives each group of places in `mutants` a run of the whole command, and splits those that fail. Returns the survivors
     /// that have passed beside another of their function. Those are not yet told of it.
     fn run_groups(
         &mut self,
         suite: &Suite,
+        fast_path: Option<&UsedFastPath<'_>>,
         mutants: &mut [&mut Mutant<'_>],
         mut groups: Vec<Vec<usize>>,
     ) -> Result<Vec<usize>, TrialError> {
@@ -190,9 +194,9 @@ impl Lab<'_> {
             let terms = self.likely_terms(suite, groups.len());
             let jobs = terms.jobs.min(groups.len());
             self.prepare(suite, 0..jobs)?;
-            let mut passed = vec![false; groups.len()];
-            let outcome = self.run_each_once(suite, PlainTerms { jobs, ..terms }, mutants, &groups, &mut passed);
-            for (group, _) in groups.iter().zip(&passed).filter(|(_, passed)| **passed) {
+            let mut results = vec![GroupResult::default(); groups.len()];
+            let outcome = self.run_each_once(suite, PlainTerms { jobs, ..terms }, mutants, &groups, &mut results);
+            for (group, _) in groups.iter().zip(&results).filter(|(_, result)| result.has_passed) {
                 for &place in group {
                     let trial = mutants[place].trial;
                     let is_near =
@@ -205,11 +209,17 @@ impl Lab<'_> {
                 }
             }
             outcome?;
-            // Runs side by side may fail because of each other, over a port or a test's own time limit.
-            let have_clashed = passed.contains(&false) && jobs > 1 && self.plain_terms(suite, jobs)?.jobs == 1;
-            for (group, _) in std::mem::take(&mut groups).into_iter().zip(passed).filter(|(_, passed)| !passed) {
+            let failed = std::mem::take(&mut groups).into_iter().zip(results).filter(|(_, result)| !result.has_passed);
+            for (group, GroupResult { failures, .. }) in failed {
+                let mut parts = vec![group.clone()];
+                if group.len() > 1 && !failures.is_empty() {
+                    parts =
+                        self.part_those_noticed_together(fast_path, mutants, parts, Spacing::Statements, &failures)?;
+                }
                 match group[..] {
-                    _ if have_clashed => groups.push(group),
+                    _ if parts.len() > 1 => groups.extend(parts),
+                    // Runs side by side may fail because of each other, over a port or a test's own time limit.
+                    _ if jobs > 1 && self.plain_terms(suite, jobs)?.jobs == 1 => groups.push(group),
                     [place] => mutants[place].life.observe_confirmation(false),
                     _ => groups.extend(halve(&group)),
                 }
@@ -219,31 +229,34 @@ impl Lab<'_> {
         Ok(crowded)
     }
 
-    /// `passed` says which groups have, even if it ends early.
+    /// `results` says which groups have passed, even if it ends early.
     fn run_each_once(
         &mut self,
         suite: &Suite,
         terms: PlainTerms,
         mutants: &[&mut Mutant<'_>],
         groups: &[Vec<usize>],
-        passed: &mut [bool],
+        results: &mut [GroupResult],
     ) -> Result<(), TrialError> {
         let probes = self.take_early_probes(suite, terms.jobs)?;
         let (record, logs) = (&self.records[&suite.id()], &self.logs);
         let (runner, probe_runner) = (record.runner(suite, terms.limits), record.probe_runner(suite, terms.limits));
-        let confirm = |worker: &mut Worker<'_>, (group, passed): (&Vec<usize>, &mut bool)| {
+        let confirm = |worker: &mut Worker<'_>, (group, result): (&Vec<usize>, &mut GroupResult)| {
             let run = runner.run(worker, &Trial::together(group.iter().map(|place| mutants[*place].trial)))?;
             let heading = format!("{suite}, to confirm {}: {}", counted(group.len(), "survivor"), result_of(&run));
             if !run.passed() {
                 tracing::info!("{heading}");
             }
             group.iter().for_each(|place| logs.add(mutants[*place].number, &heading, &run.outcome.output));
-            *passed = run.passed();
+            *result = GroupResult {
+                has_passed: run.passed(),
+                failures: run.failures.iter().map(TestName::to_string).collect(),
+            };
             Ok(())
         };
         let (workers, idle) = self.workers.split_at_mut(terms.jobs);
         let (outcome, answers) = pool::both(
-            || pool::share(workers, groups.iter().zip(passed), confirm),
+            || pool::share(workers, groups.iter().zip(results), confirm),
             || probes.map(|probes| probes.run(&probe_runner, &mut idle[0])).transpose(),
         );
         self.clock.count(Activity::Confirming);

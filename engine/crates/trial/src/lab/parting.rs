@@ -16,14 +16,17 @@ use crate::verdict::{Spacing, deal};
 const SLOW_COMMAND: Duration = Duration::from_secs(10);
 
 impl Lab<'_> {
-    /// Deals again until each group passes the tests that reach it, or as many of them as take a quarter of the command's time.
+    /// Deals again until each group passes the tests that reach it, or as many of them as take an eighth of the command's time.
+    /// `failed` names the tests that have failed with such a group under the whole command, if it has had that.
     pub(super) fn part_those_noticed_together(
         &mut self,
-        used: &UsedFastPath<'_>,
+        used: Option<&UsedFastPath<'_>>,
         mutants: &[&mut Mutant<'_>],
         mut groups: Vec<Vec<usize>>,
         spacing: Spacing,
+        failed: &[String],
     ) -> Result<Vec<Vec<usize>>, TrialError> {
+        let Some(used) = used.filter(|used| used.path.can_combine()) else { return Ok(groups) };
         let Some(on_path) = mutants.iter().map(|mutant| used.place_of(mutant)).collect::<Option<Vec<_>>>() else {
             return Ok(groups);
         };
@@ -37,19 +40,25 @@ impl Lab<'_> {
             return Ok(groups);
         }
 
-        let (jobs, room) = (self.likely_terms(used.suite, groups.len()).jobs, record.command_time() / 4);
+        let (jobs, room) = (self.likely_terms(used.suite, groups.len()).jobs, record.command_time() / 8);
         self.prepare(used.suite, 0..jobs)?;
         let judge = &self.records[&used.suite.id()].judge;
         let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::PlainEdits, &self.logs);
         let with_reach = |place: &usize| (on_path[*place], path.reach(on_path[*place]));
         let evict = |worker: &mut FastWorker<'_, '_, '_>, group: &mut Vec<usize>| {
-            let evicted = judge.evict_clashing(&mut group.iter().map(with_reach).collect(), room, worker)?;
+            let evicted = judge.evict_clashing(&mut group.iter().map(with_reach).collect(), (failed, room), worker)?;
             let is_evicted = |place: &mut usize| evicted.iter().any(|(number, _)| *number == on_path[*place]);
             Ok(Vec::from_iter(group.extract_if(.., is_evicted)))
         };
-        let mut parted = Vec::new();
+        let (whole, mut parted) = (groups.clone(), Vec::new());
         while !groups.is_empty() {
-            let evicted = pool::map(&mut workers, groups.iter_mut(), evict)?.concat();
+            let evicted = match pool::map(&mut workers, groups.iter_mut(), evict) {
+                Err(TrialError::Shortcut(why)) => {
+                    tracing::info!("no group of survivors is tried on the fast path, since {why}");
+                    return Ok(whole);
+                }
+                evicted => evicted?.concat(),
+            };
             parted.extend(std::mem::replace(&mut groups, deal(&trials, &evicted, spacing)));
         }
         Ok(parted)

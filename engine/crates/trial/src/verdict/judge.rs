@@ -1,5 +1,6 @@
 //! Drives lives through a suite: does what each waits for, and tells it the result. The workers share one judge.
 
+use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError, RwLock};
 use std::time::Duration;
 
@@ -139,21 +140,26 @@ impl Judge {
     }
 
     /// Takes survivors out of a group until the rest pass together, and returns them. Each comes with the number by which
-    /// the runner knows it. They meet as many of their tests as fit in `room`.
+    /// the runner knows it. They meet the tests that are named as `suspects`, and as many of their own as fit in `room`.
     pub fn evict_clashing(
         &self,
         group: &mut Vec<(usize, Reach)>,
-        room: Duration,
+        (suspects, room): (&[String], Duration),
         runner: &mut dyn TestRunner,
     ) -> Result<Vec<(usize, Reach)>, TrialError> {
+        let mut tests = Vec::from_iter(self.tests.usable().filter(|id| suspects.contains(&self.tests[*id].name)));
+        let own = self.tests.likeliest_to_notice_several(group.iter().map(|(_, reach)| reach), room);
+        tests.extend(Vec::from_iter(own.into_iter().filter(|id| !tests.contains(id))));
         let mut evicted = Vec::new();
-        while group.len() > 1 {
-            let tests = self.tests.likeliest_to_notice_several(group.iter().map(|(_, reach)| reach), room);
-            let Some(failing) = self.first_failure(group, tests, runner)? else { break };
+        while group.len() > 1
+            && let Some(failing) = self.first_failure(group, tests.clone(), runner)?
+        {
             // The search for the culprits needs only the tests that have failed.
             let culprits =
                 evict(group, |some| self.first_failure(some, failing.clone(), runner).map(|it| it.is_none()))?;
-            if culprits.is_empty() {
+            let count = tests.len();
+            tests.retain(|test| !failing.contains(test));
+            if culprits.is_empty() && tests.len() == count {
                 break;
             }
             evicted.extend(culprits);
@@ -169,9 +175,9 @@ impl Judge {
         runner: &mut dyn TestRunner,
     ) -> Result<Option<Vec<TestId>>, TrialError> {
         let needs_group = |test: &&TestId| self.with_facts(|facts| facts.needs_group(**test));
-        queue.extend(Vec::from_iter(queue.iter().filter(needs_group).flat_map(|test| self.tests.group_of(*test))));
-        queue.sort_unstable();
-        queue.dedup();
+        let groups = BTreeSet::from_iter(queue.iter().filter(needs_group).flat_map(|test| self.tests.group_of(*test)));
+        queue.retain(|test| !groups.contains(test));
+        queue.extend(groups);
         let mutants = Vec::from_iter(mutants.iter().map(|(mutant, _)| *mutant));
         while !queue.is_empty() {
             let batch = self.tests.take_batch(&mut queue, Duration::MAX, |_| true);

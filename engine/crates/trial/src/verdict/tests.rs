@@ -362,11 +362,16 @@ fn survivors_that_slow_tests_reach_are_still_parted_by_their_quick_tests() {
     let (judge, _) = suite_of(&[], vec![test(0, 5), test(1, 5), test(2, 9000)]);
     let (mut group, mut runner) =
         (Vec::from_iter((0..5).map(|number| (number, Reach::All))), ClashingRunner::default());
-    let evicted = judge.evict_clashing(&mut group, Duration::from_secs(1), &mut runner).unwrap();
+    let evicted = judge.evict_clashing(&mut group, (&[], Duration::from_secs(1)), &mut runner).unwrap();
     assert_eq!((evicted, group.len()), (vec![(3, Reach::All)], 4));
     let [first, search @ .., last] = &runner.requests[..] else { panic!() };
-    assert_eq!([first, last], [&["0", "1"]; 2]);
+    assert_eq!((first.concat(), last.concat()), ("01".to_owned(), "0".to_owned()));
     assert!(search.iter().all(|tests| tests == &["1"]));
+
+    // With no room for any test, one that has failed under the whole command still parts them.
+    group.push((3, Reach::All));
+    let evicted = judge.evict_clashing(&mut group, (&["1".to_owned()], Duration::ZERO), &mut runner).unwrap();
+    assert_eq!(evicted, [(3, Reach::All)]);
 }
 
 proptest! {
