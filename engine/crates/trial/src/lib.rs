@@ -21,9 +21,12 @@ mod verdict;
 mod workspace;
 
 pub use error::{RedBaseline, TrialError};
-pub use lab::{BaselineNotes, Effort, Event, Inputs, Item, Lab, Limits, Need, Probed, SuiteSummary, Typing};
+pub use lab::{
+    BaselineNotes, Effort, Event, Inputs, Item, Lab, Limits, Need, Probed, SuiteSummary, TestFinder, TestPlace, Typing,
+};
 pub use platform::Interrupt;
 pub use runner::probes::Probe;
+pub use runner::values::{CallResult, InputCase, Missing, UncheckedCall};
 pub use runner::{
     Coverage, Focus, GivenCommands, MAX_REPORT_BYTES, RunnerName, SourceFile, Suite, SuiteId, SuiteOptions, Suites,
     Trial,

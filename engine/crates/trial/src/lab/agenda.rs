@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::runner::values::Missing;
 use crate::verdict::Verdict;
 
 /// How much a trial's verdict is wanted.
@@ -39,11 +40,25 @@ pub struct Item {
     pub killers: Vec<String>,
     /// It has survived all tests but those that the suite is [narrowed](super::Lab::measure_edited) to.
     pub has_passed_the_rest: bool,
+    /// The names of the tests that reach it, up to [`Item::MOST_NAMED`]. For a survivor the nearest come first.
+    pub covered_by: Vec<String>,
+    /// Only a finding has it, and only in a lab that [records values](super::Lab::record_values).
+    pub missing: Option<Missing>,
 }
 
 impl Item {
+    pub const MOST_NAMED: usize = 50;
+
     pub fn new(need: Need, verdict: Verdict, typing: Option<Typing>) -> Self {
-        Self { need, verdict, typing, killers: Vec::new(), has_passed_the_rest: false }
+        Self {
+            need,
+            verdict,
+            typing,
+            killers: Vec::new(),
+            has_passed_the_rest: false,
+            covered_by: Vec::new(),
+            missing: None,
+        }
     }
 
     pub fn is_rejected(&self) -> bool {

@@ -14,6 +14,7 @@ pub enum Activity {
     Plain,
     CheckingTypes,
     Confirming,
+    Inspecting,
 }
 
 pub struct Clock {
@@ -52,6 +53,7 @@ impl Clock {
                 Activity::CheckingTypes => "checking types",
                 Activity::Plain => "mutants under the whole command",
                 Activity::Confirming => "confirming survivors",
+                Activity::Inspecting => "recording values",
             };
             format!("{name} {:.1} s", time.as_secs_f64())
         };

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use xeric_base::listing;
+use xeric_base::{Status, listing};
 
 use super::agenda::Need;
 use super::clock::Activity;
@@ -20,6 +20,9 @@ use crate::error::{TrialError, fast_path_failed};
 use crate::platform;
 use crate::runner::{Context, FastPath, Offer, Purpose, Suite, Test};
 use crate::verdict::{Doubt, Target};
+
+/// Of the tests that reach a mutant which has not survived.
+const MOST_NAMED_OF_OTHERS: usize = 10;
 
 fn names(tests: &[&Test]) -> String {
     listing(&Vec::from_iter(tests.iter().map(|test| test.name.clone())))
@@ -200,6 +203,14 @@ impl Lab<'_> {
             );
             let mut workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::PlainEdits, &self.logs);
             outcome = unswitched::try_survivors(unswitched, &mut placed, &mut workers, &judge.policy);
+        }
+        for (place, mutant) in placed.iter_mut().filter(|(_, mutant)| !mutant.is_untested()) {
+            match mutant.life.status() {
+                Status::Survived => {
+                    mutant.learn_tests(judge.nearest_tests(&path.reach(*place), mutant.trial).into_iter())
+                }
+                _ => mutant.learn_tests(judge.reaching_tests(&path.reach(*place)).take(MOST_NAMED_OF_OTHERS)),
+            }
         }
         self.clock.count(Activity::FastPath);
         outcome.map(|()| self.tell_of_doubts(suite, mutants))

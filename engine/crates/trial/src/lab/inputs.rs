@@ -37,9 +37,7 @@ impl Inputs {
 
 /// A source file that has a word for tests in its path. Whether it has any tests is for the suite's runner to say.
 fn as_test_file(path: &Path, suite: &Suite) -> Option<RepoPath> {
-    const EXTENSIONS: [&str; 13] =
-        ["py", "js", "cjs", "mjs", "jsx", "ts", "cts", "mts", "tsx", "go", "rs", "java", "kt"];
-    let name = path.extension().filter(|own| EXTENSIONS.iter().any(|known| own == known)).and(path.to_str())?;
+    let name = path.to_str().filter(|_| runners::may_have_tests(path))?;
     let is_named_so = ["test", "spec"].iter().any(|word| name.to_lowercase().contains(word));
     RepoPath::new(name).ok().filter(|file| is_named_so && suite.file(file).is_none())
 }

@@ -88,10 +88,34 @@ impl Lab<'_> {
             let now_shown = self.confirm_shown(suites, &fast_paths, all, shown)?;
             let replacements = spares::replace_rejected(all, &now_shown);
             let for_replacements = || (replacements > 0).then(|| Round::first(self.limits.deadline, replacements));
-            let Some(next) = self.round.next().or_else(for_replacements) else { return Ok(unloaded) };
+            let Some(next) = self.round.next().or_else(for_replacements) else {
+                return self.inspect_shown(suites, &fast_paths, all, &now_shown).map(|()| unloaded);
+            };
             self.round = next;
             tell_of_findings(all, now_shown.into_iter().filter(|number| told.insert(*number)));
         }
+    }
+
+    fn inspect_shown(
+        &mut self,
+        suites: &[Suite],
+        fast_paths: &[UsedFastPath<'_>],
+        all: &mut [&mut Mutant<'_>],
+        shown: &[usize],
+    ) -> Result<(), TrialError> {
+        if !self.records_values || self.limits.deadline.is_some_and(|deadline| deadline < Instant::now()) {
+            return Ok(());
+        }
+        for used in fast_paths.iter().filter(|used| suites.iter().any(|own| own.id() == used.suite.id())) {
+            let is_due = |one: &Mutant<'_>| {
+                shown.contains(&one.number) && one.needs_inspection() && used.place_of(one).is_some()
+            };
+            let mut findings = those(all, is_due);
+            if !findings.is_empty() {
+                self.inspect(used, &mut findings)?;
+            }
+        }
+        Ok(())
     }
 
     /// Takes the mutants of one package through its suite, and their survivors through those of its dependents.

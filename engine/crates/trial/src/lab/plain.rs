@@ -10,8 +10,11 @@ use super::pool;
 use super::record::{Mutant, PlainTerms};
 use super::state::Lab;
 use crate::error::TrialError;
-use crate::runner::{CommandLimits, CommandOutcome, CommandRunner, Start, Suite, SuiteRunner, Trial, Worker};
+use crate::runner::{CommandLimits, CommandOutcome, CommandRunner, Start, Suite, SuiteRunner, TestName, Trial, Worker};
 use crate::verdict::{COMMAND_TIME_FLOOR, TIME_FACTOR};
+
+/// A command that does not stop at the first failure may have hundreds.
+const MOST_KILLERS: usize = 10;
 
 /// One mutant under the whole command.
 struct PlainRun<'r, 'a> {
@@ -19,14 +22,20 @@ struct PlainRun<'r, 'a> {
     worker: &'r mut Worker<'a>,
     trial: &'r Trial<'r>,
     log: (&'r Logs, usize),
+    failures: Vec<TestName>,
 }
 
 impl CommandRunner for PlainRun<'_, '_> {
     fn run_command(&mut self, start: Start) -> Result<CommandOutcome, TrialError> {
-        let (outcome, output) = self.runner.judge(self.worker, self.trial, start)?;
+        let (outcome, output, failures) = self.runner.judge(self.worker, self.trial, start)?;
         let (logs, number) = self.log;
         logs.add(number, &format!("{}: {outcome}", self.runner.suite), &output);
+        self.failures = failures;
         Ok(outcome)
+    }
+
+    fn failures(&self) -> Vec<String> {
+        self.failures.iter().take(MOST_KILLERS).map(TestName::to_string).collect()
     }
 }
 
@@ -43,7 +52,7 @@ impl Lab<'_> {
         round.start(record.command_time());
         let test = |worker: &mut Worker<'_>, mutant: &mut &mut Mutant<'_>| {
             let (runner, trial) = (record.runner(suite, terms.limits), mutant.trial);
-            let mut run = PlainRun { runner, worker, trial, log: (logs, mutant.number) };
+            let mut run = PlainRun { runner, worker, trial, log: (logs, mutant.number), failures: Vec::new() };
             mutant.advance(round, tell, |life| judge.run_commands(life, &mut run))
         };
         let workers = &mut self.workers[..terms.jobs];

@@ -10,6 +10,7 @@ use super::limits::Event;
 use super::probed::{EarlyProbes, Probed};
 use super::round::Round;
 use crate::runner::probes::Probe;
+use crate::runner::values::Missing;
 use crate::runner::{Baseline, CommandLimits, Coverage, FastPath, Mode, Suite, SuiteRunner, Test, TestName, Trial};
 use crate::verdict::{Judge, Life, Route};
 
@@ -98,23 +99,58 @@ pub struct Mutant<'t> {
     pub first_route: Route,
     pub need: Need,
     pub typing: Option<Typing>,
+    covered_by: Vec<String>,
+    missing: Option<Missing>,
+    /// A test of this lab reaches it, so what it is missing may have changed.
+    is_newly_reached: bool,
 }
 
 impl<'t> Mutant<'t> {
     pub fn new(number: usize, trial: &'t Trial<'t>, item: Item) -> Self {
-        let Item { need, verdict, typing, killers, has_passed_the_rest } = item;
+        let Item { need, verdict, typing, killers, has_passed_the_rest, covered_by, missing } = item;
         let mut life = Life::new(trial.path, trial.line(), &verdict).with_killers(killers);
         if has_passed_the_rest {
             life.note_reached();
         }
-        Self { number, trial, life, first_route: Route::Untested, need, typing }
+        Self {
+            number,
+            trial,
+            life,
+            first_route: Route::Untested,
+            need,
+            typing,
+            covered_by,
+            missing,
+            is_newly_reached: false,
+        }
     }
 
     pub fn item(&self) -> Item {
         Item {
             killers: self.life.killers().to_owned(),
+            covered_by: self.covered_by.clone(),
+            missing: self.missing.clone(),
             ..Item::new(self.need, self.life.verdict(), self.typing.clone())
         }
+    }
+
+    /// Adds to the tests that reach it. Those of an earlier run or another suite stay, as far as there is room.
+    pub fn learn_tests<'n>(&mut self, tests: impl Iterator<Item = &'n Test>) {
+        let mut names = Vec::from_iter(tests.take(Item::MOST_NAMED).map(|test| test.name.clone()));
+        self.is_newly_reached |= !names.is_empty();
+        names.retain(|name| !self.covered_by.contains(name));
+        self.covered_by.extend(names);
+        self.covered_by.truncate(Item::MOST_NAMED);
+    }
+
+    pub fn needs_inspection(&self) -> bool {
+        self.is_newly_reached || self.missing.is_none()
+    }
+
+    /// After an edit of the tests, only the edited ones are inspected. What another test fails to check stays so.
+    pub fn learn_missing(&mut self, found: Option<Missing>) {
+        let earlier = self.missing.take().filter(|earlier| matches!(earlier, Missing::Assertion(_)));
+        self.missing = found.or(earlier).or(Some(Missing::Unknown));
     }
 
     pub fn line(&self) -> (&'t RepoPath, u32) {

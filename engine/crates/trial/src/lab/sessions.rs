@@ -1,8 +1,12 @@
 //! A fast path's session on one worker, opened when it is first needed and again if a test spoils its copy.
 
+use std::collections::BTreeMap;
+
+use xeric_base::RepoPath;
+
 use super::logs::Logs;
 use crate::error::TrialError;
-use crate::runner::{FastPath, Purpose, Session, Test, TestOutcome, TestRequest, TestRun, TestRunner, Worker};
+use crate::runner::{Edits, FastPath, Purpose, Session, Test, TestOutcome, TestRequest, TestRun, TestRunner, Worker};
 
 pub struct FastWorker<'w, 'a, 'p> {
     worker: &'w mut Worker<'a>,
@@ -16,7 +20,23 @@ pub struct FastWorker<'w, 'a, 'p> {
 
 impl<'w, 'a, 'p> FastWorker<'w, 'a, 'p> {
     pub fn all(workers: &'w mut [Worker<'a>], path: &'p dyn FastPath, purpose: Purpose, logs: &'w Logs) -> Vec<Self> {
-        workers.iter_mut().map(|worker| Self { worker, path, purpose, session: None, logs, log_of: None }).collect()
+        workers.iter_mut().map(|worker| Self::new(worker, path, purpose, logs)).collect()
+    }
+
+    pub fn new(worker: &'w mut Worker<'a>, path: &'p dyn FastPath, purpose: Purpose, logs: &'w Logs) -> Self {
+        Self { worker, path, purpose, session: None, logs, log_of: None }
+    }
+
+    pub fn run_edited(
+        &mut self,
+        files: &BTreeMap<&RepoPath, Vec<u8>>,
+        request: &TestRequest<'_>,
+    ) -> Result<TestRun, TrialError> {
+        let run = self.with_session(|session, worker| session.run_edited(worker, &Edits::new(files), request))?;
+        let (count, time) = (request.tests.len(), run.time.as_secs_f64());
+        let output = if run.passed() { "" } else { &run.output };
+        tracing::debug!("{count} tests, with values recorded: {} ({time:.2} s) {output}", run.outcome);
+        Ok(run)
     }
 
     fn with_session<T>(

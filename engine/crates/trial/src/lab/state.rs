@@ -46,6 +46,8 @@ pub struct Lab<'a> {
     pub(super) with_unseen_runs: BTreeSet<SuiteId>,
     /// Survivors meet the project's type checker before they are shown.
     pub(super) checks_types: bool,
+    /// See [`Lab::record_values`].
+    pub(super) records_values: bool,
     /// How many survivors are confirmed in all, if fewer than that are shown.
     pub(super) confirms_up_to: usize,
     /// See [`Lab::trust_unshown_survivors`].
@@ -90,6 +92,7 @@ impl Lab<'_> {
             loaded: BTreeSet::new(),
             with_unseen_runs: BTreeSet::new(),
             checks_types: false,
+            records_values: false,
             confirms_up_to: 0,
             trusts_unshown: false,
             time_for_spares: None,
@@ -122,6 +125,11 @@ impl Lab<'_> {
     /// Has each survivor that would be shown meet the project's type checker first, where there is one.
     pub fn ask_type_checkers(&mut self) {
         self.checks_types = true;
+    }
+
+    /// Has the tests of each finding run again with some values recorded, to say what they lack.
+    pub fn record_values(&mut self) {
+        self.records_values = true;
     }
 
     /// Has required survivors confirmed though they are not shown, for as long as that makes no more than `count` in all.

@@ -1,7 +1,10 @@
 //! The interface of a fast path: it tells which tests reach a mutant, and runs just those without starting over.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
+
+use xeric_base::RepoPath;
 
 use super::worker::Worker;
 use crate::error::TrialError;
@@ -97,6 +100,25 @@ impl TestRun {
     }
 }
 
+/// Other versions of some files.
+pub struct Edits<'a> {
+    pub files: &'a BTreeMap<&'a RepoPath, Vec<u8>>,
+    /// A hash of them, by which a session knows what it has loaded already.
+    pub version: String,
+}
+
+impl<'a> Edits<'a> {
+    pub fn new(files: &'a BTreeMap<&'a RepoPath, Vec<u8>>) -> Self {
+        let mut hasher = blake3::Hasher::new();
+        files.iter().for_each(|(path, text)| _ = hasher.update(path.as_str().as_bytes()).update(text));
+        Self { files, version: hasher.finalize().to_string() }
+    }
+
+    pub fn write_to(&self, worker: &mut Worker<'_>) -> Result<(), TrialError> {
+        self.files.iter().try_for_each(|(path, text)| worker.workspace.put(path.as_str().as_ref(), text))
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Judging,
@@ -175,6 +197,16 @@ pub trait Session: Send {
     fn survey(&mut self, worker: &mut Worker<'_>, part: usize) -> Result<Vec<Test>, TrialError>;
 
     fn run(&mut self, worker: &mut Worker<'_>, request: &TestRequest<'_>) -> Result<TestRun, TrialError>;
+
+    /// Runs tests with some files replaced, and no mutant. It is asked only of a session for [`Purpose::PlainEdits`].
+    fn run_edited(
+        &mut self,
+        _worker: &mut Worker<'_>,
+        _edits: &Edits<'_>,
+        _request: &TestRequest<'_>,
+    ) -> Result<TestRun, TrialError> {
+        Ok(TestRun::not_started(TestOutcome::Unable, ""))
+    }
 
     /// Ends the processes that it keeps alive, in case a mutant has spoilt them.
     fn restart(&mut self) {}

@@ -195,6 +195,11 @@ pub trait Runner: Send + Sync {
         false
     }
 
+    /// The offset at which a test is written in the text of a file.
+    fn find_test(&self, _source: &str, _test: &str) -> Option<usize> {
+        None
+    }
+
     /// Saves in the hook's folder what the fast path needs of the copy, after a baseline that has just passed.
     fn save_for_fast_path(&self, _worker: &Worker<'_>, _hook: &Hook<'_>) -> std::io::Result<()> {
         Ok(())

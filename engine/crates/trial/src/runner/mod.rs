@@ -19,15 +19,17 @@ mod results;
 pub mod schemata;
 mod suite;
 mod suite_run;
+pub mod test_search;
 mod trial;
 mod type_checker;
+pub mod values;
 mod worker;
 
 pub use attach::{attach, environment_of};
 pub use baseline::{Baseline, Coverage, MAX_REPORT_BYTES};
 pub use driver::Driver;
 pub use fast_path::{
-    FastPath, Purpose, Reach, Session, Site, Standing, Test, TestOutcome, TestRequest, TestRun, TestRunner,
+    Edits, FastPath, Purpose, Reach, Session, Site, Standing, Test, TestOutcome, TestRequest, TestRun, TestRunner,
 };
 pub use helpers::{helper_path, helper_text};
 pub use hold::Held;

@@ -89,6 +89,11 @@ pub enum Start {
 /// Runs the whole test command on one mutant. This is all that the verdict layer knows of the plain path.
 pub trait CommandRunner {
     fn run_command(&mut self, start: Start) -> Result<CommandOutcome, TrialError>;
+
+    /// The names of the tests that have failed in the last run, where its runner tells.
+    fn failures(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// A suite, and how it is run.
@@ -209,18 +214,18 @@ impl<'a> SuiteRunner<'a> {
         Ok(SuiteRun { phase: Phase::Test, step, outcome, reading, results, failures, build_time, hook, lacks_coverage })
     }
 
-    /// What the command says of a mutant, with its output.
+    /// What the command says of a mutant, with its output and the tests that have failed.
     pub fn judge(
         &self,
         worker: &mut Worker<'_>,
         trial: &Trial<'_>,
         start: Start,
-    ) -> Result<(CommandOutcome, String), TrialError> {
+    ) -> Result<(CommandOutcome, String, Vec<TestName>), TrialError> {
         let run = match start {
             Start::Clean => Some(self.run(worker, &Trial::together([trial]))?),
             Start::AsLeft => self.run_again(worker)?,
         };
-        let Some(run) = run else { return Ok((CommandOutcome::Failed, String::new())) };
+        let Some(run) = run else { return Ok((CommandOutcome::Failed, String::new(), Vec::new())) };
         let outcome = match (run.outcome.ending, run.reading) {
             (Ending::OutOfTime, _) if run.phase == Phase::Build => {
                 CommandOutcome::NoVerdict("the build did not end in time")
@@ -236,7 +241,7 @@ impl<'a> SuiteRunner<'a> {
             }
             _ => CommandOutcome::Failed,
         };
-        Ok((outcome, run.outcome.output))
+        Ok((outcome, run.outcome.output, run.failures))
     }
 
     /// The file is written again, since the tests may have removed it.

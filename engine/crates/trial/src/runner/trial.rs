@@ -47,6 +47,14 @@ impl<'a> Trial<'a> {
         statements.find(|range| range.contains(self.edit.range))
     }
 
+    /// The name of the innermost function around it that has one.
+    pub(crate) fn function_name(&self) -> Option<&'a str> {
+        let functions = self.node.ancestors().filter(|node| node.is(Role::Function));
+        let name_of = |node: Node<'a>| node.written_name().last().copied();
+        let mut names = functions.filter_map(|node| name_of(node).or_else(|| name_of(node.parent()?)));
+        std::str::from_utf8(names.next()?).ok()
+    }
+
     /// The outermost function around it, or else the edit.
     pub(crate) fn scope(&self) -> ByteRange {
         self.node.ancestors().filter(|node| node.is(Role::Function)).last().map_or(self.edit.range, Node::range)

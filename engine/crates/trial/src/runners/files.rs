@@ -30,3 +30,10 @@ pub fn resolve(project: &Project, copy: &Path, folder: &Path, reports: &[Report]
     }
     coverage
 }
+
+/// Whether a file is in a language whose tests a runner can name.
+pub fn may_have_tests(path: &Path) -> bool {
+    const EXTENSIONS: [&str; 13] =
+        ["py", "js", "cjs", "mjs", "jsx", "ts", "cts", "mts", "tsx", "go", "rs", "java", "kt"];
+    path.extension().is_some_and(|own| EXTENSIONS.iter().any(|known| own == *known))
+}

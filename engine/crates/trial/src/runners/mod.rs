@@ -15,6 +15,7 @@ mod plan;
 mod python;
 mod registry;
 
+pub use files::may_have_tests;
 #[expect(deprecated)]
 pub use plan::plan;
 pub use plan::plan_suites;

@@ -12,7 +12,7 @@ use super::search::Target;
 use super::stage::Action;
 use super::turns::Turns;
 use crate::error::TrialError;
-use crate::runner::{CommandRunner, Reach, Test, TestOutcome, TestRequest, TestRun, TestRunner};
+use crate::runner::{CommandRunner, Reach, Test, TestOutcome, TestRequest, TestRun, TestRunner, Trial};
 
 pub struct Judge {
     pub policy: Policy,
@@ -72,6 +72,33 @@ impl Judge {
 
     pub fn broken_tests(&self) -> Vec<&Test> {
         self.tests.broken().collect()
+    }
+
+    /// The tests that reach a mutant, in the baseline's order.
+    pub fn reaching_tests(&self, reach: &Reach) -> impl Iterator<Item = &Test> {
+        self.tests.reaching(reach).into_iter().map(|id| &self.tests[id])
+    }
+
+    /// The same, the nearest first: those that are named after its function, then after its file; then those that have killed
+    /// its neighbours; then those that run the least code.
+    pub fn nearest_tests(&self, reach: &Reach, trial: &Trial<'_>) -> Vec<&Test> {
+        let plain = |name: &str| name.replace(['_', '-', ' '], "").to_lowercase();
+        let function = trial.function_name().map(plain).filter(|name| !name.is_empty());
+        let file = plain(trial.path.file_name().split('.').next().unwrap_or_default());
+        let kills = self.with_facts(|facts| facts.kills_near(trial.path, trial.line()));
+        let mut tests = self.tests.reaching(reach);
+        tests.sort_by_cached_key(|id| {
+            let name = plain(&self.tests[*id].name);
+            let names_function = function.as_ref().is_some_and(|function| name.contains(function));
+            (!names_function, !name.contains(&file), !kills.contains_key(id), self.tests[*id].sites.len())
+        });
+        tests.into_iter().map(|id| &self.tests[id]).collect()
+    }
+
+    /// Those that need no others to run before them.
+    pub fn passing_alone<'t>(&self, tests: &[&'t Test]) -> Vec<&'t Test> {
+        let dependent = BTreeSet::from_iter(self.order_dependent_tests().into_iter().map(|test| &test.name));
+        tests.iter().copied().filter(|test| !dependent.contains(&test.name)).collect()
     }
 
     /// A guess at how long a mutant's tests take. Most mutants are killed long before the last.
@@ -135,6 +162,7 @@ impl Judge {
             let _turn = (is_alone.then(|| self.machine.write()), (!is_alone).then(|| self.machine.read()));
             let outcome = runner.run_command(start)?;
             self.with_facts(|facts| life.observe_command(&outcome, facts));
+            life.name_killers(runner.failures());
         }
         Ok(())
     }

@@ -104,14 +104,20 @@ impl Facts<'_> {
         self.knowledge.killers.entry((path.clone(), line)).or_default().push(test);
     }
 
-    /// Sorts tests for a mutant at this line: the likeliest killers first, then the quickest, then those that run the least
-    /// code, since they are the likeliest to be tests of this code. Those that cost a run of their whole group come last.
-    pub fn sort(&self, tests: &mut [TestId], path: &RepoPath, line: u32) {
+    /// The tests that have killed mutants near a line. A kill on the line itself counts for far more.
+    pub fn kills_near(&self, path: &RepoPath, line: u32) -> BTreeMap<TestId, u64> {
         let mut kills: BTreeMap<TestId, u64> = BTreeMap::new();
         let around = (path.clone(), line.saturating_sub(NEAR))..=(path.clone(), line + NEAR);
         for ((_, own), killers) in self.knowledge.killers.range(around) {
             killers.iter().for_each(|test| *kills.entry(*test).or_default() += if *own == line { 16 } else { 1 });
         }
+        kills
+    }
+
+    /// Sorts tests for a mutant at this line: the likeliest killers first, then the quickest, then those that run the least
+    /// code, since they are the likeliest to be tests of this code. Those that cost a run of their whole group come last.
+    pub fn sort(&self, tests: &mut [TestId], path: &RepoPath, line: u32) {
+        let kills = self.kills_near(path, line);
         tests.sort_by_cached_key(|id| {
             let Test { time, overhead, sites, .. } = &self.tests[*id];
             let cost = u64::try_from((*time + *overhead).as_micros()).unwrap_or(u64::MAX).saturating_add(2000);

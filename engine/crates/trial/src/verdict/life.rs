@@ -249,6 +249,11 @@ impl Life {
         }
     }
 
+    /// Names the tests that have failed in the last run of the whole command.
+    pub fn name_killers(&mut self, tests: Vec<String>) {
+        self.killers = tests;
+    }
+
     /// Takes back a kill by a test or a command that has since turned out to be flaky.
     pub fn reconsider(&mut self, facts: &Facts<'_>) {
         let Stage::Noticed { by, is_strict: false, .. } = &self.stage else { return };

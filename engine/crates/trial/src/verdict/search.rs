@@ -129,11 +129,11 @@ impl Stepper<'_, '_> {
             {
                 *search.delay.get_or_insert_default() += beyond(&suspects.tests);
             }
-            Stage::Searching(Search { delay: Some(delay), batch, .. }) if run.was_idle => {
-                // The tests of a batch that has not passed run again, unless this is the end. They must not count twice.
-                if run.passed() || *delay + beyond(batch) >= self.facts.policy.longest_delay() {
-                    *delay += beyond(batch);
-                }
+            // The tests of a batch that has not passed run again, unless this is the end. They must not count twice.
+            Stage::Searching(Search { delay: Some(delay), batch, .. })
+                if run.was_idle && (run.passed() || *delay + beyond(batch) >= self.facts.policy.longest_delay()) =>
+            {
+                *delay += beyond(batch);
             }
             _ => {}
         }

@@ -14,7 +14,7 @@ use crate::platform;
 use crate::runner::programs::{Recorded, hook_script, results_of};
 use crate::runner::{
     Commands, Context, Coverage, Detected, Hook, Launch, Narrowing, Offer, Project, Reading, Results, Runner,
-    RunnerName, TestName, TestResult, Weaver, Worker,
+    RunnerName, TestName, TestResult, Weaver, Worker, test_search,
 };
 use crate::runners::files::{text_of, toml_of};
 use crate::workspace::{Folders, copy_with_time};
@@ -260,6 +260,10 @@ impl Runner for Cargo {
     }
 
     /// A file is a test program, or a module of one.
+    fn find_test(&self, source: &str, test: &str) -> Option<usize> {
+        test_search::after_keyword(source, 0, "fn", test.split_once(" > ")?.1.rsplit("::").next()?)
+    }
+
     fn may_hold(&self, file: &RepoPath, test: &str) -> bool {
         let Some(name) = file.file_name().strip_suffix(".rs").map(|name| name.replace('-', "_")) else { return false };
         test.split([' ', ':', '/']).any(|word| word == name)

@@ -20,7 +20,7 @@ use crate::runner::programs::{Recorded, hook_script, reach_log, results_of};
 use crate::runner::schemata::{Dialect, Schema};
 use crate::runner::{
     Commands, Context, Coverage, Detected, FastPath, Hook, Launch, Mode, Offer, Project, Reach, Reading, Results,
-    Runner, RunnerName, Site, Step, TestName, TestResult, TestStatus, Weaver, Worker,
+    Runner, RunnerName, Site, Step, TestName, TestResult, TestStatus, Weaver, Worker, test_search,
 };
 use crate::runners::files::read_report;
 use crate::workspace::{Folders, files_under};
@@ -315,6 +315,10 @@ impl Runner for Go {
     }
 
     /// The test files of a package share all their names.
+    fn find_test(&self, source: &str, test: &str) -> Option<usize> {
+        test_search::after_keyword(source, 0, "func", test.split_once(" > ")?.1.split('/').next()?)
+    }
+
     fn may_hold(&self, file: &RepoPath, test: &str) -> bool {
         let folder = file.as_str().rsplit_once('/').map_or(".", |(folder, _)| folder);
         file.as_str().ends_with("_test.go") && test.split(" > ").next() == Some(folder)

@@ -13,7 +13,7 @@ use crate::error::{TrialError, at};
 use crate::exec::{Environment, Outcome, Script};
 use crate::runner::{
     Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner, RunnerName, TestName,
-    TestResult, TestStatus, Worker, helper_path,
+    TestResult, TestStatus, Worker, helper_path, test_search,
 };
 use crate::runners::files::text_of;
 use crate::workspace::Folders;
@@ -194,6 +194,11 @@ impl Runner for Jvm {
 
     fn coverage(&self, worker: &Worker<'_>, hook: &Hook<'_>, _: &Results) -> Result<Coverage, String> {
         self.jacoco(worker).read(hook)
+    }
+
+    fn find_test(&self, source: &str, test: &str) -> Option<usize> {
+        let method = test.split_once(" > ")?.1.split(['(', '[']).next()?;
+        test_search::after_keyword(source, 0, "void|fun", method)
     }
 
     fn may_hold(&self, file: &RepoPath, test: &str) -> bool {

@@ -9,7 +9,8 @@ use super::{constants, kotlin};
 use crate::error::TrialError;
 use crate::runner::schemata::{Dialect, Loom, Schema, Unit, units};
 use crate::runner::{
-    Context, Driver, FastPath, Purpose, Reach, Runner, Session, Test, TestOutcome, TestRequest, TestRun, Trial, Worker,
+    Context, Driver, Edits, FastPath, Purpose, Reach, Runner, Session, Test, TestOutcome, TestRequest, TestRun, Trial,
+    Worker,
 };
 
 const DIALECT: Dialect = Dialect { switch: "xeric.Switch.at", unit, counter: |_| None, preamble: "" };
@@ -105,7 +106,7 @@ impl FastPath for Warm<'_> {
     fn open(&self, worker: &mut Worker<'_>, purpose: Purpose) -> Result<Box<dyn Session + '_>, TrialError> {
         self.machines.install(worker)?;
         let drivers = self.machines.all.iter().map(|_| None).collect();
-        Ok(Box::new(WarmSession { warm: self, purpose, drivers, compiled: Vec::new() }))
+        Ok(Box::new(WarmSession { warm: self, purpose, drivers, compiled: String::new() }))
     }
 }
 
@@ -114,8 +115,8 @@ struct WarmSession<'s> {
     purpose: Purpose,
     /// For each machine.
     drivers: Vec<Option<Driver>>,
-    /// The mutants that were last compiled as plain edits.
-    compiled: Vec<usize>,
+    /// The version of the plain edits that were last compiled.
+    compiled: String,
 }
 
 impl WarmSession<'_> {
@@ -142,21 +143,28 @@ impl Session for WarmSession<'_> {
                 json!({"site": site, "variant": variant})
             }
             Some(_) => {
-                let classes = worker.folders().own.join("mutant");
-                if std::mem::take(&mut self.compiled) != request.mutants {
-                    let files = Trial::together(request.mutants.iter().map(|mutant| warm.context.trials[*mutant]));
-                    let files = Vec::from_iter(files.iter().map(|(path, content)| (*path, &content[..])));
-                    if let Some(errors) =
-                        warm.machines.compile(self.driver(worker, machine)?, worker, &files, &classes)?
-                    {
-                        return Ok(TestRun::not_started(TestOutcome::Unviable, errors));
-                    }
-                }
-                self.compiled = request.mutants.to_owned();
-                json!({"classes": classes})
+                let files = Trial::together(request.mutants.iter().map(|mutant| warm.context.trials[*mutant]));
+                return self.run_edited(worker, &Edits::new(&files), request);
             }
         };
         self.driver(worker, machine)?.run(mutant, request)
+    }
+
+    fn run_edited(
+        &mut self,
+        worker: &mut Worker<'_>,
+        edits: &Edits<'_>,
+        request: &TestRequest<'_>,
+    ) -> Result<TestRun, TrialError> {
+        let (warm, machine, classes) = (self.warm, request.tests[0].group, worker.folders().own.join("mutant"));
+        if std::mem::take(&mut self.compiled) != edits.version {
+            let files = Vec::from_iter(edits.files.iter().map(|(path, content)| (*path, &content[..])));
+            if let Some(errors) = warm.machines.compile(self.driver(worker, machine)?, worker, &files, &classes)? {
+                return Ok(TestRun::not_started(TestOutcome::Unviable, errors));
+            }
+        }
+        self.compiled.clone_from(&edits.version);
+        self.driver(worker, machine)?.run(json!({"classes": classes}), request)
     }
 
     fn restart(&mut self) {

@@ -17,7 +17,7 @@ use crate::exec::{Command, Environment, Outcome, Script};
 use crate::runner::schemata::Dialect;
 use crate::runner::{
     Commands, Context, Coverage, Detected, Hook, Launch, Offer, Project, Reading, Results, Runner, RunnerName, Site,
-    TypeChecker, Weaver, Worker, environment_of, helper_path, read_events,
+    TypeChecker, Weaver, Worker, environment_of, helper_path, read_events, test_search,
 };
 use crate::runners::files::text_of;
 use crate::workspace::{Folders, remove};
@@ -202,6 +202,10 @@ impl Runner for Node {
         let has_known_runner =
             self.project.given.as_ref().map_or_else(|| runner().or(self.package.declared_runner()).is_some(), is_known);
         (has_known_runner && commands.build.is_none()).then_some(self)
+    }
+
+    fn find_test(&self, source: &str, test: &str) -> Option<usize> {
+        test_search::by_title(source, test.split_once(" > ")?.1)
     }
 
     fn may_hold(&self, file: &RepoPath, test: &str) -> bool {

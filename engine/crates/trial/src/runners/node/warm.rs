@@ -1,7 +1,7 @@
 //! The fast path of Node's runners: the runner stays alive, and the mutants are behind a switch. `serve.cjs` is the other end.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use serde::Deserialize;
@@ -12,8 +12,8 @@ use crate::error::{TrialError, at, fast_path_failed};
 use crate::exec::{Command, Environment, Script};
 use crate::runner::schemata::{Loom, Schema};
 use crate::runner::{
-    CommandLimits, Context, Driver, FastPath, Held, Invocation, Purpose, Reach, Runner, RunnerName, Session, Site,
-    Test, TestRequest, TestRun, Worker, helper_path,
+    CommandLimits, Context, Driver, Edits, FastPath, Held, Invocation, Purpose, Reach, Runner, RunnerName, Session,
+    Site, Test, TestRequest, TestRun, Trial, Worker, helper_path,
 };
 use crate::runners::files::text_of;
 
@@ -171,8 +171,8 @@ struct WarmSession<'s> {
     /// For each invocation, with the number of its runs so far. Before `held`, so that they end first.
     drivers: Vec<Option<(Driver, u32)>>,
     held: Held,
-    /// The mutant that the drivers have seen as a plain edit.
-    edited: Option<usize>,
+    /// The version of the plain edits that the drivers have seen, and their files.
+    edited: Option<(String, Vec<PathBuf>)>,
 }
 
 impl WarmSession<'_> {
@@ -210,12 +210,12 @@ impl WarmSession<'_> {
     }
 
     /// Makes the plain edit, and has the drivers read anew what differs from the last one.
-    fn edit(&mut self, worker: &mut Worker<'_>, mutant: usize) -> Result<(), TrialError> {
-        let trials = &self.warm.context.trials;
-        worker.put(trials[mutant])?;
-        let Some(earlier) = self.edited.replace(mutant).filter(|earlier| *earlier != mutant) else { return Ok(()) };
-        let request =
-            json!({"do": "forget", "files": ([earlier, mutant].map(|own| trials[own].path.under(worker.root())))});
+    fn edit(&mut self, worker: &mut Worker<'_>, edits: &Edits<'_>) -> Result<(), TrialError> {
+        edits.write_to(worker)?;
+        let files = Vec::from_iter(edits.files.keys().map(|path| path.under(worker.root())));
+        let earlier = self.edited.replace((edits.version.clone(), files.clone()));
+        let Some((_, earlier)) = earlier.filter(|(version, _)| *version != edits.version) else { return Ok(()) };
+        let request = json!({"do": "forget", "files": ([earlier, files].concat())});
         for slot in &mut self.drivers {
             if let Some((driver, _)) = slot.as_mut().filter(|(driver, _)| driver.is_alive())
                 && !driver.ask::<Forgotten>(&request, CommandLimits::LEAST_BUILD_TIME)?.has_forgotten
@@ -236,7 +236,9 @@ impl Session for WarmSession<'_> {
     fn run(&mut self, worker: &mut Worker<'_>, request: &TestRequest<'_>) -> Result<TestRun, TrialError> {
         let mut switch = Value::Null;
         match (request.mutants.first(), self.purpose) {
-            (Some(&mutant), Purpose::PlainEdits) => self.edit(worker, mutant)?,
+            (Some(&mutant), Purpose::PlainEdits) => {
+                self.edit(worker, &Edits::new(&Trial::together([self.warm.context.trials[mutant]])))?
+            }
             (Some(&mutant), Purpose::Judging) => {
                 switch = self
                     .warm
@@ -248,6 +250,16 @@ impl Session for WarmSession<'_> {
             (None, _) => {}
         }
         self.driver(worker, request.tests[0].group)?.run(switch, request)
+    }
+
+    fn run_edited(
+        &mut self,
+        worker: &mut Worker<'_>,
+        edits: &Edits<'_>,
+        request: &TestRequest<'_>,
+    ) -> Result<TestRun, TrialError> {
+        self.edit(worker, edits)?;
+        self.driver(worker, request.tests[0].group)?.run(Value::Null, request)
     }
 
     fn restart(&mut self) {

@@ -13,8 +13,8 @@ use super::reached::{MOST_FILES, Reached, sites_of};
 use crate::error::{TrialError, at, fast_path_failed};
 use crate::exec::{Command, Script};
 use crate::runner::{
-    Context, Driver, FastPath, Held, Purpose, Reach, Runner, Session, Site, Standing, Test, TestOutcome, TestRequest,
-    TestResult, TestRun, TestStatus, Trial, Worker, helper_path,
+    Context, Driver, Edits, FastPath, Held, Purpose, Reach, Runner, Session, Site, Standing, Test, TestOutcome,
+    TestRequest, TestResult, TestRun, TestStatus, Trial, Worker, helper_path,
 };
 
 /// About what it costs to fork for a run.
@@ -215,11 +215,12 @@ impl ForkSession<'_> {
         Ok(())
     }
 
-    /// With the project's code imported anew, which has the plain edit if there is a mutant.
+    /// With the project's code imported anew, which has the plain edit if there is a mutant. `version` tells edits apart.
     fn run_fresh(
         &mut self,
         worker: &Worker<'_>,
         edited: Option<PathBuf>,
+        version: Value,
         request: &TestRequest<'_>,
     ) -> Result<TestRun, TrialError> {
         let number = request.tests[0].group;
@@ -229,7 +230,7 @@ impl ForkSession<'_> {
         };
         let usual = self.groups[number].usual.as_ref();
         let time_limit = usual.map_or(self.time_limit(), |(_, time)| *time * 3 + request.time_limit);
-        let message = json!({"do": "collect", "swappable": [], "edited": edited, "number": request.mutants});
+        let message = json!({"do": "collect", "swappable": [], "edited": edited, "number": version});
         let mut run = driver.attempt(&message, time_limit, request.memory_limit)?;
         if run.passed() {
             driver.accept_children();
@@ -285,7 +286,7 @@ impl Session for ForkSession<'_> {
             for (path, text) in Trial::together(trials) {
                 worker.workspace.put(path.as_str().as_ref(), &text)?;
             }
-            return self.run_fresh(worker, None, request);
+            return self.run_fresh(worker, None, json!(request.mutants), request);
         }
         let trial = mutant.map(|mutant| self.forks.context.trials[mutant]);
         // On disk too, for what is imported late or in a child process.
@@ -301,6 +302,17 @@ impl Session for ForkSession<'_> {
                 return Ok(run);
             }
         }
-        self.run_fresh(worker, path, request)
+        self.run_fresh(worker, path, json!(request.mutants), request)
+    }
+
+    fn run_edited(
+        &mut self,
+        worker: &mut Worker<'_>,
+        edits: &Edits<'_>,
+        request: &TestRequest<'_>,
+    ) -> Result<TestRun, TrialError> {
+        edits.write_to(worker)?;
+        let only = edits.files.keys().next().filter(|_| edits.files.len() == 1);
+        self.run_fresh(worker, only.map(|path| path.under(worker.root())), json!(edits.version), request)
     }
 }

@@ -17,7 +17,7 @@ use crate::exec::{Environment, Outcome, Script};
 use crate::platform;
 use crate::runner::{
     Context, Coverage, Detected, Hook, Launch, Offer, Project, Reading, Results, Runner, TypeChecker, Worker,
-    helper_path, helper_text, read_events,
+    helper_path, helper_text, read_events, test_search,
 };
 use crate::runners::files::{read_report, text_of};
 use crate::workspace::{Folders, remove};
@@ -211,6 +211,14 @@ impl Runner for Python {
     }
 
     /// pytest names a test by its file, and unittest by its module.
+    fn find_test(&self, source: &str, test: &str) -> Option<usize> {
+        let mut names = test.split('[').next()?.rsplit([':', '.']).filter(|name| !name.is_empty());
+        let function = names.next()?;
+        let class = names.next().and_then(|class| test_search::after_keyword(source, 0, "class", class));
+        // A method may be inherited from a class above.
+        class.into_iter().chain([0]).find_map(|from| test_search::after_keyword(source, from, "def", function))
+    }
+
     fn may_hold(&self, file: &RepoPath, test: &str) -> bool {
         let Some(module) = file.file_name().strip_suffix(".py") else { return false };
         match test.split_once("::") {

@@ -1,0 +1,117 @@
+// Records the values that say what a finding's tests lack. `runner/values/records.rs` has the format.
+'use strict'
+
+const { appendFileSync, readFileSync } = require('fs')
+const path = require('path')
+const { types } = require('util')
+const { show } = require('./show.cjs')
+
+// For each load of a module: of its outermost calls, and of the calls within those.
+const MOST_CALLS = 700
+
+/**
+ * The recorder for one load of a module.
+ * @param {string} ordersFile
+ * @param {ErrorConstructor} OwnError The module's own, whose stacks the test runner maps to the source.
+ */
+function at(ordersFile, OwnError) {
+  const orders = JSON.parse(readFileSync(ordersFile, 'utf8'))
+  const said = new Set()
+  /** @type {unknown[][]} */
+  const lefts = []
+  /** For each probe and each side of equality, the least distance so far. */
+  const nearest = new Map()
+  const counts = { outermost: 0, inner: 0 }
+  /** The test of the outermost call that is running, if any is. @type {{file?: string, line?: number} | null} */
+  let running = null
+
+  /** @param {string} line */
+  const write = (line) => appendFileSync(orders.records, `${line}\n`)
+  /** @param {string} line */
+  function writeOnce(line) {
+    if (!said.has(line)) write(line)
+    said.add(line)
+  }
+
+  /** The outermost place in a test file, and whether that file has made the call itself. */
+  function findTest() {
+    const limit = OwnError.stackTraceLimit
+    OwnError.stackTraceLimit = 50
+    const stack = String(new OwnError().stack)
+    OwnError.stackTraceLimit = limit
+    const frames = stack.split('\n').flatMap((text) => {
+      const found = /(\/[^()?]*)(?:\?[^:]*)?:(\d+):\d+\)?$/.exec(text.replace('file://', ''))
+      return found && found[1] !== __filename ? [{ file: path.relative(orders.root, found[1]), line: Number(found[2]) }] : []
+    })
+    const inTests = frames.filter((frame) => orders.tests.includes(frame.file))
+    return { place: inTests[inTests.length - 1] ?? {}, isDirect: inTests.length > 0 && inTests[0] === frames[1] }
+  }
+
+  return {
+    /** @template T @param {number} probe @param {T} value */
+    truth(probe, value) {
+      writeOnce(`truth ${probe} ${Boolean(value)}`)
+      return value
+    },
+    /** Only values that cannot change in place tell. @template T @param {number} probe @param {T} value @param {unknown} other */
+    differs(probe, value, other) {
+      const isPlain = [value, other].every((own) => own !== Object(own))
+      writeOnce(isPlain ? `truth ${probe} ${!Object.is(value, other)}` : `other ${probe}`)
+      return value
+    },
+    /** @template T @param {number} probe @param {T} value */
+    left(probe, value) {
+      lefts[probe] = lefts[probe] ?? []
+      lefts[probe].push(value)
+      return value
+    },
+    /** @template T @param {number} probe @param {T} right */
+    right(probe, right) {
+      const left = lefts[probe].pop()
+      if (typeof left !== 'number' || typeof right !== 'number' || !Number.isFinite(left - right)) {
+        writeOnce(`other ${probe}`)
+        return right
+      }
+      const [side, distance] = [`${probe} ${Math.sign(left - right)}`, Math.abs(left - right)]
+      if (distance < (nearest.get(side) ?? Infinity)) {
+        nearest.set(side, distance)
+        write(`compared ${probe} ${left} ${right}`)
+      }
+      return right
+    },
+    /**
+     * Runs the body of a function, and records what comes of it.
+     * @param {string} name @param {boolean} isExported @param {ArrayLike<unknown> | null} given @param {() => any} body
+     */
+    call(name, isExported, given, body) {
+      const outer = running
+      const kind = outer ? 'inner' : 'outermost'
+      if (counts[kind] >= MOST_CALLS || (outer && !isExported)) return body()
+      counts[kind] += 1
+      const { place, isDirect } = outer ? { place: outer, isDirect: false } : findTest()
+      const text = given ? Array.from(given, (value) => show(value)).join(', ') : '…'
+      /** @param {unknown} result @param {boolean} isError */
+      function note(result, isError) {
+        const call = { function: name, arguments: text, is_direct: isDirect, ...place, result: show(result), is_error: isError }
+        if (place.file && (isDirect || isExported)) write(`call ${JSON.stringify(call)}`)
+        if (isError) throw result
+        return result
+      }
+      let result
+      running = place
+      try {
+        result = body()
+      } catch (error) {
+        return note(error, true)
+      } finally {
+        running = outer
+      }
+      if (!types.isPromise(result)) return note(result, false)
+      // A promise with methods of its own must reach the caller as it is.
+      if (Object.keys(result).length > 0) return result
+      return result.then((value) => note(value, false), (error) => note(error, true))
+    },
+  }
+}
+
+module.exports = { at }

@@ -1,0 +1,102 @@
+//! The functions of a JavaScript file whose calls are recorded. In Python a tracer finds them while the tests run.
+
+use serde_json::json;
+use xeric_base::{ByteRange, text};
+use xeric_parse::{Node, Role, Tree};
+
+use super::dialects::Wrapping;
+
+fn field<'t>(node: Node<'t>, name: &str) -> Option<Node<'t>> {
+    node.children().find(|child| child.field() == Some(name))
+}
+
+fn has_token(node: Node<'_>, token: &str) -> bool {
+    node.children().any(|child| child.field().is_none() && child.text() == token.as_bytes())
+}
+
+fn code_of(node: Node<'_>) -> String {
+    text::display(node.text()).into_owned()
+}
+
+/// Its own name, or that of what it is assigned to.
+fn name_of(function: Node<'_>) -> Option<String> {
+    let holder = || {
+        let parent = function.parent()?;
+        let target = ["name", "key", "left", "property"].into_iter().find_map(|name| field(parent, name))?;
+        Some(field(target, "property").unwrap_or(target))
+    };
+    field(function, "name").or_else(holder).map(code_of)
+}
+
+fn class_of(function: Node<'_>) -> Option<Node<'_>> {
+    function.ancestors().find(|outer| outer.is(Role::Class))
+}
+
+/// Whether other files can call it, as far as this file shows.
+fn is_exported(function: Node<'_>, name: &str) -> bool {
+    let name = class_of(function).and_then(|class| field(class, "name")).map_or(name.to_owned(), code_of);
+    let exports_it = |statement: Node<'_>| {
+        let is_list = statement.kind() == "export_statement" && field(statement, "declaration").is_none();
+        let is_export =
+            is_list || [&b"module.exports"[..], b"exports."].iter().any(|own| statement.text().starts_with(own));
+        let is_named = statement.subtree().any(|node| node.is_leaf() && node.text() == name.as_bytes());
+        let holds_it = statement.range().contains(function.range());
+        is_export && is_named || holds_it && (is_export || statement.kind() == "export_statement")
+    };
+    function.tree().root().parts().any(exports_it)
+}
+
+/// The code for its arguments, which is `null` where they have no names.
+fn arguments_of(function: Node<'_>) -> String {
+    if function.kind() != "arrow_function" {
+        return "arguments".to_owned();
+    }
+    let listed = field(function, "parameters").into_iter().flat_map(Node::parts);
+    let names = listed.chain(field(function, "parameter")).map(|parameter| {
+        let name = field(parameter, "pattern").or(field(parameter, "left")).unwrap_or(parameter);
+        matches!(name.kind(), "identifier" | "rest_pattern").then(|| code_of(name))
+    });
+    names.collect::<Option<Vec<_>>>().map_or("null".to_owned(), |names| format!("[{}]", names.join(", ")))
+}
+
+/// In a body that is a function of its own, such a `var` would hide the parameter.
+fn declares_a_parameter_again(function: Node<'_>, body: Node<'_>) -> bool {
+    let is_parameter = |name: Node<'_>| {
+        let mut head = function.subtree().take_while(|node| *node != body);
+        head.any(|node| node.is_leaf() && node.text() == name.text())
+    };
+    let declarations = body.subtree().filter(|node| node.kind() == "variable_declaration");
+    declarations.flat_map(Node::parts).filter_map(|declarator| field(declarator, "name")).any(is_parameter)
+}
+
+fn wrapping(function: Node<'_>) -> Option<(ByteRange, Wrapping)> {
+    let (name, body) = (name_of(function)?, field(function, "body")?);
+    let is_private =
+        name.starts_with(['_', '#']) || ["private", "protected"].iter().any(|own| has_token(function, own));
+    let gives_no_result = name == "constructor" || has_token(function, "*") || has_token(function, "set");
+    if is_private || gives_no_result || declares_a_parameter_again(function, body) {
+        return None;
+    }
+    let class = class_of(function).and_then(|class| field(class, "name"));
+    let shown = class.map_or(name.clone(), |class| format!("{}.{name}", code_of(class)));
+    let call = format!(
+        "xericValues().call({}, {}, {}, {}() =>",
+        json!(shown),
+        is_exported(function, &name),
+        arguments_of(function),
+        if has_token(function, "async") { "async " } else { "" }
+    );
+    let ByteRange { start, end } = body.range();
+    Some(match body.kind() {
+        "statement_block" => {
+            (ByteRange { start: start + 1, end: end - 1 }, (format!(" return {call} {{"), "})".to_owned()))
+        }
+        _ => (body.range(), (format!("{call} ("), "))".to_owned())),
+    })
+}
+
+/// The body of each public function that is in no other, with what makes it a recorded call.
+pub fn recorded_bodies(tree: &Tree) -> impl Iterator<Item = (ByteRange, Wrapping)> {
+    let is_outermost = |node: &Node<'_>| node.is(Role::Function) && !node.ancestors().any(|own| own.is(Role::Function));
+    tree.nodes().filter(is_outermost).filter_map(wrapping)
+}
