@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use xeric_base::{Change, Edit, Operator, RepoPath, Status, text};
-use xeric_parse::NodeId;
+use xeric_base::{ByteRange, Change, Edit, Operator, RepoPath, Status, text};
+use xeric_parse::{NodeId, Tree};
 
-use crate::propose::{Candidate, MutantId};
+use crate::propose::{Candidate, Identities, MutantId};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Mutant {
@@ -66,6 +66,21 @@ impl Mutant {
         Change::of(&self.change)
     }
 
+    /// Its edit in another version of its file, if that still has its line.
+    pub(crate) fn edit_in(&self, tree: &Tree) -> Option<Edit> {
+        let (original, mut identities) = (self.original.as_bytes(), Identities::new(&self.path, tree));
+        let starts = (0..tree.source().len()).filter(|start| tree.source()[*start..].starts_with(original));
+        let replacement = self.replacement.as_bytes();
+        let mut edits = starts.map(|start| Edit {
+            range: ByteRange::new(start, start + original.len()),
+            replacement: replacement.to_owned(),
+        });
+        edits.find(|edit| {
+            let line = identities.line_key(tree.lines().line_of(edit.range.start));
+            identities.id(line, edit, &self.operator) == self.id
+        })
+    }
+
     /// What stands before the edit on its first line, and after it on its last.
     pub fn context(&self) -> (String, String) {
         let is_break = |byte: &u8| *byte == b'\n';
@@ -85,7 +100,11 @@ impl Mutant {
         format!("xeric feedback add {} please-fix (or not-useful)", &self.id.to_string()[..8])
     }
 
-    /// The same, with each piece of code as `mark` writes it.
+    pub fn how_to_check(&self) -> String {
+        format!("xeric run --mutant {}", &self.id.to_string()[..8])
+    }
+
+    /// The same as [`Mutant::sentence`], with each piece of code as `mark` writes it.
     pub fn sentence_with(&self, mark: fn(&str) -> String) -> String {
         const LONGEST_QUOTE: usize = 48;
         let quote = |code: &str| {

@@ -50,6 +50,10 @@ skip_failing_tests: true
 # How long the lines' further mutants may take, after the first of each. By default about half a run of the tests.
 # extra_time: 30s
 
+# A finding says what its tests lack, with values from their runs. These may be secrets, so `local` keeps them out of review
+# comments and the server. `shared` lets them in, and `off` records none.
+# values: local
+
 # Give every mutant the whole test command, and take no fast path. Test again what an earlier run has tested.
 # plain: false
 # no_cache: false

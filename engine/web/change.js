@@ -79,12 +79,17 @@ function fileOf(file, hasCoverage, drawFinding) {
 }
 
 /** @param {any} view @param {Answer | null} answer */
-export function change({ commit, funnel, partial, notes, files, without_coverage, lines_without_coverage: unknown, same_gap }, answer) {
+export function change(view, answer) {
+  const { commit, funnel, partial, notes, files, without_coverage, lines_without_coverage: unknown, same_gap } = view
   /** @type {DrawFinding} */
   function drawFinding(finding) {
     const sentences = [finding.sentence, same_gap[finding.id]].filter(Boolean).join(' ')
-    return card(finding, answer, h('p', {}, prose(sentences)), diff(finding))
+    /** @type {string[]} */
+    const guidance = view.guidance[finding.id] ?? []
+    return card(finding, answer, h('p', {}, prose(sentences)), diff(finding), ...guidance.map((sentence) => h('p', {}, prose(sentence))))
   }
+  /** @param {string} heading @param {string[]} all */
+  const places = (heading, all) => (all.length ? [h('p', {}, `${heading} `, all.flatMap((place, at) => [at ? '; ' : '', h('code', {}, place)]))] : [])
   const steps = [
     [funnel.changed_lines, 'changed lines'],
     ...(unknown && unknown === funnel.changed_lines ? [] : [[funnel.covered_lines - unknown, 'covered']]),
@@ -100,6 +105,8 @@ export function change({ commit, funnel, partial, notes, files, without_coverage
     h('h1', {}, counted(funnel.shown, 'finding'), commit && h('span', { class: 'dim' }, ` at ${commit.slice(0, 8)}`)),
     h('ol', { class: 'funnel' }, steps.map(([count, what]) => h('li', {}, h('b', {}, count), ` ${what}`))),
     ...[...(partial ? ['This run was cut short.'] : []), ...notes].map((note) => h('p', { class: 'notice' }, prose(note))),
+    ...places('Fixed:', view.fixed),
+    ...places('No test runs these changed lines:', view.uncovered),
     h('p', { class: 'legend row dim' }, legend, h('span', { class: 'keys' }, prose(keys))),
     ...files.map((/** @type {any} */ file) => fileOf(file, !without_coverage.includes(file.path), drawFinding)),
   ]

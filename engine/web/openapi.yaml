@@ -105,7 +105,7 @@ paths:
       summary: A run laid out by file and line
       parameters: [{$ref: "#/components/parameters/Id"}]
       responses:
-        "200": {description: "`funnel`, `notes`, `same_gap` (a sentence by the id of a finding), and `files` with `lines`, each with `number`, `covered`, `pieces` and `mutants`"}
+        "200": {description: "`funnel`, `notes`, `same_gap` (a sentence by the id of a finding), `guidance` (more such sentences), `uncovered` and `fixed` (places), and `files` with `lines`, each with `number`, `covered`, `pieces` and `mutants`"}
         default: {$ref: "#/components/responses/Refusal"}
   /v1/feedback:
     get:

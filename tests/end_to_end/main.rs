@@ -9,6 +9,7 @@ mod fake_plugin;
 mod faults;
 mod feedback;
 mod findings;
+mod fixing;
 mod formats;
 mod go;
 mod history;

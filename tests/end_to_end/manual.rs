@@ -63,6 +63,21 @@ fn the_readme_s_first_command_prints_what_it_shows() {
 }
 
 #[test]
+fn the_readme_s_fix_kills_its_finding() {
+    let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
+    let paragraph = readme.lines().find(|line| line.starts_with("Add `")).unwrap();
+    let [_, assertion, _, command, _] = paragraph.split('`').collect::<Vec<_>>()[..] else { panic!("{paragraph}") };
+    let (project, tests) = (Project::new(&[]), "tests/samples/cart/test_cart.py");
+    for path in [tests, "tests/samples/cart/cart.py", "tests/samples/cart/pyproject.toml"] {
+        project.write(path, std::fs::read(repository().join(path)).unwrap());
+    }
+    Answer::of(project.prepare("run --all tests/samples/cart", &[]).env_remove("XERIC_NO_PRIOR")).exits(0);
+    let start = "def test_others_pay_for_shipping(self):\n";
+    project.write(tests, project.read(tests).replace(start, &format!("{start}        {assertion}\n")));
+    project.xeric(command.strip_prefix("xeric ").unwrap()).exits(0).prints(&blocks("README.md")[2].1);
+}
+
+#[test]
 fn completions_and_man_pages_know_the_commands_even_where_the_settings_are_broken() {
     let project = Project::new(&[("xeric.yaml", "nonsense")]);
     project.write("complete", project.xeric("completions bash").exits(0).stdout);

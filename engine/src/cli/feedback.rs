@@ -90,7 +90,7 @@ pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
                 outvoted.map(|all| format!("With all {}, it stays {}.\n", counted(all.votes.len(), "vote"), all.label));
             format!("{label}  {}  {}\n{}", case.id, case.summary(), outvoted.unwrap_or_default())
         }
-        Command::List { format } => list(&feedback, format),
+        Command::List { format } => list(&feedback, format)?,
         Command::Export { output } => match output.filter(|path| path != "-") {
             None => {
                 // In `export > .xeric/feedback.jsonl`, the shell has emptied the file before we could read it.
@@ -155,16 +155,19 @@ fn pull(
     Ok(format!("{}{verb} {}; {known} known already\n", new.concat(), counted(new.len(), "vote")))
 }
 
-fn list(feedback: &Feedback, format: Format) -> String {
+fn list(feedback: &Feedback, format: Format) -> Result<String, Error> {
     if format == Format::Json {
-        return output::json(&feedback.listing());
+        return Ok(output::json(&feedback.listing()));
     }
-    let labels = feedback.by_place();
+    let (labels, fixed) = (feedback.by_place(), feedback.fixed()?);
+    let to_fix = labels.iter().filter(|labelled| labelled.label == Label::PleaseFix).count();
     let palette = output::palette();
-    output::render(|out| {
+    Ok(output::render(|out| {
         for labelled in &labels {
             let style = if labelled.label == Label::PleaseFix { &palette.yellow } else { &palette.dim };
-            writeln!(out, "{}  {}  {}", style.apply_to(labelled.label), labelled.case().id, labelled.case().summary())?;
+            let (case, label) = (labelled.case(), style.apply_to(labelled.label));
+            let state = palette.green.apply_to(if fixed.contains(&case.id) { "  (fixed)" } else { "" });
+            writeln!(out, "{label}  {}  {}{state}", case.id, case.summary())?;
             for Vote { label, by, time, note, .. } in labelled.votes {
                 let note = note.as_ref().map(|note| format!(": {}", one_line(note, 200))).unwrap_or_default();
                 let vote = format!("{label} by {}, {}{note}", one_line(by, 80), time.strftime("%Y-%m-%d"));
@@ -173,7 +176,12 @@ fn list(feedback: &Feedback, format: Format) -> String {
         }
         match labels.len() {
             0 => writeln!(out, "There is no feedback yet. Each finding of `xeric run` says how to answer it."),
-            count => writeln!(out, "\n{}", counted(count, "labelled mutant")),
+            count if to_fix == 0 => writeln!(out, "\n{}", counted(count, "labelled mutant")),
+            count => writeln!(out, "\n{}\n{}", counted(count, "labelled mutant"), share_fixed(fixed.len(), to_fix)),
         }
-    })
+    }))
+}
+
+pub fn share_fixed(fixed: usize, all: usize) -> String {
+    format!("Fixed: {fixed} of {}", counted(all, "please-fix finding"))
 }

@@ -17,10 +17,12 @@ mod rules;
 mod run;
 mod scheduler;
 mod serve;
+mod show;
 mod signals;
 mod stats;
 mod table;
 mod variables;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -48,6 +50,8 @@ struct Arguments {
 enum Command {
     /// Mutate the changed, covered lines, run the tests, and show what they miss
     Run(run::RunArguments),
+    /// Show one mutant in full, or as a patch
+    Show(show::Arguments),
     /// List the mutants that `run` would test, and run nothing
     Mutants(run::ListArguments),
     /// Join the reports of a run's shards into one
@@ -68,6 +72,14 @@ enum Command {
     Review(review::Command),
     /// Serve mutants, shared history, and the pages for reviewers and curators
     Serve(serve::Arguments),
+    /// Serve an editor on stdio: findings and arid code in source files, and help with rule files
+    Lsp {
+        /// Some editors add this; it changes nothing
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Serve a coding agent on stdio, by the Model Context Protocol
+    Mcp,
     /// Show how often mutants survive and are worth a test, by operator, language and month
     Stats(stats::Arguments),
     /// Show what xeric detects here, what is missing, and how to mend it
@@ -98,11 +110,18 @@ fn dispatch(Arguments { command, no_prior, verbose }: Arguments) -> Result<Exit,
     let project = &mut match &command {
         Command::Completions(arguments) => return manuals::completions(arguments, Arguments::command()),
         Command::Man(arguments) => return manuals::man(arguments, Arguments::command()),
+        // These stay up while the settings are broken.
+        Command::Lsp { .. } => return xeric::lsp::serve().map(|()| Exit::Done),
+        Command::Mcp => return xeric::mcp::serve(".".as_ref()).map(|()| Exit::Done),
         _ => Project::open(".".as_ref())?,
     };
     project.settings.no_prior |= no_prior;
     match command {
-        Command::Run(arguments) => run::run(project, arguments),
+        Command::Run(arguments) if arguments.watch => {
+            watch::watch(project, &arguments, &signals::interrupt_on_signal())
+        }
+        Command::Run(arguments) => run::run_once(project, &arguments, &signals::interrupt_on_signal()),
+        Command::Show(arguments) => show::show(project, &arguments),
         Command::Mutants(arguments) => run::list(project, arguments),
         Command::Merge(arguments) => merge::merge(project, &arguments),
         Command::Explain(arguments) => explain::explain(project, arguments),
@@ -114,6 +133,6 @@ fn dispatch(Arguments { command, no_prior, verbose }: Arguments) -> Result<Exit,
         Command::Stats(arguments) => stats::stats(project, &arguments),
         Command::Doctor(arguments) => doctor::doctor(project, &arguments),
         Command::Init => init::init(project),
-        Command::Completions(_) | Command::Man(_) => Ok(Exit::Done),
+        Command::Completions(_) | Command::Man(_) | Command::Lsp { .. } | Command::Mcp => Ok(Exit::Done),
     }
 }

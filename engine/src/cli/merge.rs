@@ -25,6 +25,6 @@ pub fn merge(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     let reports = arguments.files.iter().map(|path| Ok((path.display().to_string(), FullReport::read(project, path)?)));
     let merged =
         merge::merge_full(reports.collect::<Result<_, Error>>()?, arguments.gate.findings_per_file.map(usize::from))?;
-    arguments.destination.write(&merged, Some(text::findings))?;
+    arguments.destination.write(&merged, Some(text::findings), project.settings.extended()?.values)?;
     Ok(arguments.gate.exit(project, &merged.report))
 }

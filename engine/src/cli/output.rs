@@ -27,8 +27,12 @@ pub fn print(text: &str) -> Result<(), Error> {
 
 /// The same, and says whether the reader is still there.
 pub fn print_if_read(text: &str) -> Result<bool, Error> {
+    print_bytes(text.as_bytes())
+}
+
+pub fn print_bytes(bytes: &[u8]) -> Result<bool, Error> {
     let mut stdout = std::io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Error::cannot_write("stdout".as_ref(), &cause)),
         written => Ok(written.is_ok()),
     }

@@ -7,6 +7,7 @@ use clap::builder::BoolishValueParser;
 use clap::{ArgAction, Args, ValueEnum};
 use xeric::report::text::Palette;
 use xeric::report::{FullReport, Report, formats, listing};
+use xeric::settings::Values;
 use xeric::{Error, Project};
 
 use crate::exit::Exit;
@@ -97,8 +98,9 @@ impl Destination {
     }
 
     /// Without `as_text`, only what programs read is written. One file that cannot be written does not stop the others.
-    pub fn write(&self, full: &FullReport, as_text: Option<AsText>) -> Result<(), Error> {
-        let report = &full.report;
+    pub fn write(&self, full: &FullReport, as_text: Option<AsText>, values: Values) -> Result<(), Error> {
+        // The other formats are made to be posted.
+        let (report, shared) = (&full.report, &*full.for_others(values));
         report.warnings.iter().for_each(|warning| output::warn(warning));
         let each = self.each();
         if !each.contains(&(Format::Text, None)) {
@@ -118,13 +120,13 @@ impl Destination {
                 (Format::Text, None) => return Ok(()),
                 (Format::Text, Some(as_text)) => output::render(|text| as_text(full, &palette, text)),
                 (Format::Json, _) => output::json(full),
-                (Format::Sarif, _) => output::json(&formats::sarif(report)),
-                (Format::Stryker, _) => output::json(&formats::stryker(report)),
-                (Format::Github, _) => formats::github::findings(report),
-                (Format::Gitlab, _) => output::json(&formats::gitlab(report)),
-                (Format::Rdjson, _) => output::json(&formats::rdjson(report)),
-                (Format::Markdown, _) => output::render(|text| formats::markdown::report(full, text)),
-                (Format::Html, _) => formats::html::html(full),
+                (Format::Sarif, _) => output::json(&formats::sarif(shared)),
+                (Format::Stryker, _) => output::json(&formats::stryker(shared)),
+                (Format::Github, _) => formats::github::findings(shared),
+                (Format::Gitlab, _) => output::json(&formats::gitlab(shared)),
+                (Format::Rdjson, _) => output::json(&formats::rdjson(shared)),
+                (Format::Markdown, _) => output::render(|text| formats::markdown::report(shared, text)),
+                (Format::Html, _) => formats::html::html(shared),
             };
             file.map_or_else(|| output::print(&text), |path| output::save(&text, path))
         };

@@ -98,7 +98,8 @@ pub fn dispatch(project: &Project, Command::Post { report, forge }: Command) -> 
         ));
     }
     let mut done = Vec::new();
-    review::post(&target, request, &report, forge.dry_run, &mut |mutant, action| {
+    let report = report.for_others(project.settings.extended()?.values);
+    review::post(&target, request, &*report, forge.dry_run, &mut |mutant, action| {
         let place = format!("{}:{}  {}", printable(mutant.path.as_str()).replace('\n', " "), mutant.line, mutant.id);
         let what = match &action {
             Action::Posted => "post",

@@ -6,10 +6,11 @@ use std::time::Instant;
 
 use clap::builder::{BoolishValueParser, NonEmptyStringValueParser};
 use clap::{ArgAction, Args};
-use xeric::report::text;
-use xeric::run::{Choice, Observer, RunOptions, RunOutcome, Scope, Testing, mebibytes};
+use xeric::fixing::Known;
+use xeric::report::{listing, text};
+use xeric::run::{Choice, Interrupt, Observer, RunOptions, RunOutcome, Scope, Testing, mebibytes};
 use xeric::select::{Select, Strategy};
-use xeric::settings::{Seconds, ShellWords};
+use xeric::settings::{Seconds, ShellWords, Values};
 use xeric::{Error, Project, Snapshot};
 use xeric_trial::{GivenCommands, Limits, TrialError};
 
@@ -17,7 +18,6 @@ use crate::exit::Exit;
 use crate::progress::Progress;
 use crate::report::{Destination, Gate};
 use crate::serve::Shared;
-use crate::signals::interrupt_on_signal;
 use crate::{output, scheduler, variables};
 
 const MAX_DIFF_BYTES: u64 = 256 << 20;
@@ -36,6 +36,9 @@ pub struct ListArguments {
     /// Take every line; needs no git
     #[arg(long, group = "scope")]
     all: bool,
+    /// Take the lines that are staged for the next commit
+    #[arg(long, group = "scope")]
+    staged: bool,
     /// Which mutants of a line to take [default: thorough for `run`, targeted for `mutants`]
     #[arg(long, env = "XERIC_SELECT")]
     select: Option<Select>,
@@ -61,6 +64,15 @@ pub struct ListArguments {
 pub struct RunArguments {
     #[command(flatten)]
     list: ListArguments,
+    /// Test just these mutants, from the last run or the working tree; the first digits of an id will do
+    #[arg(long, value_name = "ID", num_args = 1.., conflicts_with = "shard")]
+    mutant: Vec<String>,
+    /// Stay, and try the open findings whenever a test is saved; for any other file, run again
+    #[arg(long, conflicts_with_all = ["diff", "shard"])]
+    pub watch: bool,
+    /// Whether to record values, to say what a finding's tests lack, and where to show them [default: local]
+    #[arg(long, env = "XERIC_VALUES")]
+    values: Option<Values>,
     /// The shell command that runs the tests, in a copy of the current folder [default: detected]
     #[arg(long, value_name = "CMD", env = "XERIC_TEST_CMD", value_parser = NonEmptyStringValueParser::new())]
     test_cmd: Option<String>,
@@ -109,31 +121,34 @@ pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> 
         choice.strategy = Strategy::All;
     }
     let full = xeric::run::list_full(project, &Snapshot::load(project)?, &choice)?;
-    arguments.destination.write(&full, Some(text::mutants))?;
+    arguments.destination.write(&full, Some(text::mutants), Values::Off)?;
     Ok(Exit::Done)
 }
 
-pub fn run(project: &Project, arguments: RunArguments) -> Result<Exit, Error> {
-    let (choice, snapshot) = (arguments.list.choice(project)?, Snapshot::load(project)?);
-    let mut options = RunOptions::new(choice, arguments.testing(project)?);
-    options.test_args = arguments.test_args.clone().map(|arguments| arguments.words);
-    options.skip_failing_tests = arguments.skip_failing_tests;
-    let select = arguments.list.select.or(project.settings.extended()?.select).unwrap_or_default();
-    options.is_thorough = select == Select::Thorough;
-    options.extra_time = arguments.extra_time.map(|seconds| seconds.0);
-    let interrupt = interrupt_on_signal();
-
+pub fn run_with_progress(
+    project: &Project,
+    snapshot: &Snapshot,
+    options: &RunOptions,
+    interrupt: &Interrupt,
+) -> Result<RunOutcome, Error> {
     let progress = Progress::new();
-    let observer = Observer { interrupt: &interrupt, tell: &|event| progress.show(event) };
-    let outcome = xeric::run::run_with(project, &snapshot, &options, &observer);
-    drop(progress);
-    let RunOutcome { report: full, failure, page, .. } = outcome?;
+    xeric::run::run_with(project, snapshot, options, &Observer { interrupt, tell: &|event| progress.show(event) })
+}
+
+pub fn run_once(project: &Project, arguments: &RunArguments, interrupt: &Interrupt) -> Result<Exit, Error> {
+    let snapshot = &Snapshot::load(project)?;
+    let options = arguments.options(project, snapshot)?;
+    let RunOutcome { report: full, failure, page, .. } = run_with_progress(project, snapshot, &options, interrupt)?;
     let report = &full.report;
 
     let failure = failure.or(interrupt.check().err());
     let has_verdicts = report.funnel.killed + report.funnel.survived > 0;
     let is_worth_reading = has_verdicts || matches!(failure, None | Some(TrialError::Interrupted));
-    arguments.list.destination.write(&full, is_worth_reading.then_some(text::findings))?;
+    arguments.list.destination.write(
+        &full,
+        is_worth_reading.then_some(text::findings),
+        options.values.unwrap_or_default(),
+    )?;
     page.iter().for_each(|page| output::say(&format!("To review it: {page}")));
     failure.map_or(Ok(arguments.gate.exit(project, report)), |failure| Err(failure.into()))
 }
@@ -143,6 +158,16 @@ impl ListArguments {
         self.destination.check()?;
         let scope = match &self.diff {
             _ if self.all => Scope::All,
+            _ if self.staged => {
+                let (scope, partly) = Scope::staged(project)?;
+                if !partly.is_empty() {
+                    let files = listing(&Vec::from_iter(partly.iter().map(ToString::to_string)));
+                    output::warn(&format!(
+                        "the tests run on the working tree, where {files} has changes that are not staged"
+                    ));
+                }
+                scope
+            }
             Some(path) if path == "-" => Scope::Diff {
                 name: "stdin".to_owned(),
                 bytes: xeric_base::text::read_from(std::io::stdin(), "stdin", MAX_DIFF_BYTES)?,
@@ -171,6 +196,22 @@ impl ListArguments {
 }
 
 impl RunArguments {
+    pub fn options(&self, project: &Project, snapshot: &Snapshot) -> Result<RunOptions, Error> {
+        let (mut options, settings) =
+            (RunOptions::new(self.list.choice(project)?, self.testing(project)?), project.settings.extended()?);
+        options.test_args = self.test_args.clone().map(|arguments| arguments.words);
+        options.skip_failing_tests = self.skip_failing_tests;
+        options.is_thorough = self.list.select.or(settings.select).unwrap_or_default() == Select::Thorough;
+        options.extra_time = self.extra_time.map(|seconds| seconds.0);
+        options.values = self.values.or(Some(settings.values));
+        for id in &self.mutant {
+            options.only.push(Known::find(project, snapshot, id)?.in_tree()?.clone());
+            // A scheduler's variables may have named one.
+            options.choice.shard = None;
+        }
+        Ok(options)
+    }
+
     fn testing(&self, project: &Project) -> Result<Testing, Error> {
         let Testing { commands, suites, limits, findings_per_file, reuses, .. } = Testing::of(project)?;
         let here = |flag: &Option<String>| Some((project.tree.current().clone(), flag.clone()?));

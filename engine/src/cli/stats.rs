@@ -7,10 +7,11 @@ use xeric::feedback::Feedback;
 use xeric::report::counted;
 use xeric::report::text::printable;
 use xeric::stats::history::History;
-use xeric::stats::{Row, Stats};
+use xeric::stats::{self, Row, Stats};
 use xeric::{Error, Project, Snapshot};
 
 use crate::exit::Exit;
+use crate::feedback::share_fixed;
 use crate::output::{self, Format};
 use crate::table::{Table, percent};
 
@@ -23,17 +24,26 @@ pub struct Arguments {
     format: Format,
 }
 
+#[derive(serde::Serialize)]
+struct WithFixed<'s> {
+    #[serde(flatten)]
+    stats: &'s Stats,
+    fixed: usize,
+}
+
 pub fn stats(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     if let Some(count) = arguments.history {
         let history = History::of(project, &Snapshot::load(project)?, count.get())?;
         let text = if arguments.format == Format::Json { output::json(&history) } else { history_text(&history) };
         return output::print(&text).map(|()| Exit::Done);
     }
-    let stats = Stats::of(&Feedback::without_sources(project)?)?;
+    let feedback = Feedback::without_sources(project)?;
+    let (stats, fixed) = (Stats::of(&feedback)?, stats::fixed(&feedback)?);
     output::print(&match arguments.format {
-        Format::Json => output::json(&stats),
+        Format::Json => output::json(&WithFixed { stats: &stats, fixed }),
         Format::Text if stats.operators.is_empty() => "There is no history yet. `xeric run` records it.\n".to_owned(),
-        Format::Text => text(&stats),
+        Format::Text if stats.total.please_fix == 0 => text(&stats),
+        Format::Text => format!("{}\n{}\n", text(&stats), share_fixed(fixed, stats.total.please_fix as usize)),
     })?;
     Ok(Exit::Done)
 }

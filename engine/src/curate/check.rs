@@ -1,7 +1,7 @@
 //! Lints and tests some rule files.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use xeric_arid::{ExampleResults, Origin, RuleFile, RuleIndex, syntax};
 use xeric_base::{Problem, SourceFile};
@@ -40,10 +40,32 @@ pub fn chosen_files(project: &Project, paths: &[PathBuf]) -> Result<BTreeMap<Pat
 
 impl Checked {
     pub fn new(project: &Project, paths: &[PathBuf]) -> Result<Self, Error> {
-        let chosen = chosen_files(project, paths)?;
-        let mut own = if paths.is_empty() { chosen.clone() } else { chosen_files(project, &[])? };
+        let load = |sources: &Sources| Snapshot::build_with_problems(sources, project.plugin_cache().as_deref());
+        Self::of(project, chosen_files(project, paths)?, paths.is_empty(), load)
+    }
+
+    /// One file as an editor has it. `path` is its real path.
+    pub(crate) fn unsaved(
+        project: &Project,
+        current: &Snapshot,
+        path: &Path,
+        source: SourceFile,
+    ) -> Result<Self, Error> {
+        let chosen = BTreeMap::from([(path.to_owned(), RuleFile { source, origin: Origin::Project })]);
+        Self::of(project, chosen, false, |sources| current.vary(sources, project.plugin_cache().as_deref()))
+    }
+
+    /// With `is_all`, the chosen files are all the project's.
+    fn of(
+        project: &Project,
+        chosen: BTreeMap<PathBuf, RuleFile>,
+        is_all: bool,
+        load: impl FnOnce(&Sources) -> Result<(Snapshot, Vec<Problem>), Error>,
+    ) -> Result<Self, Error> {
+        let mut own = if is_all { chosen.clone() } else { chosen_files(project, &[])? };
+        let is_own = |path: &PathBuf| own.contains_key(path) || path.starts_with(project.path(RULES_FOLDER));
         let mut sources = Sources::without_project_rules(project)?;
-        if !paths.is_empty() && !chosen.keys().any(|path| own.contains_key(path)) {
+        if !is_all && !chosen.keys().any(is_own) {
             // Files from elsewhere are checked by themselves, and one of them may be a bundled pack being edited.
             own.clear();
             sources.settings.rules = None;
@@ -52,9 +74,9 @@ impl Checked {
         own.extend(chosen.clone());
         sources.rules.extend(own.into_values());
 
-        let (snapshot, mut problems) = Snapshot::build_with_problems(&sources, project.plugin_cache().as_deref())?;
+        let (snapshot, mut problems) = load(&sources)?;
         let files: Vec<SourceFile> = chosen.into_values().map(|file| file.source).collect();
-        problems.retain(|problem| paths.is_empty() || files.iter().any(|file| file.name() == problem.file.name()));
+        problems.retain(|problem| is_all || files.iter().any(|file| file.name() == problem.file.name()));
         Ok(Self { snapshot, files, problems })
     }
 

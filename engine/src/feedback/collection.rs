@@ -1,6 +1,6 @@
 //! All the votes of a project: those in the store and those in its committed file.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use jiff::{SignedDuration, Timestamp};
@@ -99,8 +99,21 @@ impl Feedback {
         labels
     }
 
+    /// The please-fix mutants that a test has killed in the store's latest run with them.
+    pub fn fixed(&self) -> Result<BTreeSet<MutantId>, Error> {
+        let to_fix = self.labels().filter(|labelled| labelled.label == Label::PleaseFix).map(|own| own.case().id);
+        killed_among(self.store(), to_fix)
+    }
+
+    /// A store that cannot be read has nothing as fixed.
     pub fn listing(&self) -> Value {
-        json!({"version": VERSION, "feedback": Value::from_iter(self.by_place().iter().map(Labelled::entry))})
+        let fixed = self.fixed().unwrap_or_default();
+        let entry = |labelled: &Labelled<'_>| {
+            let mut entry = labelled.entry();
+            entry["fixed"] = fixed.contains(&labelled.case().id).into();
+            entry
+        };
+        json!({"version": VERSION, "feedback": Value::from_iter(self.by_place().iter().map(entry)), "fixed": fixed.len()})
     }
 
     /// Whether it has this very answer, or a later one of the same person.
@@ -175,6 +188,16 @@ impl Feedback {
     fn writable(&mut self, project: &Project) -> Result<&Store, Error> {
         Ok(self.store.insert(Store::create(&project.path(STATE_FOLDER))?))
     }
+}
+
+/// Those that were killed when they were last tested.
+pub(crate) fn killed_among(
+    store: Option<&Store>,
+    ids: impl Iterator<Item = MutantId>,
+) -> Result<BTreeSet<MutantId>, Error> {
+    let Some(store) = store else { return Ok(BTreeSet::new()) };
+    let is_kill = |status: String| status == "killed" || status == "timeout";
+    Ok(store.history(|history| ids.filter(|id| history.last_status(id.0).is_some_and(is_kill)).collect())?)
 }
 
 /// Who is answering, where they do not say.

@@ -9,6 +9,7 @@ mod seen;
 mod vote;
 
 pub use case::{Case, Evidence, Exhibit, content};
+pub(crate) use collection::killed_among;
 pub use collection::{Feedback, usual_voter};
 pub(crate) use find::find_revert;
 pub use find::{find_in, stored};

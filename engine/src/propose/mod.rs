@@ -12,7 +12,7 @@ mod unreadable;
 pub use candidate::{Candidate, Input, Proposed, Suppression};
 pub(crate) use draft::Draft;
 pub use draft::{propose, propose_for_change};
-pub(crate) use identity::stable_hash;
+pub(crate) use identity::{Identities, stable_hash};
 pub use identity::{LineKey, MutantId};
 pub(crate) use parsing::blame;
 pub use parsing::parse;

@@ -1,16 +1,19 @@
 //! The whole of a report. Programs build [`Report`] by its fields, so new fields are added here.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
 use xeric_base::RepoPath;
-use xeric_trial::SuiteSummary;
+use xeric_trial::{SuiteSummary, TestPlace};
 
 use super::Report;
+use super::hint::Hint;
 use crate::mutant::Mutant;
 use crate::propose::MutantId;
 use crate::propose::account::Funnel;
+use crate::settings::Values;
 use crate::surface::{Entrant, Gap, Precedence};
 
 /// A [`Report`] with the fields that were added after it. In JSON they all stand side by side.
@@ -34,6 +37,10 @@ pub struct Additions {
     pub details: BTreeMap<MutantId, Details>,
     /// How many of the lines' further mutants a thorough run found too dear to test.
     pub untried: usize,
+    /// The earlier findings that are now killed.
+    pub fixed: Vec<MutantId>,
+    /// Its mutants were asked for one by one.
+    pub(crate) is_of_named: bool,
 }
 
 /// The added fields of one mutant.
@@ -56,6 +63,17 @@ pub struct Details {
     /// The chance that a survivor is worth a test, in per cent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub usefulness: Option<u8>,
+    /// The names of the tests that reach it, up to 50. For a survivor the nearest come first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub covered_by: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub killed_by: Vec<String>,
+    /// Where the first of a finding's tests are written, each place once.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub nearest_tests: Vec<TestPlace>,
+    /// What a finding's tests lack.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub missing: Option<Hint>,
     /// What merging needs to rank it. Only the report of a shard keeps this.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) contest: Option<Contest>,
@@ -91,7 +109,13 @@ pub trait AnyReport {
     fn report(&self) -> &Report;
 
     fn additions(&self) -> &Additions {
-        static NONE: Additions = Additions { without_coverage: Vec::new(), details: BTreeMap::new(), untried: 0 };
+        static NONE: Additions = Additions {
+            without_coverage: Vec::new(),
+            details: BTreeMap::new(),
+            untried: 0,
+            fixed: Vec::new(),
+            is_of_named: false,
+        };
         &NONE
     }
 
@@ -153,6 +177,20 @@ impl AnyReport for FullReport {
 
     fn additions(&self) -> &Additions {
         &self.additions
+    }
+}
+
+impl FullReport {
+    /// The report as others may see it. Values from the tests' runs may be secrets, so they are left out unless they are shared.
+    pub fn for_others(&self, values: Values) -> Cow<'_, Self> {
+        let has_values = |own: &Details| own.missing.as_ref().is_some_and(|hint| hint.text != hint.summary);
+        if values == Values::Shared || !self.additions.details.values().any(has_values) {
+            return Cow::Borrowed(self);
+        }
+        let mut copy = self.clone();
+        let hints = copy.additions.details.values_mut().filter_map(|details| details.missing.as_mut());
+        hints.for_each(|hint| hint.text.clone_from(&hint.summary));
+        Cow::Owned(copy)
     }
 }
 

@@ -62,6 +62,7 @@ impl Serialize for FullReport {
         map.serialize_entry("suites", &self.suites)?;
         map.serialize_entry("without_coverage", &self.additions.without_coverage)?;
         map.serialize_entry("unshown", &self.unshown())?;
+        map.serialize_entry("fixed", &self.additions.fixed)?;
         map.end()
     }
 }
@@ -86,13 +87,16 @@ impl<'de> Deserialize<'de> for FullReport {
             dismissed: Vec<Detailed<Identified>>,
             #[serde(default)]
             unshown: Counts,
+            #[serde(default)]
+            fixed: Vec<MutantId>,
         }
         let json = &serde_json::Value::deserialize(deserializer)?;
         let report = Report::deserialize(json).map_err(D::Error::custom)?;
-        let Added { suites, without_coverage, mutants, dismissed, unshown } =
+        let Added { suites, without_coverage, mutants, dismissed, unshown, fixed } =
             Added::deserialize(json).map_err(D::Error::custom)?;
         let details =
             mutants.into_iter().chain(dismissed).map(|Detailed { mutant, details }| (mutant.id, details)).collect();
-        Ok(Self { report, suites, additions: Additions { without_coverage, details, untried: unshown.untried } })
+        let additions = Additions { without_coverage, details, untried: unshown.untried, fixed, is_of_named: false };
+        Ok(Self { report, suites, additions })
     }
 }

@@ -17,7 +17,9 @@ pub fn merge_full(reports: Vec<(String, FullReport)>, findings_per_file: Option<
         additions.details.extend(full.additions.details.clone());
         additions.untried += full.additions.untried;
         additions.without_coverage.extend(full.additions.without_coverage.clone());
+        additions.fixed.extend(&full.additions.fixed);
     }
+    additions.fixed.sort();
     additions.without_coverage.sort();
     additions.without_coverage.dedup();
     let reports = reports.into_iter().map(|(name, full)| (name, full.report)).collect();

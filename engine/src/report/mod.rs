@@ -3,6 +3,8 @@
 mod file;
 pub mod formats;
 mod full;
+pub mod guidance;
+mod hint;
 mod json;
 pub mod merge;
 mod model;
@@ -14,6 +16,7 @@ pub mod view;
 pub use file::File;
 pub use full::{Additions, AnyReport, Details, FullReport, Unshown};
 pub(crate) use full::{Contest, is_same_suite, join_suites};
+pub use hint::{Hint, Lack};
 pub use model::{Narrowed, Part, Report};
 pub(crate) use shown::mark_findings;
 pub use xeric_base::listing;

@@ -6,7 +6,7 @@ use std::fmt::{self, Write};
 use console::Style;
 use xeric_base::{Change, Status, listing};
 
-use super::{AnyReport, Funnel, Mutant, Report, counted};
+use super::{AnyReport, Details, Funnel, Mutant, Report, counted, guidance};
 pub use crate::wording::{one_line, printable};
 
 /// The most lines of one side of a diff that are shown.
@@ -40,20 +40,67 @@ impl Palette {
 /// The output of `xeric run`.
 pub fn findings(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
     for mutant in any.ranked_findings() {
-        let place = format!("{}:{}", printable(mutant.path.as_str()), mutant.line);
-        writeln!(
-            out,
-            "{}  {}",
-            palette.bold.apply_to(place),
-            palette.dim.apply_to(format!("{} {}", mutant.operator, mutant.id))
-        )?;
-        diff(mutant, palette, out)?;
-        writeln!(out, "  {}", printable(&mutant.sentence()))?;
-        same_gap(any, mutant).iter().try_for_each(|lines| writeln!(out, "  {lines}"))?;
-        let answer = format!("To answer: {}", mutant.how_to_answer());
-        writeln!(out, "  {}\n", palette.dim.apply_to(answer))?;
+        finding(any, mutant, palette, out)?;
+        writeln!(out)?;
+    }
+    let others = Vec::from_iter(any.report().mutants.iter().filter(|own| any.additions().is_of_named && !own.surfaced));
+    let listed = if others.is_empty() { Vec::from_iter(guidance::fixed(any)) } else { others };
+    listed.iter().try_for_each(|mutant| verdict_line(any, mutant, palette, out))?;
+    if !listed.is_empty() {
+        writeln!(out)?;
+    }
+    let uncovered = guidance::uncovered_places(any);
+    if !uncovered.is_empty() {
+        writeln!(out, "No test runs these changed lines:\n  {}\n", uncovered.join("\n  "))?;
     }
     funnel(any, palette, out)
+}
+
+fn finding(any: &impl AnyReport, mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    heading(mutant, palette, out)?;
+    diff(mutant, palette, out)?;
+    writeln!(out, "  {}", printable(&mutant.sentence()))?;
+    same_gap(any, mutant).iter().try_for_each(|lines| writeln!(out, "  {lines}"))?;
+    if let Some(details) = any.details(mutant) {
+        details.missing.iter().try_for_each(|hint| writeln!(out, "  {}", printable(&hint.sentence())))?;
+        for (place, test) in guidance::nearest_tests(details).iter().enumerate() {
+            writeln!(out, "  {:10} {test}", if place == 0 { "Reached by" } else { "" })?;
+        }
+    }
+    let steps =
+        [format!("To check a fix: {}", mutant.how_to_check()), format!("To answer: {}", mutant.how_to_answer())];
+    steps.iter().try_for_each(|step| writeln!(out, "  {}", palette.dim.apply_to(step)))
+}
+
+/// A mutant's place, operator and id.
+pub(crate) fn heading(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    let place = palette.bold.apply_to(format!("{}:{}", printable(mutant.path.as_str()), mutant.line));
+    writeln!(out, "{place}  {}", palette.dim.apply_to(format!("{} {}", mutant.operator, mutant.id)))
+}
+
+/// A mutant's status in words, to follow "it is".
+pub(crate) fn verdict(mutant: &Mutant, details: Option<&Details>) -> String {
+    let words = match mutant.status {
+        Status::Killed => guidance::killed(details),
+        Status::Timeout => format!("{}, out of time", guidance::killed(details)),
+        Status::Survived => return "not killed".to_owned(),
+        Status::Pending => "not tested".to_owned(),
+        Status::Unviable => "not a valid program".to_owned(),
+        Status::NotCovered => "not run by any test".to_owned(),
+        Status::Error => "without a verdict".to_owned(),
+    };
+    mutant.reason.as_ref().map_or(words.clone(), |reason| format!("{words} ({})", one_line(reason, 200)))
+}
+
+fn verdict_line(any: &impl AnyReport, mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    let start = palette.green.apply_to(if any.additions().fixed.contains(&mutant.id) { "Fixed: " } else { "" });
+    let (path, id) = (printable(mutant.path.as_str()), &mutant.id.to_string()[..8]);
+    writeln!(out, "{start}{path}:{} {} {id} is {}", mutant.line, mutant.operator, verdict(mutant, any.details(mutant)))
+}
+
+/// Each mutant's status, on a line.
+pub fn verdicts(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    any.report().mutants.iter().try_for_each(|mutant| verdict_line(any, mutant, palette, out))
 }
 
 /// A sentence on the other lines that a finding stands for, if there are any.

@@ -6,7 +6,7 @@ use serde::Serialize;
 use xeric_base::{ByteRange, LineIndex, RepoPath, text};
 
 use super::text::same_gap;
-use super::{AnyReport, File, Funnel, Mutant, Report};
+use super::{AnyReport, File, Funnel, Mutant, Report, guidance};
 use crate::feedback::{Feedback, Label};
 use crate::propose::MutantId;
 
@@ -31,6 +31,12 @@ pub(crate) struct FullView<'r> {
     lines_without_coverage: usize,
     /// For each finding that stands for other lines too, the sentence that names them.
     same_gap: BTreeMap<MutantId, String>,
+    /// For each finding, the sentences on what its tests lack and where they are.
+    guidance: BTreeMap<MutantId, Vec<String>>,
+    /// The changed lines that no test runs, for each file.
+    uncovered: Vec<String>,
+    /// The places of the earlier findings that are now killed.
+    fixed: Vec<String>,
 }
 
 impl<'r> FullView<'r> {
@@ -44,6 +50,9 @@ impl<'r> FullView<'r> {
                 .findings()
                 .filter_map(|finding| Some((finding.id, same_gap(any, finding)?)))
                 .collect(),
+            guidance: any.report().findings().map(|finding| (finding.id, guidance::sentences(any, finding))).collect(),
+            uncovered: guidance::uncovered_places(any),
+            fixed: guidance::fixed(any).map(|mutant| format!("{}:{}", mutant.path, mutant.line)).collect(),
         }
     }
 }

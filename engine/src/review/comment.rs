@@ -52,7 +52,8 @@ fn revert_line(mutant: &Mutant) -> String {
     format!("<!-- xeric edit {start_byte} {end_byte} {change} {replacement} -->\n")
 }
 
-pub fn body(mutant: &Mutant, commit: &str, is_anchored: bool) -> String {
+/// `guidance` is Markdown.
+pub fn body(mutant: &Mutant, guidance: &str, commit: &str, is_anchored: bool) -> String {
     let place = if is_anchored {
         String::new()
     } else {
@@ -61,7 +62,11 @@ pub fn body(mutant: &Mutant, commit: &str, is_anchored: bool) -> String {
     let marker =
         format!("<!-- xeric 1 {} {commit} {} -->", mutant.id, encode(mutant.path.as_str()).replace('-', "%2D"));
     let edit = if mutant.operator.as_str() == Operator::REVERT { revert_line(mutant) } else { String::new() };
-    format!("{place}{}\n<sub>{ASK} · xeric `{}`</sub>\n\n{edit}{marker}", markdown::finding(mutant), mutant.id)
+    format!(
+        "{place}{}{guidance}\n<sub>{ASK} · xeric `{}`</sub>\n\n{edit}{marker}",
+        markdown::finding(mutant),
+        mutant.id
+    )
 }
 
 /// The body as it should be now, if that differs.
@@ -126,7 +131,7 @@ mod tests {
                 "id": "00000000000000ab", "path": path, "line": 1, "end_line": 1, "start_byte": 0, "end_byte": 1, "operator": code,
                 "change": code, "original": code, "replacement": code, "status": "survived", "surfaced": true,
             })).unwrap();
-            let body = body(&mutant, "c0ffee", is_anchored);
+            let body = body(&mutant, "", "c0ffee", is_anchored);
             let killed = marked(&body, true).unwrap();
             prop_assert_eq!(Marker::of(&killed), Some(Marker { id: mutant.id, commit: "c0ffee".to_owned(), path: mutant.path }));
             prop_assert!(body.lines().all(|line| !line.starts_with(['/', '@'])), "{}", body);

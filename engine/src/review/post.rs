@@ -11,6 +11,7 @@ use super::comment::{self, Marker};
 use super::connect::connect;
 use super::forge::{Draft, Forge, Head, Patch};
 use crate::Error;
+use crate::report::formats::markdown;
 use crate::report::{AnyReport, Mutant};
 
 /// No report makes more comments than this, whatever it calls a finding.
@@ -35,6 +36,7 @@ struct Poster<'a> {
     tell: &'a mut dyn FnMut(&Mutant, Action),
 }
 
+/// It posts all that the report says, so give it one that is [for others](crate::report::FullReport::for_others).
 pub fn post(
     target: &Target,
     request: u64,
@@ -112,22 +114,22 @@ impl Poster<'_> {
             .as_ref()
             .filter(|commit| commit.bytes().all(|byte| byte.is_ascii_hexdigit()))
             .unwrap_or(&head.commit);
-        anchored.chunks(self.forge.batch()).try_for_each(|batch| self.create(&head, commit, batch, true))?;
-        loose.chunks(1).try_for_each(|one| self.create(&head, commit, one, false))
+        anchored.chunks(self.forge.batch()).try_for_each(|batch| self.create(any, (&head, commit), batch, true))?;
+        loose.chunks(1).try_for_each(|one| self.create(any, (&head, commit), one, false))
     }
 
     /// One bad anchor has its whole batch refused, so then the batch is halved.
     fn create(
         &mut self,
-        head: &Head,
-        commit: &str,
+        any: &impl AnyReport,
+        (head, commit): (&Head, &str),
         batch: &[(&Mutant, &Patch)],
         is_anchored: bool,
     ) -> Result<(), Failure> {
         let drafts = batch.iter().map(|(mutant, patch)| Draft {
             patch,
             line: is_anchored.then_some(mutant.line),
-            body: comment::body(mutant, commit, is_anchored),
+            body: comment::body(mutant, &markdown::guidance(any, mutant), commit, is_anchored),
         });
         let action =
             match if self.is_dry { Ok(()) } else { self.forge.create(self.request, head, &Vec::from_iter(drafts)) } {
@@ -136,7 +138,7 @@ impl Poster<'_> {
                 Err(Failure::Refused(400 | 422, _)) if is_anchored => {
                     return batch
                         .chunks(batch.len().div_ceil(2))
-                        .try_for_each(|half| self.create(head, commit, half, batch.len() > 1));
+                        .try_for_each(|half| self.create(any, (head, commit), half, batch.len() > 1));
                 }
                 Err(other) => return Err(other),
             };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use xeric_base::text::{self, TextError};
 use xeric_base::{LineSet, RepoPath};
 use xeric_change::{Change, ChangedLines, Comparison, Reversal};
-use xeric_parse::{MAX_SOURCE_BYTES, ParseError};
+use xeric_parse::{MAX_SOURCE_BYTES, ParseError, SkipReason};
 use xeric_trial::SourceFile;
 
 use super::{Scope, unsupported};
@@ -41,6 +41,19 @@ pub struct ChangedFiles<'s> {
     pub others: usize,
     pub base: Option<String>,
     pub reversals: BTreeMap<RepoPath, Reversal>,
+}
+
+impl ChangedFiles<'_> {
+    /// Whether the change has tests. In Rust, tests may be in the file of what they test.
+    pub(super) fn has_tests(&self) -> bool {
+        let adds_a_test = |file: &ChangedFile<'_>| {
+            let ChangedLines::Only(numbers) = &file.lines else { return false };
+            let mut lines = file.source.split(|byte| *byte == b'\n').zip(1..);
+            lines.any(|(line, number)| numbers.contains(&number) && line.trim_ascii().ends_with(b"test]"))
+        };
+        self.skipped.iter().any(|file| file.reason == SkipReason::Test.to_string())
+            || self.sources.iter().any(adds_a_test)
+    }
 }
 
 pub fn changed_files<'s>(

@@ -1,6 +1,5 @@
 //! The folder that keeps each mutant's test output, for the last run.
 
-use std::collections::HashSet;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -15,8 +14,8 @@ pub fn folder(project: &Project) -> PathBuf {
     project.path(STATE_FOLDER).join("logs")
 }
 
-/// Removes the logs of earlier runs, except those of the mutants in `keep`.
-pub fn clear(project: &Project, keep: &HashSet<MutantId>) -> Result<(), Error> {
+/// Removes the logs of earlier runs, except those of the mutants that are kept.
+pub fn clear(project: &Project, is_kept: impl Fn(MutantId) -> bool) -> Result<(), Error> {
     // The store makes git ignore the state folder.
     Store::create(&project.path(STATE_FOLDER))?;
     let folder = &folder(project);
@@ -24,7 +23,7 @@ pub fn clear(project: &Project, keep: &HashSet<MutantId>) -> Result<(), Error> {
         std::fs::create_dir_all(folder)?;
         for entry in folder.read_dir()? {
             let path = entry?.path();
-            if mutant_of(&path).is_some_and(|mutant| !keep.contains(&mutant)) {
+            if mutant_of(&path).is_some_and(|mutant| !is_kept(mutant)) {
                 match std::fs::remove_file(path) {
                     // Another shard in the same tree may have been quicker.
                     Err(cause) if cause.kind() != ErrorKind::NotFound => return Err(cause),

@@ -9,8 +9,9 @@ use globset::GlobSet;
 use xeric_base::RepoPath;
 use xeric_trial::{GivenCommands, Limits};
 
+use super::named::NamedMutant;
 use crate::select::{Shard, Strategy};
-use crate::settings::SuiteSettings;
+use crate::settings::{SuiteSettings, Values};
 use crate::team::Team;
 use crate::{Error, Project, surface};
 
@@ -24,6 +25,18 @@ pub enum Scope {
         bytes: Vec<u8>,
     },
     All,
+}
+
+impl Scope {
+    pub(super) const STAGED: &str = "what is staged";
+
+    /// The lines that are staged. Also returns the files that have other changes too.
+    pub fn staged(project: &Project) -> Result<(Self, Vec<RepoPath>), Error> {
+        let no_git =
+            || Error::usage("nothing can be staged outside a git repository", "choose lines with --diff or --all");
+        let staged = project.tree.git().ok_or_else(no_git)?.staged()?;
+        Ok((Self::Diff { name: Self::STAGED.to_owned(), bytes: staged.diff }, staged.partly))
+    }
 }
 
 /// The choice of lines and mutants.
@@ -123,12 +136,28 @@ pub struct RunOptions {
     pub is_thorough: bool,
     /// How long those may take. `None` leaves it to the settings.
     pub extra_time: Option<Duration>,
+    /// With any, just these are tested, whatever the choice says of lines and mutants.
+    pub only: Vec<NamedMutant>,
+    /// `None` leaves it to the settings.
+    pub values: Option<Values>,
+    /// Without, no survivor is confirmed or shown. That is enough to see which are killed.
+    pub shows_findings: bool,
 }
 
 impl RunOptions {
     /// Everything else is left to the project's settings.
     pub fn new(choice: Choice, testing: Testing) -> Self {
-        Self { choice, testing, test_args: None, skip_failing_tests: None, is_thorough: false, extra_time: None }
+        Self {
+            choice,
+            testing,
+            test_args: None,
+            skip_failing_tests: None,
+            is_thorough: false,
+            extra_time: None,
+            only: Vec::new(),
+            values: None,
+            shows_findings: true,
+        }
     }
 }
 

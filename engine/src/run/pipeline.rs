@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::time::Instant;
 
-use xeric_base::RepoPath;
+use xeric_base::{RepoPath, Status};
 use xeric_trial::{Event, Need, SourceFile, Suite, Suites, TrialError};
 
 use super::lab::{Observer, in_lab};
@@ -13,10 +13,13 @@ use super::session::{Next, Session};
 use super::suites::plan_suites;
 use super::uncovered::unchecked_warning;
 use super::warnings::Inbox;
-use super::{Choice, RunOptions, Testing};
+use super::{Choice, NamedMutant, RunOptions, Scope, Testing};
+use crate::feedback::{Feedback, Label, killed_among};
+use crate::open_findings::OpenFindings;
 use crate::propose::MutantId;
-use crate::report::{FullReport, Mutant, Report, Skipped};
+use crate::report::{FullReport, Funnel, Mutant, Report, Skipped, counted};
 use crate::select::Strategy;
+use crate::settings::Values;
 use crate::submission::Submission;
 use crate::{Error, Project, Snapshot};
 
@@ -75,12 +78,37 @@ pub fn run_with(
     options: &RunOptions,
     observer: &Observer<'_>,
 ) -> Result<RunOutcome, Error> {
-    let RunOptions { choice, testing, .. } = options;
-    let started = Instant::now();
-    let mut plan = Plan::new(project, snapshot, choice)?;
-    plan.others = Some(if options.is_thorough { Need::Spare } else { Need::Reserve });
-    let plan = &plan;
-    let (mut files, mut skipped) = plan.parse_all()?;
+    let (choice, started) = (&options.choice, Instant::now());
+    let mut named = options.only.clone();
+    if named.is_empty() {
+        let mut plan = Plan::new(project, snapshot, choice)?;
+        plan.others = Some(if options.is_thorough { Need::Spare } else { Need::Reserve });
+        let parsed = plan.parse_all()?;
+        let has_only_tests = plan.files.has_tests() && !parsed.0.iter().any(|file| plan.needs_tests(file));
+        if has_only_tests && !matches!(choice.scope, Scope::All) {
+            let mut feedback = Feedback::without_sources(project)?;
+            choice.team.iter().for_each(|team| feedback.merge(team.votes()));
+            named = NamedMutant::open(project, snapshot, &feedback)?;
+        }
+        if named.is_empty() {
+            return run_plan(project, &plan, parsed, options, observer, started);
+        }
+        tracing::info!("the change has only tests, so they are tried on {}", counted(named.len(), "open finding"));
+    }
+    let choice = Choice { strategy: Strategy::All, suppress: false, ..choice.clone() };
+    let options = &RunOptions { choice, is_thorough: false, ..options.clone() };
+    let plan = &Plan::for_named(project, snapshot, &options.choice, named)?;
+    run_plan(project, plan, plan.parse_all()?, options, observer, started)
+}
+
+fn run_plan(
+    project: &Project,
+    plan: &Plan<'_>,
+    (mut files, mut skipped): (Vec<ParsedFile<'_>>, Vec<Skipped>),
+    options: &RunOptions,
+    observer: &Observer<'_>,
+    started: Instant,
+) -> Result<RunOutcome, Error> {
     let finding_time = started.elapsed();
 
     let to_test: Vec<SourceFile> =
@@ -108,14 +136,43 @@ pub fn run_with(
 
     let is_required = |(_, prospect): &(&MutantId, &Prospect)| prospect.need == Need::Required;
     let choices = chosen.prospects.iter().filter(is_required).map(|(id, _)| *id).collect();
-    let mut full = reporting::of_run(plan, chosen, &tested, testing.findings_per_file);
-    let page = record(project, options, &choices, &mut full);
+    let mut full = reporting::of_run(plan, chosen, &tested, options.testing.findings_per_file);
+    if let Err(error) = follow_findings(project, plan, &mut full) {
+        full.report.warnings.push(format!("these findings are not kept as open: {error}"));
+    }
+    let page = record(project, options, values_of(project, options)?, &choices, &mut full);
     full.report.warnings.extend(reporting::server_warning(plan));
     if !suites.is_empty() {
         let (total, finding) = (started.elapsed().as_secs_f64(), finding_time.as_secs_f64());
         tracing::info!("the run took {total:.1} s, of which {finding:.1} s went to finding the mutants");
     }
     Ok(RunOutcome { report: full, failure: tested.failure, page })
+}
+
+fn values_of(project: &Project, options: &RunOptions) -> Result<Values, Error> {
+    Ok(options.values.unwrap_or(project.settings.extended()?.values))
+}
+
+/// Says in a report which earlier findings it has fixed, and keeps its own as open. The store must not have the run yet.
+fn follow_findings(project: &Project, plan: &Plan<'_>, full: &mut FullReport) -> Result<(), Error> {
+    let Funnel { killed, survived, .. } = full.report.funnel;
+    if killed + survived == 0 {
+        return Ok(());
+    }
+    let open = OpenFindings::load(project);
+    let kills = full.report.mutants.iter().filter(|own| matches!(own.status, Status::Killed | Status::Timeout));
+    let is_to_fix = |id: &MutantId| plan.guide.label(*id) == Some(Label::PleaseFix);
+    let kills = Vec::from_iter(kills.map(|mutant| mutant.id));
+    let fixed_before = killed_among(plan.guide.store(), kills.iter().copied().filter(is_to_fix))?;
+    let was_open = |id: &MutantId| open.get(*id).is_some() || is_to_fix(id) && !fixed_before.contains(id);
+    full.additions.fixed = kills.into_iter().filter(was_open).collect();
+    full.additions.fixed.sort();
+
+    let Choice { paths, shard, .. } = plan.choice;
+    let is_whole = plan.named.is_empty() && shard.is_none() && !full.report.partial;
+    open.update(project, full, |file| {
+        is_whole && (paths.is_empty() || paths.iter().any(|path| file.relative_to(path).is_some()))
+    })
 }
 
 /// If the tests cannot be run, the mutants are still chosen, so that the report can list them as pending.
@@ -138,6 +195,10 @@ fn choose_and_test(
         if plan.asks_type_checker(files)? {
             lab.ask_type_checkers();
         }
+        if values_of(project, options)? != Values::Off {
+            lab.record_values();
+        }
+        session.shows_findings = options.shows_findings;
         extra_time.into_iter().for_each(|time| lab.give_spares(time));
         let mut coverage = session.coverage(lab, plan, files);
         loop {
@@ -169,6 +230,7 @@ fn choose_and_test(
 fn record(
     project: &Project,
     options: &RunOptions,
+    values: Values,
     choices: &HashSet<MutantId>,
     full: &mut FullReport,
 ) -> Option<String> {
@@ -182,7 +244,7 @@ fn record(
     let picks = full.report.mutants.iter().filter(stays).map(|mutant| mutant.id).collect();
     let strategy =
         if options.is_thorough { "thorough".to_owned() } else { format!("{:?}", choice.strategy).to_lowercase() };
-    let submission = Submission::of(full, strategy, choice.seed, &picks)?;
+    let submission = Submission::of(&full.for_others(values), strategy, choice.seed, &picks)?;
     let page = choice.team.as_ref().and_then(|team| team.submit(&submission));
     // The report is worth more than the record of it.
     if let Err(error) = submission.keep(project) {

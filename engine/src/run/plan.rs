@@ -11,6 +11,7 @@ use xeric_trial::{Coverage, Need};
 
 use super::Choice;
 use super::files::{ChangedFile, ChangedFiles, changed_files};
+use super::named::{NamedMutant, files_of};
 use crate::feedback::{Evidence, Exhibit, Feedback, Label};
 use crate::propose::{self, Candidate, Draft, Input, MutantId, Proposed, Suppression};
 use crate::report::{File, Funnel, Mutant, Narrowed, Skipped, Suppressed};
@@ -29,7 +30,9 @@ pub struct Plan<'a> {
     pub warnings: Vec<String>,
     /// What becomes of the mutants that are left on a line that has its choice. With `None`, they are not kept.
     pub others: Option<Need>,
-    guide: Arc<Guide>,
+    /// With any, they are the only candidates.
+    pub named: Vec<NamedMutant>,
+    pub guide: Arc<Guide>,
 }
 
 /// A file that is parsed and has its candidates. None is chosen yet, since that depends on coverage.
@@ -85,7 +88,31 @@ enum Purpose {
 
 impl<'a> Plan<'a> {
     pub fn new(project: &Project, snapshot: &'a Snapshot, choice: &'a Choice) -> Result<Self, Error> {
-        let files = changed_files(project, snapshot, &choice.scope, &choice.paths)?;
+        Self::for_files(
+            project,
+            snapshot,
+            choice,
+            changed_files(project, snapshot, &choice.scope, &choice.paths)?,
+            Vec::new(),
+        )
+    }
+
+    pub fn for_named(
+        project: &Project,
+        snapshot: &'a Snapshot,
+        choice: &'a Choice,
+        named: Vec<NamedMutant>,
+    ) -> Result<Self, Error> {
+        Self::for_files(project, snapshot, choice, files_of(snapshot, &named), named)
+    }
+
+    fn for_files(
+        project: &Project,
+        snapshot: &'a Snapshot,
+        choice: &'a Choice,
+        files: ChangedFiles<'a>,
+        named: Vec<NamedMutant>,
+    ) -> Result<Self, Error> {
         let mut warnings = Vec::new();
         let mut given_coverage = Coverage::new();
         if !choice.coverage.is_empty() {
@@ -95,11 +122,21 @@ impl<'a> Plan<'a> {
         let mut feedback = Feedback::without_sources(project)?;
         choice.team.iter().for_each(|team| feedback.merge(team.votes()));
         let guide = Guide::of(project, feedback).with_history(choice.team.clone().map(|team| team as _));
-        Ok(Self { given_coverage, warnings, ..Self::of(snapshot, choice, files, Arc::new(guide)) })
+        let guide = if named.is_empty() { guide } else { guide.without_dismissals() };
+        Ok(Self { given_coverage, warnings, named, ..Self::of(snapshot, choice, files, Arc::new(guide)) })
     }
 
     pub fn of(snapshot: &'a Snapshot, choice: &'a Choice, files: ChangedFiles<'a>, guide: Arc<Guide>) -> Self {
-        Self { snapshot, choice, files, guide, given_coverage: Coverage::new(), warnings: Vec::new(), others: None }
+        Self {
+            snapshot,
+            choice,
+            files,
+            guide,
+            given_coverage: Coverage::new(),
+            warnings: Vec::new(),
+            others: None,
+            named: Vec::new(),
+        }
     }
 
     pub fn has_given_coverage(&self) -> bool {
@@ -181,8 +218,15 @@ impl<'a> Plan<'a> {
         if let Some(reason) = language.language(path)?.skips_content(&tree) {
             return Ok(Err(Skipped::by_design(path, reason)));
         }
-        let draft =
+        let mut draft =
             Draft::new(self.snapshot, language, &self.input(file, &tree, None), self.files.reversals.get(path))?;
+        if !self.named.is_empty() {
+            let own = self.named.iter().filter(|named| named.path() == path);
+            draft.candidates =
+                own.map(|named| Candidate { suppressors: Vec::new(), ..named.candidate.clone() }).collect();
+            draft.candidates.sort_by_key(|candidate| (candidate.edit.range.start, candidate.id));
+            draft.candidates.dedup_by_key(|candidate| candidate.id);
+        }
         Ok(Ok(ParsedFile { file, tree, draft }))
     }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use xeric_base::{Status, listing};
-use xeric_trial::{Effort, Item, Need, SuiteSummary, TrialError, Typing};
+use xeric_trial::{Effort, Item, Need, SuiteSummary, TestPlace, TrialError, Typing};
 
 use super::Scope;
 use super::files::ChangedFile;
@@ -12,7 +12,7 @@ use super::plan::{Chosen, Plan};
 use super::unsupported::NO_PLUGIN;
 use crate::feedback::content;
 use crate::propose::MutantId;
-use crate::report::{Additions, FullReport, Funnel, Mutant, Part, Report, VERSION, counted, mark_findings};
+use crate::report::{Additions, FullReport, Funnel, Hint, Mutant, Part, Report, VERSION, counted, mark_findings};
 use crate::select::Shard;
 use crate::surface;
 
@@ -21,6 +21,8 @@ use crate::surface;
 pub struct Tested {
     pub items: HashMap<MutantId, Item>,
     pub weighed: Weighed,
+    /// For each finding, the places of its tests, the nearest first.
+    pub nearest_tests: HashMap<MutantId, Vec<TestPlace>>,
     pub effort: Effort,
     pub suites: Vec<SuiteSummary>,
     pub warnings: Vec<String>,
@@ -42,6 +44,8 @@ pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per
         without_coverage: std::mem::take(&mut chosen.without_coverage),
         details: tested.weighed.details.clone(),
         untried: take_out_untried(&mut chosen, tested),
+        fixed: Vec::new(),
+        is_of_named: !plan.named.is_empty(),
     };
     for mutant in &mut chosen.mutants {
         let Some(Item { verdict, typing, .. }) = tested.items.get(&mutant.id) else { continue };
@@ -67,6 +71,10 @@ pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per
         seen.get(&evidence.case.path).into_iter().for_each(|seen| evidence.set_seen(seen.clone()));
     }
 
+    for mutant in &chosen.mutants {
+        name_tests(mutant, tested, &mut additions);
+    }
+
     let mut report = assemble(plan, chosen, Some(findings_per_file));
     report.warnings.extend_from_slice(&tested.warnings);
     let pending = report.count(Status::Pending);
@@ -80,6 +88,29 @@ pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per
     let partial = pending > 0 || report.mutants.iter().any(is_unconfirmed);
     let report = Report { partial, effort: tested.effort, commit: tested.commit.clone(), ..report };
     FullReport { report, suites: tested.suites.clone(), additions }
+}
+
+/// Gives a mutant its tests, and a finding what those lack. A shard's other survivors may become findings when it is merged.
+fn name_tests(mutant: &Mutant, tested: &Tested, additions: &mut Additions) {
+    const MOST_PLACES: usize = 10;
+    let Some(item) = tested.items.get(&mutant.id) else { return };
+    if item.covered_by.is_empty() && item.killers.is_empty() {
+        return;
+    }
+    let details = additions.details.entry(mutant.id).or_default();
+    (details.covered_by, details.killed_by) = (item.covered_by.clone(), item.killers.clone());
+    if let Some(places) = tested.nearest_tests.get(&mutant.id) {
+        details.covered_by = places.iter().map(|place| place.name.clone()).collect();
+        let mut seen = BTreeSet::new();
+        let each_once = places.iter().filter(|place| place.line.is_none() || seen.insert((&place.path, place.line)));
+        details.nearest_tests = each_once.take(MOST_PLACES).cloned().collect();
+        details.missing = item.missing.as_ref().and_then(Hint::of);
+    }
+    // The list is cut short, and a killer has reached it.
+    let unlisted = Vec::from_iter(item.killers.iter().filter(|name| !item.covered_by.contains(name)).cloned());
+    if !details.covered_by.is_empty() {
+        details.covered_by.splice(..0, unlisted);
+    }
 }
 
 /// Takes out the lines' further mutants that got no verdict. Returns how many of them a thorough run wanted to test.
@@ -164,6 +195,7 @@ fn why_none(plan: &Plan<'_>, report: &Report) -> String {
             (_, Some(base)) => {
                 format!("no line is new against {base}; choose other lines with --base REV or --all")
             }
+            (Scope::Diff { name, .. }, _) if name == Scope::STAGED => "no new line is staged".to_owned(),
             _ => "the diff adds no line".to_owned(),
         }
     } else if changed_lines == 0 {

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
-use xeric_base::{RepoPath, Status};
+use xeric_base::{LineSet, RepoPath, Status};
 use xeric_parse::NodeId;
 use xeric_store::Store;
-use xeric_trial::{BaselineNotes, Coverage, Inputs, Item, Probed, Suite, SuiteSummary, Typing, Verdict};
+use xeric_trial::{BaselineNotes, Coverage, Inputs, Item, Missing, Probed, Suite, SuiteSummary, Typing, Verdict};
 
 use crate::project::STATE_FOLDER;
 use crate::propose::MutantId;
@@ -23,13 +23,16 @@ pub struct Saved {
     /// A hash of those things, xeric's own binary among them.
     pub inputs: Inputs,
     pub baseline: Option<BaselineNotes>,
-    /// The files that coverage was sought for, each with a hash of its changed lines; and what was measured of them.
-    pub measured: BTreeMap<RepoPath, String>,
+    /// The files that coverage was sought for, each with its changed lines unless those are all; and what was measured of them.
+    pub measured: BTreeMap<RepoPath, Option<LineSet>>,
     pub coverage: Coverage,
     pub probed: ProbedNodes,
     pub verdicts: BTreeMap<MutantId, Verdict>,
     /// The tests that noticed each mutant, where that is known.
     pub killers: BTreeMap<MutantId, Vec<String>>,
+    /// The tests that reach each mutant, and what those of a finding lack.
+    pub covered_by: BTreeMap<MutantId, Vec<String>>,
+    pub missing: BTreeMap<MutantId, Missing>,
     /// What the type checker has said of survivors.
     pub typings: BTreeMap<MutantId, Typing>,
     /// The mutants that a thorough run found too dear to test. They stay so, or each run would go on with more of them.
@@ -63,6 +66,8 @@ impl Saved {
         {
             self.verdicts.insert(mutant, verdict.clone());
             self.killers.extend((!item.killers.is_empty()).then(|| (mutant, item.killers.clone())));
+            self.covered_by.extend((!item.covered_by.is_empty()).then(|| (mutant, item.covered_by.clone())));
+            self.missing.extend(item.missing.clone().map(|missing| (mutant, missing)));
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use xeric_base::{RepoPath, Status, listing};
-use xeric_trial::{Coverage, Event, Item, Lab, Need, Suite, Trial, TrialError, Verdict};
+use xeric_trial::{Coverage, Event, Item, Lab, Need, Suite, TestPlace, Trial, TrialError, Verdict};
 
 use super::findings::{Weighed, Weighing};
 use super::plan::{Chosen, ParsedFile, Plan};
@@ -33,7 +33,12 @@ pub struct Session<'a> {
     unsettled: BTreeSet<usize>,
     /// It has come as far as testing, so every suite has its coverage.
     has_chosen: bool,
+    /// Its mutants were asked for by name. What is saved of the whole change is worth more than theirs, and stays.
+    is_of_named: bool,
+    pub shows_findings: bool,
     weighed: Weighed,
+    /// For each finding, the places of its tests.
+    nearest_tests: HashMap<MutantId, Vec<TestPlace>>,
     /// Those that are not saved with a suite.
     warnings: Vec<String>,
 }
@@ -76,7 +81,10 @@ impl<'a> Session<'a> {
             planned: HashSet::new(),
             unsettled: BTreeSet::new(),
             has_chosen: false,
+            is_of_named: false,
+            shows_findings: true,
             weighed: Weighed::default(),
+            nearest_tests: HashMap::new(),
             warnings: Vec::new(),
         }
     }
@@ -89,11 +97,12 @@ impl<'a> Session<'a> {
         files: &[ParsedFile<'_>],
     ) -> Result<Coverage, TrialError> {
         let mut coverage = plan.given_coverage.clone();
+        self.is_of_named = !plan.named.is_empty();
         for state in &mut self.states {
             let suite = state.suite;
             let mut find = || {
                 if !plan.has_given_coverage() {
-                    coverage.extend(state.measure(lab, files)?);
+                    coverage.extend(state.measure(lab, files, self.is_of_named)?);
                 }
                 state.correct(lab, files, &mut coverage, !plan.has_given_coverage())
             };
@@ -143,7 +152,7 @@ impl<'a> Session<'a> {
         // Once shards are merged, some of a shard's findings turn out to be of another's gaps, and make room for more.
         let cap = self.testing.findings_per_file;
         let cap = if plan.choice.shard.is_some() { cap.saturating_mul(2).saturating_add(1) } else { cap };
-        let limit = cap.saturating_mul(chosen.funnel.files);
+        let limit = if self.shows_findings { cap.saturating_mul(chosen.funnel.files) } else { 0 };
         lab.confirm_up_to(limit);
         // The thorough selection is made for its findings, and the others for their verdicts.
         if plan.others == Some(Need::Spare) {
@@ -164,6 +173,10 @@ impl<'a> Session<'a> {
             }
         }
         self.weighed = weighing.weigh(&pending, &items)?;
+        self.find_tests(
+            lab,
+            shown(&items).into_iter().filter_map(|at| Some((*pending.get(at)?, &trials[at], &items[at]))),
+        );
 
         self.sort_warnings(&untested);
         for (mutant, item) in pending.iter().zip(items) {
@@ -215,13 +228,14 @@ impl<'a> Session<'a> {
             }
         }
         // Verdicts of flaky tests are not saved.
-        if self.testing.reuses && lab.is_steady && self.has_chosen {
+        if self.testing.reuses && lab.is_steady && self.has_chosen && !self.is_of_named {
             self.save();
         }
         self.warnings.iter().for_each(|warning| add_once(&mut warnings, warning));
         Tested {
             items: self.items,
             weighed: self.weighed,
+            nearest_tests: self.nearest_tests,
             effort: lab.effort,
             suites: join_suites(self.states.into_iter().flat_map(|state| state.saved.summaries)),
             warnings,
@@ -235,11 +249,22 @@ impl<'a> Session<'a> {
         if pending.is_empty() {
             return;
         }
-        if has_work && let Err(error) = logs::clear(self.project, &reused.iter().map(|mutant| mutant.id).collect()) {
+        let reused = HashSet::<_>::from_iter(reused.iter().map(|mutant| mutant.id));
+        let is_kept = |id| reused.contains(&id) || self.is_of_named && pending.iter().all(|mutant| mutant.id != id);
+        if has_work && let Err(error) = logs::clear(self.project, is_kept) {
             self.warnings.push(format!("the output of the tests is not kept: {error}"));
             return;
         }
         lab.keep_output(logs::folder(self.project), pending.iter().map(|mutant| mutant.id.to_string()).collect());
+    }
+
+    fn find_tests<'m>(&mut self, lab: &Lab<'_>, findings: impl Iterator<Item = (&'m Mutant, &'m Trial<'m>, &'m Item)>) {
+        let mut finders = HashMap::new();
+        for (mutant, trial, item) in findings.filter(|(.., item)| !item.covered_by.is_empty()) {
+            let Some(own) = self.suite_of(mutant) else { continue };
+            let finder = finders.entry(own).or_insert_with(|| lab.test_finder(&self.suites[own]));
+            self.nearest_tests.insert(mutant.id, finder.nearest_first(trial, &item.covered_by));
+        }
     }
 
     /// The place in `suites` of the one that tests a mutant.
@@ -297,6 +322,8 @@ impl<'a> Session<'a> {
             if let Some(saved) = saved.filter(|_| need != Need::Reserve || !settled_lines.contains(&(path, line))) {
                 item.verdict = saved.verdicts.get(id).cloned().unwrap_or(item.verdict);
                 item.killers = saved.killers.get(id).cloned().unwrap_or_default();
+                item.covered_by = saved.covered_by.get(id).cloned().unwrap_or_default();
+                item.missing = saved.missing.get(id).cloned();
                 state.iter().flat_map(|state| &state.edited).for_each(|edited| edited.inform(*id, &mut item));
                 let has_survived = item.has_passed_the_rest || item.verdict.status == Status::Survived;
                 item.typing = saved.typings.get(id).filter(|_| has_survived).cloned();

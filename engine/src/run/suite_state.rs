@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use xeric_base::RepoPath;
+use xeric_change::ChangedLines;
 use xeric_trial::{Coverage, Focus, Inputs, Lab, Suite, Trial, TrialError};
 
 use super::edited_tests::EditedTests;
@@ -57,21 +57,35 @@ impl<'a> SuiteState<'a> {
         *self = Self::new(self.suite, self.saved.inputs.clone(), None);
     }
 
-    /// The coverage of its files, which is measured unless it is saved.
-    pub fn measure(&mut self, lab: &mut Lab<'_>, files: &[ParsedFile<'_>]) -> Result<Coverage, TrialError> {
+    /// The coverage of its files, which is measured unless it is saved. A run that saves nothing `takes_part`: it can carry over
+    /// what was measured for more lines than it has.
+    pub fn measure(
+        &mut self,
+        lab: &mut Lab<'_>,
+        files: &[ParsedFile<'_>],
+        takes_part: bool,
+    ) -> Result<Coverage, TrialError> {
         let files = Vec::from_iter(files.iter().filter(|parsed| self.suite.file(&parsed.file.path).is_some()));
-        let lines_of =
-            |parsed: &ParsedFile<'_>| blake3::hash(format!("{:?}", parsed.file.lines).as_bytes()).to_string();
-        let wanted: BTreeMap<RepoPath, String> =
-            files.iter().map(|own| (own.file.path.clone(), lines_of(own))).collect();
-        if let Some(outdated) = self.outdated.take().filter(|outdated| outdated.measured == wanted)
+        let lines_of = |parsed: &ParsedFile<'_>| match &parsed.file.lines {
+            ChangedLines::All => None,
+            ChangedLines::Only(lines) => Some(lines.clone()),
+        };
+        let wanted = BTreeMap::from_iter(files.iter().map(|own| (own.file.path.clone(), lines_of(own))));
+        let has_all = |saved: &Saved| {
+            wanted.iter().all(|(path, lines)| match (saved.measured.get(path), lines) {
+                (Some(Some(measured)), Some(lines)) if takes_part => measured.is_superset(lines),
+                (Some(None), _) if takes_part => true,
+                (measured, _) => measured == Some(lines),
+            })
+        };
+        if let Some(outdated) = self.outdated.take().filter(|own| own.measured == wanted || takes_part && has_all(own))
             && let Some((saved, edited)) =
                 EditedTests::carry_over(lab, self.suite, outdated, &self.saved.inputs, &focus_on(&files))?
         {
             (self.saved, self.edited) = (saved, Some(edited));
         }
         let saved = &mut self.saved;
-        if wanted.iter().any(|(path, lines)| saved.measured.get(path) != Some(lines)) {
+        if !has_all(saved) {
             saved.coverage.extend(lab.measure_change(self.suite, &focus_on(&files))?);
             saved.measured.extend(wanted.clone());
         }

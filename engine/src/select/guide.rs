@@ -101,6 +101,16 @@ impl Guide {
         Self { prior, ..self }
     }
 
+    /// For mutants that are asked for by name, and are tested whatever was answered.
+    pub(crate) fn without_dismissals(mut self) -> Self {
+        self.labels.retain(|_, label| *label != Label::NotUseful);
+        self
+    }
+
+    pub(crate) fn store(&self) -> Option<&Store> {
+        self.store.as_ref()
+    }
+
     fn recall(&self, question: &Question) -> Result<Recalled, Error> {
         let is_empty = question.buckets.is_empty() && question.lines.is_empty();
         let shared = self.shared.as_ref().filter(|_| !is_empty).and_then(|shared| shared.recall(question));

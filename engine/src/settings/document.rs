@@ -9,7 +9,7 @@ use serde::Deserialize;
 use xeric_trial::RunnerName;
 
 use super::strategy::Select;
-use super::values::{RuleSettings, Seconds, ShellWords, one_or_many};
+use super::values::{RuleSettings, Seconds, ShellWords, Values, one_or_many};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "settings, as `key: value` lines")]
@@ -34,6 +34,7 @@ pub struct Document {
     pub retries: Option<u32>,
     pub budget: Option<Seconds>,
     pub extra_time: Option<Seconds>,
+    pub values: Values,
     pub plain: bool,
     pub no_cache: bool,
     pub jobs: Option<NonZeroUsize>,

@@ -6,6 +6,7 @@ use xeric_trial::RunnerName;
 
 use super::document::{Document, SuiteEntry};
 use super::strategy::Select;
+use super::values::Values;
 
 /// What [`Settings::extended`](super::Settings::extended) gives. Later releases add their keys here.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -15,6 +16,7 @@ pub struct ExtendedSettings {
     pub select: Option<Select>,
     /// How long the thorough selection may spend on the lines' further mutants. By default it follows the tests' time.
     pub extra_time: Option<Duration>,
+    pub values: Values,
     /// Added to the test runner's own arguments.
     pub test_args: Vec<String>,
     /// The test runner to use. By default it is detected.
@@ -42,6 +44,7 @@ impl ExtendedSettings {
         Self {
             select: document.select,
             extra_time: document.extra_time.map(|seconds| seconds.0),
+            values: document.values,
             test_args: document.test_args.unwrap_or_default().words,
             runner: document.runner,
             skip_failing_tests: document.skip_failing_tests,

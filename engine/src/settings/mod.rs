@@ -17,7 +17,7 @@ use self::document::{Document, SuiteEntry};
 pub use self::extended::{ExtendedSettings, ExtendedSuiteSettings};
 pub(crate) use self::patterns::PathPatterns;
 use self::strategy::{Select, Strategy};
-pub use self::values::{RuleSettings, Seconds, ShellWords};
+pub use self::values::{RuleSettings, Seconds, ShellWords, Values};
 use crate::{Error, yaml};
 
 pub const FILE_NAME: &str = "xeric.yaml";

@@ -102,3 +102,17 @@ impl<'de> Deserialize<'de> for ShellWords {
         input.deserialize_any(Visitor)
     }
 }
+
+/// Whether xeric records values to say what a finding's tests lack, and where it may show them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Values {
+    /// Record none, which spares their runs of the tests
+    Off,
+    /// Show them in text and JSON, in the editor and to an agent
+    #[default]
+    Local,
+    /// Also in review comments, in the other formats, and on the server
+    Shared,
+}

@@ -27,6 +27,8 @@ pub struct Watcher {
     home: PathBuf,
     system: Option<RecommendedWatcher>,
     folders: BTreeSet<PathBuf>,
+    /// Folders to watch besides those of rules, plugins and settings.
+    others: BTreeSet<PathBuf>,
     is_polling: bool,
     hints: Receiver<()>,
     /// Keeps the channel open when there is no system watcher.
@@ -47,9 +49,24 @@ impl Watcher {
             }
         });
         let (home, folders) = (project.path(""), BTreeSet::new());
-        let mut watcher = Self { home, system: system.ok(), folders, is_polling: false, hints, _sender: sender };
+        let mut watcher = Self {
+            home,
+            system: system.ok(),
+            folders,
+            others: BTreeSet::new(),
+            is_polling: false,
+            hints,
+            _sender: sender,
+        };
         watcher.follow();
         watcher
+    }
+
+    pub(crate) fn also_follow(&mut self, folders: BTreeSet<PathBuf>) {
+        if folders != self.others {
+            self.others = folders;
+            self.follow();
+        }
     }
 
     /// Returns when it is time to reload.
@@ -67,8 +84,10 @@ impl Watcher {
         let below = walks.into_iter().flatten().flatten().map(walkdir::DirEntry::into_path);
         let real =
             below.chain([self.home.clone(), self.home.join(".xeric")]).filter_map(|path| path.canonicalize().ok());
-        let folders: BTreeSet<PathBuf> =
-            real.map(|path| if path.is_dir() { path } else { path.with_file_name("") }).collect();
+        let folders: BTreeSet<PathBuf> = real
+            .map(|path| if path.is_dir() { path } else { path.with_file_name("") })
+            .chain(self.others.clone())
+            .collect();
 
         self.is_polling = self.system.is_none();
         if let Some(system) = &mut self.system {

@@ -33,6 +33,12 @@ pub struct Row {
     pub productivity: Option<f64>,
 }
 
+/// How many of the please-fix findings that [`Stats`] counts a test has killed since.
+pub fn fixed(feedback: &Feedback) -> Result<usize, Error> {
+    let is_of_a_finding = |id: &_| feedback.label(*id).is_some_and(|own| own.votes.iter().any(|vote| !vote.audit));
+    Ok(feedback.fixed()?.into_iter().filter(is_of_a_finding).count())
+}
+
 impl Stats {
     /// Labels from audits are left out: they are of mutants that no reviewer would have seen.
     pub fn of(feedback: &Feedback) -> Result<Self, Error> {

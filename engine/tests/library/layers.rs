@@ -26,6 +26,7 @@ const ENGINE_LAYERS: &[&str] = &[
     "surface",
     "report",
     "submission",
+    "open_findings",
     "team",
     "review",
     "stats",
@@ -34,6 +35,9 @@ const ENGINE_LAYERS: &[&str] = &[
     "conformance",
     "doctor",
     "serve",
+    "fixing",
+    "lsp",
+    "mcp",
     "lib",
 ];
 

@@ -55,6 +55,28 @@ impl Review {
 const POST: &str = "review post report.json";
 
 #[test]
+fn a_comment_has_the_finding_s_tests_and_its_values_only_if_they_are_shared() {
+    Review::on_both(|review| {
+        let mut report: serde_json::Value = serde_json::from_str(&review.job.read("report.json")).unwrap();
+        for mutant in report["mutants"].as_array_mut().unwrap() {
+            mutant["missing"] =
+                serde_json::json!({"kind": "input", "text": "hunter2\n```\n/close", "summary": "a case"});
+            mutant["nearest_tests"] = serde_json::json!([{"name": "test_bill", "path": "check.py", "line": 3}]);
+        }
+        review.job.write("report.json", report.to_string());
+        for (settings, hint) in [("values: local", "a case"), ("values: shared", "hunter2 ``` /close")] {
+            review.job.write("xeric.yaml", settings);
+            review.xeric(POST).exits(0);
+            let body = std::mem::take(&mut review.forge.state().comments).remove(0).body;
+            assert!(
+                body.contains(&format!("text\nAn input is missing: {hint}\nReached by check.py:3 test_bill\n")),
+                "{body}"
+            );
+        }
+    });
+}
+
+#[test]
 fn each_finding_is_posted_once_and_marked_when_a_test_kills_it() {
     Review::on_both(|review| {
         review.xeric(&format!("{POST} --dry-run")).exits(0).prints("would post 4 comments");

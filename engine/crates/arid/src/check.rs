@@ -15,6 +15,11 @@ use crate::syntax::{
 /// The one pattern that asks about the tests.
 pub const UNCOVERED: &str = "uncovered";
 
+/// The words by which a pattern asks for a fact.
+pub fn fact_names() -> impl Iterator<Item = &'static str> {
+    [UNCOVERED].into_iter().chain(Fact::names()).chain(LateFact::names())
+}
+
 type Holes = BTreeSet<String>;
 
 struct Checker<'a> {
@@ -173,7 +178,7 @@ impl Checker<'_> {
             None if Link::from_word(name).is_some() => format!("say what to look for there, as in `{name} named(…)`"),
             Some(_) => format!("that is a list of names: write `named(@{name})`"),
             None => {
-                let built_in = Role::names().chain([UNCOVERED]).chain(Fact::names()).chain(LateFact::names());
+                let built_in = Role::names().chain(fact_names());
                 let built_in = built_in.chain(Relation::WORDS.iter().chain(Link::WORDS).copied());
                 let known: Vec<&str> = built_in.map(|word| -> &str { word }).chain(self.defined(false)).collect();
                 match closest(name, known) {

@@ -72,6 +72,12 @@ impl Git {
         self.run_aside(&arguments, aside)
     }
 
+    /// What one of git's commands for diffs gives. Its name is the first of the arguments.
+    pub(crate) fn patch(&self, arguments: &[&str]) -> Result<Vec<u8>, ChangeError> {
+        let (name, rest) = arguments.split_at(1);
+        self.run(&[name, &PATCH, rest, &["--"]].concat())
+    }
+
     /// Those that have one parent, the latest first. The oldest of a shallow clone has none.
     pub fn latest_commits(&self, count: usize) -> Result<Vec<String>, ChangeError> {
         let Some(head) = self.commit("HEAD") else { return Ok(Vec::new()) };
@@ -164,7 +170,7 @@ impl Git {
         self.files(&["ls-files", "-z", "--cached", "--others", "--exclude-standard"])
     }
 
-    fn files(&self, arguments: &[&str]) -> Result<Vec<RepoPath>, ChangeError> {
+    pub(crate) fn files(&self, arguments: &[&str]) -> Result<Vec<RepoPath>, ChangeError> {
         let output = self.run(arguments)?;
         let names = output.split(|byte| *byte == 0).filter(|name| !name.is_empty());
         Ok(names.map(|name| RepoPath::new(&String::from_utf8_lossy(name))).collect::<Result<_, _>>()?)

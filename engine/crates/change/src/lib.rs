@@ -6,6 +6,7 @@ mod error;
 mod fit;
 mod git;
 mod reversal;
+mod staged;
 mod walk;
 
 use std::collections::BTreeMap;
@@ -15,6 +16,7 @@ pub use diff::added_lines;
 pub use error::ChangeError;
 pub use git::Git;
 pub use reversal::Reversal;
+pub use staged::Staged;
 pub use walk::is_installed_packages;
 use xeric_base::{LineSet, RepoPath};
 

@@ -80,6 +80,11 @@ impl History<'_> {
         self.one("SELECT mutant FROM picks WHERE line = ?", line, |row| row.get(0).map(unsigned))
     }
 
+    /// As it was given to [`Store::add_run`].
+    pub fn last_status(&self, mutant: u64) -> Option<String> {
+        self.one("SELECT last_status FROM mutants WHERE id = ?", mutant, |row| row.get(0))
+    }
+
     /// A failure is kept for [`Store::history`] to report.
     fn one<T>(&self, query: &str, key: u64, read: impl FnOnce(&rusqlite::Row<'_>) -> rusqlite::Result<T>) -> Option<T> {
         let found = self.0.prepare_cached(query).and_then(|mut query| query.query_row([signed(key)], read).optional());

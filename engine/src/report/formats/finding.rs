@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::report::file::{Place, Places};
-use crate::report::{Mutant, Report};
+use crate::report::{AnyReport, Mutant, Report, guidance};
 
 /// Each finding with its start and end, where its source is at hand.
 pub fn placed(report: &Report) -> Vec<(&Mutant, Option<(Place, Place)>)> {
@@ -14,6 +14,7 @@ pub fn placed(report: &Report) -> Vec<(&Mutant, Option<(Place, Place)>)> {
     report.findings().map(|mutant| (mutant, span(mutant))).collect()
 }
 
-pub fn message(mutant: &Mutant) -> String {
-    format!("{} To answer: {}", mutant.sentence(), mutant.how_to_answer())
+pub fn message(any: &impl AnyReport, mutant: &Mutant) -> String {
+    let sentences = [vec![mutant.sentence()], guidance::sentences(any, mutant)].concat();
+    format!("{} To answer: {}", sentences.join(" "), mutant.how_to_answer())
 }

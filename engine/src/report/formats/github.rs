@@ -3,7 +3,7 @@
 use xeric_base::Problem;
 
 use super::finding::{message, placed};
-use crate::report::{Report, counted};
+use crate::report::{AnyReport, counted, guidance};
 
 /// Of each severity, in one step.
 const MOST_SHOWN: usize = 10;
@@ -30,7 +30,8 @@ pub fn problem(problem: &Problem) -> String {
 }
 
 /// Past GitHub's limit on warnings, findings become notices; and the last of those says how many more there are.
-pub fn findings(report: &Report) -> String {
+pub fn findings(any: &impl AnyReport) -> String {
+    let report = any.report();
     let (all, mut text) = (placed(report), String::new());
     let shown = if all.len() > 2 * MOST_SHOWN { 2 * MOST_SHOWN - 1 } else { all.len() };
     for (number, (mutant, span)) in all[..shown].iter().enumerate() {
@@ -44,7 +45,7 @@ pub fn findings(report: &Report) -> String {
             mutant.end_line,
             columns.unwrap_or_default(),
             escape_property(&format!("xeric {}", mutant.operator)),
-            escape_message(&message(mutant)),
+            escape_message(&message(any, mutant)),
         );
     }
     if shown < all.len() {
@@ -52,6 +53,14 @@ pub fn findings(report: &Report) -> String {
             "::notice title=xeric::{} not shown here; --format markdown has all\n",
             counted(all.len() - shown, "more finding")
         );
+    }
+    // Notices are for these only while the findings leave some.
+    let ranges =
+        report.files.iter().flat_map(|file| guidance::uncovered_ranges(file).into_iter().map(|own| (&file.path, own)));
+    for (path, (first, last)) in ranges.take((2 * MOST_SHOWN).saturating_sub(all.len()).min(MOST_SHOWN)) {
+        let (path, lines) =
+            (escape_property(path.as_str()), if first == last { "this changed line" } else { "these changed lines" });
+        text += &format!("::notice file={path},line={first},endLine={last},title=xeric::No test runs {lines}.\n");
     }
     text
 }

@@ -3,13 +3,14 @@
 use serde_json::{Value, json};
 
 use super::finding::message;
-use crate::report::{Mutant, Report};
+use crate::report::{AnyReport, Mutant};
 
 /// GitLab's Code Quality report.
-pub fn gitlab(report: &Report) -> Value {
+pub fn gitlab(any: &impl AnyReport) -> Value {
+    let report = any.report();
     let issue = |mutant: &Mutant| {
         json!({
-            "description": message(mutant),
+            "description": message(any, mutant),
             "check_name": format!("xeric/{}", mutant.operator),
             "fingerprint": mutant.id,
             "severity": "minor",

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::report::text::{self, Palette, printable};
-use crate::report::{AnyReport, Mutant, counted};
+use crate::report::{AnyReport, Mutant, counted, guidance};
 
 /// A step summary of GitHub holds 1 MiB.
 const MOST_BYTES: usize = 900_000;
@@ -32,17 +32,43 @@ pub fn finding(mutant: &Mutant) -> String {
     format!("{}\n\n{fence}diff\n{diff}{fence}\n", mutant.sentence_with(inline))
 }
 
+/// What helps with a fix, if anything does. It has names and values from the change, so it is in a fence too.
+pub(crate) fn guidance(any: &impl AnyReport, finding: &Mutant) -> String {
+    let Some(details) = any.details(finding) else { return String::new() };
+    let tests = guidance::nearest_tests(details).into_iter().enumerate();
+    let tests = tests.map(|(place, test)| format!("{:10} {test}", if place == 0 { "Reached by" } else { "" }));
+    let lines = details.missing.iter().map(|hint| text::one_line(&hint.sentence(), 600)).chain(tests);
+    let text = String::from_iter(lines.map(|line| line + "\n"));
+    let fence = fence(&text, 3);
+    if text.is_empty() { text } else { format!("\n{fence}text\n{text}{fence}\n") }
+}
+
+fn list(heading: &str, entries: impl Iterator<Item = String>, out: &mut String) -> std::fmt::Result {
+    let entries = String::from_iter(entries.map(|entry| format!("- {entry}\n")));
+    if entries.is_empty() { Ok(()) } else { write!(out, "\n{heading}\n\n{entries}") }
+}
+
 pub fn report(any: &impl AnyReport, out: &mut String) -> std::fmt::Result {
     let report = any.report();
     writeln!(out, "### xeric: {}\n", counted(report.funnel.shown, "finding"))?;
     text::funnel(any, &Palette::new(false), out)?;
+    let fixed = |mutant: &Mutant| {
+        format!(
+            "{}, {}",
+            inline(&format!("{}:{}", mutant.path, mutant.line)),
+            inline(&guidance::killed(any.details(mutant)))
+        )
+    };
+    list("Fixed:", guidance::fixed(any).map(fixed), out)?;
+    list("No test runs these changed lines:", guidance::uncovered_places(any).iter().map(|place| inline(place)), out)?;
     for (number, mutant) in any.ranked_findings().into_iter().enumerate() {
         if out.len() > MOST_BYTES {
             return writeln!(out, "\n… and {} more.", report.funnel.shown - number);
         }
         let place = inline(&format!("{}:{}", mutant.path, mutant.line));
         let same_gap = text::same_gap(any, mutant).map(|lines| format!("\n{lines}\n")).unwrap_or_default();
-        writeln!(out, "\n#### {place}\n\n{}{same_gap}\nTo answer: `{}`", finding(mutant), mutant.how_to_answer())?;
+        let (finding, guidance) = (finding(mutant), guidance(any, mutant));
+        writeln!(out, "\n#### {place}\n\n{finding}{same_gap}{guidance}\nTo answer: `{}`", mutant.how_to_answer())?;
     }
     report.warnings.iter().try_for_each(|warning| writeln!(out, "\nWarning: {}", inline(warning)))
 }

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
+use xeric_trial::TestPlace;
 
 use super::finding::{message, placed};
-use crate::report::Report;
+use crate::report::AnyReport;
 
 const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 const HELP: &str = "The tests run this code, and pass with it changed. Add a test that fails with the change, or simplify the \
@@ -29,7 +30,17 @@ fn rule(operator: &str) -> Value {
     })
 }
 
-pub fn sarif(report: &Report) -> Value {
+fn related_location(test: &TestPlace, id: usize) -> Option<Value> {
+    let uri = utf8_percent_encode(test.path.as_ref()?.as_str(), IN_PATH).to_string();
+    Some(json!({
+        "id": id,
+        "message": {"text": test.short_name().replace('[', "\\[").replace(']', "\\]")},
+        "physicalLocation": {"artifactLocation": {"uri": uri, "uriBaseId": "%SRCROOT%"}, "region": {"startLine": test.line?}},
+    }))
+}
+
+pub fn sarif(any: &impl AnyReport) -> Value {
+    let report = any.report();
     let operators = BTreeSet::from_iter(report.findings().map(|mutant| mutant.operator.as_str()));
     let results = placed(report).into_iter().map(|(mutant, span)| {
         // An alert shows on a pull request only if all its lines are in the diff, and only the first surely is.
@@ -41,14 +52,20 @@ pub fn sarif(report: &Report) -> Value {
             }
         }
         let uri = utf8_percent_encode(mutant.path.as_str(), IN_PATH).to_string();
-        json!({
+        let mut result = json!({
             "ruleId": mutant.operator,
             "level": "warning",
             // Brackets would make a link.
-            "message": {"text": message(mutant).replace('[', "\\[").replace(']', "\\]")},
+            "message": {"text": message(any, mutant).replace('[', "\\[").replace(']', "\\]")},
             "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri, "uriBaseId": "%SRCROOT%"}, "region": region}}],
             "partialFingerprints": {"primaryLocationLineHash": format!("{}:1", mutant.id)},
-        })
+        });
+        let tests = any.details(mutant).into_iter().flat_map(|details| &details.nearest_tests);
+        let related = Vec::from_iter(tests.zip(1..).filter_map(|(test, id)| related_location(test, id)));
+        if !related.is_empty() {
+            result["relatedLocations"] = related.into();
+        }
+        result
     });
     let driver = json!({"name": "xeric", "version": env!("CARGO_PKG_VERSION"), "rules": Value::from_iter(operators.into_iter().map(rule))});
     json!({

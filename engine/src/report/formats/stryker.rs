@@ -1,9 +1,11 @@
 //! The report that mutation-testing-elements and the Stryker dashboard show.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde_json::{Map, Value, json};
 use xeric_base::{Status, text};
 
-use crate::report::{File, Report};
+use crate::report::{AnyReport, File};
 
 fn status(status: Status) -> &'static str {
     match status {
@@ -17,8 +19,26 @@ fn status(status: Status) -> &'static str {
     }
 }
 
-fn file(report: &Report, file: &File) -> Value {
-    let places = file.places();
+/// A test's name is its id too. Each file of tests has those that a mutant names, as far as their files are known.
+fn test_files(any: &impl AnyReport) -> Value {
+    let all = || any.additions().details.values();
+    let places = BTreeMap::from_iter(all().flat_map(|own| &own.nearest_tests).map(|test| (&test.name, test)));
+    let mut files: BTreeMap<&str, Vec<Value>> = BTreeMap::new();
+    for name in BTreeSet::from_iter(all().flat_map(|own| own.covered_by.iter().chain(&own.killed_by))) {
+        let (place, mut test) = (places.get(name), json!({"id": name, "name": name}));
+        if let Some(line) = place.and_then(|place| place.line) {
+            test["location"] = json!({"start": {"line": line, "column": 1}});
+        }
+        files
+            .entry(place.and_then(|place| place.path.as_ref()).map_or("", |path| path.as_str()))
+            .or_default()
+            .push(test);
+    }
+    files.into_iter().map(|(path, tests)| (path, json!({"tests": tests}))).collect()
+}
+
+fn file(any: &impl AnyReport, file: &File) -> Value {
+    let (report, places) = (any.report(), file.places());
     let at = |offset| places.at(offset).map(|place| json!({"line": place.line, "column": place.utf16}));
     let location = |start, end| Some(json!({"start": at(start)?, "end": at(end)?}));
     let tested = report.mutants.iter().map(|mutant| (mutant, status(mutant.status), mutant.reason.as_deref()));
@@ -33,6 +53,10 @@ fn file(report: &Report, file: &File) -> Value {
                 "status": status,
             });
             reason.into_iter().for_each(|reason| entry["statusReason"] = reason.into());
+            let tests = any.details(mutant).map(|own| [("coveredBy", &own.covered_by), ("killedBy", &own.killed_by)]);
+            for (key, names) in tests.into_iter().flatten().filter(|(_, names)| !names.is_empty()) {
+                entry[key] = json!(names);
+            }
             Some(entry)
         },
     );
@@ -50,11 +74,13 @@ fn file(report: &Report, file: &File) -> Value {
     json!({"language": file.language, "source": source.trim_start_matches('\u{feff}'), "mutants": Value::from_iter(mutants.chain(arid))})
 }
 
-pub fn stryker(report: &Report) -> Value {
+pub fn stryker(any: &impl AnyReport) -> Value {
+    let report = any.report();
     json!({
         "schemaVersion": "2",
         "thresholds": {"high": 80, "low": 60},
         "framework": {"name": "xeric", "version": env!("CARGO_PKG_VERSION")},
-        "files": Map::from_iter(report.files.iter().map(|own| (own.path.to_string(), file(report, own)))),
+        "files": Map::from_iter(report.files.iter().map(|own| (own.path.to_string(), file(any, own)))),
+        "testFiles": test_files(any),
     })
 }
