@@ -1,6 +1,6 @@
 //! Waits for a file of the project to be saved.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::SystemTime;
 
 use xeric_base::RepoPath;
@@ -11,10 +11,10 @@ use crate::snapshot::Watcher;
 use crate::{Error, Project, Snapshot};
 
 /// What has been saved.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Saved {
-    OnlyTests,
+    OnlyTests(Vec<RepoPath>),
     Other,
 }
 
@@ -45,21 +45,37 @@ impl TreeWatcher {
         };
         let earlier = std::mem::replace(&mut self.stamps, paths.into_iter().filter_map(stamp).collect());
         self.watcher.also_follow(self.stamps.keys().map(|path| path.under(root).with_file_name("")).collect());
-        let paths = earlier.keys().chain(self.stamps.keys());
-        Ok(paths.filter(|path| earlier.get(path) != self.stamps.get(path)).cloned().collect())
+        let paths = BTreeSet::from_iter(earlier.keys().chain(self.stamps.keys()));
+        Ok(paths.into_iter().filter(|path| earlier.get(path) != self.stamps.get(path)).cloned().collect())
     }
 
-    /// Returns at once if something was saved since the last call.
-    pub fn wait(&mut self, project: &Project, snapshot: &Snapshot, interrupt: &Interrupt) -> Result<Saved, Error> {
+    /// What has been saved since the last call of this or of [`TreeWatcher::wait`], if anything.
+    pub fn saved(&mut self, project: &Project, snapshot: &Snapshot) -> Result<Option<Saved>, Error> {
         let is_test = |path: &RepoPath| {
             let language = snapshot.language_of(path).and_then(|language| language.language(path).ok());
             language.is_some_and(|language| language.skips_path(path.as_str()) == Some(SkipReason::Test))
         };
+        Ok(match self.changed(project)? {
+            changed if changed.is_empty() => None,
+            changed if changed.iter().all(is_test) => Some(Saved::OnlyTests(changed)),
+            _ => Some(Saved::Other),
+        })
+    }
+
+    /// The same, but it waits until there is something. It calls `begin` first.
+    pub fn wait(
+        &mut self,
+        project: &Project,
+        snapshot: &Snapshot,
+        interrupt: &Interrupt,
+        begin: fn(),
+    ) -> Result<Saved, Error> {
+        begin();
         loop {
             interrupt.check()?;
-            match &self.changed(project)?[..] {
-                [] => self.watcher.wait(),
-                changed => return Ok(if changed.iter().all(is_test) { Saved::OnlyTests } else { Saved::Other }),
+            match self.saved(project, snapshot)? {
+                Some(saved) => return Ok(saved),
+                None => self.watcher.wait(),
             }
         }
     }

@@ -145,6 +145,12 @@ pub struct RunOptions {
 }
 
 impl RunOptions {
+    /// The same, for mutants that are named: each is tested, whatever the rules say.
+    pub(super) fn for_named(&self) -> Self {
+        let choice = Choice { strategy: Strategy::All, suppress: false, ..self.choice.clone() };
+        Self { choice, is_thorough: false, ..self.clone() }
+    }
+
     /// Everything else is left to the project's settings.
     pub fn new(choice: Choice, testing: Testing) -> Self {
         Self {

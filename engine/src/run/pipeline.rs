@@ -95,8 +95,7 @@ pub fn run_with(
         }
         tracing::info!("the change has only tests, so they are tried on {}", counted(named.len(), "open finding"));
     }
-    let choice = Choice { strategy: Strategy::All, suppress: false, ..choice.clone() };
-    let options = &RunOptions { choice, is_thorough: false, ..options.clone() };
+    let options = &options.for_named();
     let plan = &Plan::for_named(project, snapshot, &options.choice, named)?;
     run_plan(project, plan, plan.parse_all()?, options, observer, started)
 }
@@ -134,19 +133,31 @@ fn run_plan(
     chosen.skipped.extend(skipped);
     chosen.warnings.extend(unchecked.iter().map(|(path, why)| unchecked_warning(&[path.to_string()], why)));
 
-    let is_required = |(_, prospect): &(&MutantId, &Prospect)| prospect.need == Need::Required;
-    let choices = chosen.prospects.iter().filter(is_required).map(|(id, _)| *id).collect();
-    let mut full = reporting::of_run(plan, chosen, &tested, options.testing.findings_per_file);
-    if let Err(error) = follow_findings(project, plan, &mut full) {
-        full.report.warnings.push(format!("these findings are not kept as open: {error}"));
-    }
-    let page = record(project, options, values_of(project, options)?, &choices, &mut full);
-    full.report.warnings.extend(reporting::server_warning(plan));
+    let (full, page) = finish(project, plan, chosen, &tested, options)?;
     if !suites.is_empty() {
         let (total, finding) = (started.elapsed().as_secs_f64(), finding_time.as_secs_f64());
         tracing::info!("the run took {total:.1} s, of which {finding:.1} s went to finding the mutants");
     }
     Ok(RunOutcome { report: full, failure: tested.failure, page })
+}
+
+/// Makes the report, and keeps the run. Also returns the address of its page on the team's server.
+pub(super) fn finish(
+    project: &Project,
+    plan: &Plan<'_>,
+    chosen: Chosen,
+    tested: &Tested,
+    options: &RunOptions,
+) -> Result<(FullReport, Option<String>), Error> {
+    let is_required = |(_, prospect): &(&MutantId, &Prospect)| prospect.need == Need::Required;
+    let choices = chosen.prospects.iter().filter(is_required).map(|(id, _)| *id).collect();
+    let mut full = reporting::of_run(plan, chosen, tested, options.testing.findings_per_file);
+    if let Err(error) = follow_findings(project, plan, &mut full) {
+        full.report.warnings.push(format!("these findings are not kept as open: {error}"));
+    }
+    let page = record(project, options, values_of(project, options)?, &choices, &mut full);
+    full.report.warnings.extend(reporting::server_warning(plan));
+    Ok((full, page))
 }
 
 fn values_of(project: &Project, options: &RunOptions) -> Result<Values, Error> {

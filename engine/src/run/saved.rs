@@ -33,6 +33,8 @@ pub struct Saved {
     /// The tests that reach each mutant, and what those of a finding lack.
     pub covered_by: BTreeMap<MutantId, Vec<String>>,
     pub missing: BTreeMap<MutantId, Missing>,
+    /// Of the survivors that cannot be confirmed with the first group.
+    pub confirming_groups: BTreeMap<MutantId, usize>,
     /// What the type checker has said of survivors.
     pub typings: BTreeMap<MutantId, Typing>,
     /// The mutants that a thorough run found too dear to test. They stay so, or each run would go on with more of them.
@@ -67,6 +69,8 @@ impl Saved {
             self.verdicts.insert(mutant, verdict.clone());
             self.killers.extend((!item.killers.is_empty()).then(|| (mutant, item.killers.clone())));
             self.covered_by.extend((!item.covered_by.is_empty()).then(|| (mutant, item.covered_by.clone())));
+            self.confirming_groups.remove(&mutant);
+            self.confirming_groups.extend((item.confirming_group > 0).then_some((mutant, item.confirming_group)));
             self.missing.extend(item.missing.clone().map(|missing| (mutant, missing)));
         }
     }

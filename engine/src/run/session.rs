@@ -323,6 +323,7 @@ impl<'a> Session<'a> {
                 item.verdict = saved.verdicts.get(id).cloned().unwrap_or(item.verdict);
                 item.killers = saved.killers.get(id).cloned().unwrap_or_default();
                 item.covered_by = saved.covered_by.get(id).cloned().unwrap_or_default();
+                item.confirming_group = saved.confirming_groups.get(id).copied().unwrap_or(0);
                 item.missing = saved.missing.get(id).cloned();
                 state.iter().flat_map(|state| &state.edited).for_each(|edited| edited.inform(*id, &mut item));
                 let has_survived = item.has_passed_the_rest || item.verdict.status == Status::Survived;

@@ -1,9 +1,4 @@
-//! `xeric show`, `--mutant`, `--watch`, and findings that are fixed.
-
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
-use std::sync::mpsc;
-use std::time::Duration;
+//! `xeric show`, `--mutant`, and findings that are fixed.
 
 use serde_json::json;
 
@@ -95,46 +90,4 @@ fn the_findings_of_a_store_from_before_open_findings_were_kept_are_open() {
     std::fs::remove_file(project.root().join(".xeric/state/findings.json")).unwrap();
     project.write("test_more.py", BOUNDARY_TEST);
     assert_eq!(project.report("run", &[]).0["fixed"], json!([id]));
-}
-
-/// It is ended even if the test fails.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-    }
-}
-
-#[test]
-fn a_watch_outlives_a_broken_test_and_says_when_a_saved_one_fixes_a_finding() {
-    let (project, id) = shop_with_finding();
-    let (reader, writer) = std::io::pipe().unwrap();
-    let mut command = project.prepare("run --all --watch", &[]);
-    let mut watch =
-        Running(command.stdin(Stdio::null()).stderr(writer.try_clone().unwrap()).stdout(writer).spawn().unwrap());
-    let (sender, lines) = mpsc::channel();
-    std::thread::spawn(move || {
-        BufReader::new(reader).lines().map_while(Result::ok).try_for_each(|line| sender.send(line))
-    });
-    // The limit is only against a hang.
-    let next_turn = || {
-        let lines = std::iter::from_fn(|| Some(lines.recv_timeout(Duration::from_secs(120)).unwrap()));
-        Vec::from_iter(lines.take_while(|line| !line.starts_with("Watching"))).join("\n")
-    };
-    assert!(next_turn().contains(&id));
-    let turns = [
-        ("def test(:\n", "error:"),
-        ("def test():\n    pass\n", "1 finding still open"),
-        (BOUNDARY_TEST, "Fixed: shop.py:2"),
-    ];
-    for (test, said) in turns {
-        project.save("test_more.py", test);
-        let turn = next_turn();
-        assert!(turn.contains(said), "{turn}");
-    }
-    project.save("shop.py", PYTHON.replace("50", "55"));
-    assert!(next_turn().contains("total >= 55"));
-    project.shell(&format!("kill -s INT {}", watch.0.id()));
-    assert_eq!(watch.0.wait().unwrap().code(), Some(130));
 }

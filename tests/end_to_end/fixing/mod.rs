@@ -4,6 +4,7 @@ mod checking;
 mod clients;
 mod missing;
 mod staged;
+mod watch;
 
 use serde_json::Value;
 

@@ -3,6 +3,7 @@
 use super::effort;
 use crate::faults::shops::{self, ALL};
 use crate::project::Project;
+use crate::toolchains::jvm;
 
 #[test]
 fn a_survivor_that_a_test_notices_without_running_it_is_not_shown() {
@@ -155,9 +156,19 @@ public class ShopTest {{
         log.path()
     );
     let project = shops::java(source, &test);
+    // An older one cannot be told to leave tests out.
+    project.write("pom.xml", jvm::with_surefire(jvm::POM, "3.2.5"));
     assert_eq!(effort(&project.report(&format!("{ALL} --jobs 1"), &[]), "confirmed"), 3);
     // One for coverage, one for `a` and `c`, and one for `b`.
-    assert_eq!(std::fs::read_to_string(log).unwrap().lines().filter(|loader| *loader != "xeric.Loader").count(), 3);
+    let whole_runs =
+        || std::fs::read_to_string(&log).unwrap().lines().filter(|loader| *loader != "xeric.Loader").count();
+    assert_eq!(whole_runs(), 3);
+
+    // The fast path now has only the new test, and could not part them again.
+    let new_test = "package shop;\npublic class NewTest { @org.junit.Test public void runs() {} }\n";
+    project.write("src/test/java/shop/NewTest.java", new_test);
+    assert_eq!(effort(&project.report(&format!("{ALL} --jobs 1"), &[]), "confirmed"), 3);
+    assert_eq!(whole_runs(), 5);
 }
 
 #[test]

@@ -22,7 +22,8 @@ mod workspace;
 
 pub use error::{RedBaseline, TrialError};
 pub use lab::{
-    BaselineNotes, Effort, Event, Inputs, Item, Lab, Limits, Need, Probed, SuiteSummary, TestFinder, TestPlace, Typing,
+    BaselineNotes, Effort, Event, Inputs, Item, Lab, Limits, Need, Probed, Retry, SuiteSummary, TestFinder, TestPlace,
+    Typing,
 };
 pub use platform::Interrupt;
 pub use runner::probes::Probe;

@@ -13,8 +13,9 @@ const MOST_CALLS = 700
  * The recorder for one load of a module.
  * @param {string} ordersFile
  * @param {ErrorConstructor} OwnError The module's own, whose stacks the test runner maps to the source.
+ * @param {string} version Tells the versions of the module apart, in case a runner has kept an earlier one.
  */
-function at(ordersFile, OwnError) {
+function at(ordersFile, OwnError, version) {
   const orders = JSON.parse(readFileSync(ordersFile, 'utf8'))
   const said = new Set()
   /** @type {unknown[][]} */
@@ -92,7 +93,7 @@ function at(ordersFile, OwnError) {
       const text = given ? Array.from(given, (value) => show(value)).join(', ') : '…'
       /** @param {unknown} result @param {boolean} isError */
       function note(result, isError) {
-        const call = { function: name, arguments: text, is_direct: isDirect, ...place, result: show(result), is_error: isError }
+        const call = { function: name, arguments: text, is_direct: isDirect, ...place, result: show(result), is_error: isError, version }
         if (place.file && (isDirect || isExported)) write(`call ${JSON.stringify(call)}`)
         if (isError) throw result
         return result

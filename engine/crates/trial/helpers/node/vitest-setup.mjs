@@ -9,6 +9,10 @@ const { titleOf } = helper('./vitest-hook.cjs')
 
 const isOnFastPath = events.orders.mode === 'capture'
 if (isOnFastPath || events.orders.woven) helper('./switch.cjs').arm(globalThis)
+// A worker that is kept forgets what vitest has loaded, but not what a test has taken with Node's own `require`.
+for (const name of isOnFastPath ? Object.keys(helper.cache) : []) {
+  if (!name.includes('/node_modules/') && !name.endsWith('.node')) Reflect.deleteProperty(helper.cache, name)
+}
 // Some pools give each file a global scope of its own, which the helpers do not share.
 const file = expect.getState().testPath
 if (events.orders.woven) Reflect.get(globalThis, 'xericAt').begin(file ? events.containerOf(file) : null)

@@ -72,7 +72,7 @@ class Collected:
         self.asked = asked
         self.folder = os.getcwd()
         with open(baseline_file, encoding="utf-8") as listing:
-            self.numbers = match(json.load(listing), runner.tests)
+            self.numbers = match([*map(list, runner.tests)] if asked["saves"] else json.load(listing), runner.tests)
         # A fork would lack the other threads, and whatever waits for them would hang.
         self.can_fork = threading.active_count() == 1
         paths: list[str] = asked["swappable"]
@@ -97,7 +97,9 @@ class Collected:
         while True:
             if asked == self.asked:
                 missing = [place for place, number in enumerate(self.numbers) if number is None]
-                answer(outcome="passed", missing=missing, collected=len(self.runner.tests), can_fork=self.can_fork)
+                names = [name for name, _ in self.runner.tests] if asked["saves"] else []
+                count = len(self.runner.tests)
+                answer(outcome="passed", missing=missing, collected=count, can_fork=self.can_fork, names=names)
             elif asked["do"] == "run":
                 self.run(asked)
             else:

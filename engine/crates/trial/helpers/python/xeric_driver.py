@@ -5,7 +5,7 @@ baseline's list, and its mutant is null or has `number`, `path` and `line`. One 
 
 `collect` imports the project's code anew, unless the last request of this kind was the same. `swappable` lists the
 files whose functions may get mutants. `edited` is null or a file that has a plain edit, and `number` tells
-edits apart.
+edits apart. Once `saves` is not 0, the test files have changed: a `run` has places among the tests that are collected.
 """
 
 from __future__ import annotations

@@ -44,6 +44,8 @@ pub struct Item {
     pub covered_by: Vec<String>,
     /// Only a finding has it, and only in a lab that [records values](super::Lab::record_values).
     pub missing: Option<Missing>,
+    /// Survivors that have failed a confirmation together have different numbers here, and are not confirmed together again.
+    pub confirming_group: usize,
 }
 
 impl Item {
@@ -58,6 +60,7 @@ impl Item {
             has_passed_the_rest: false,
             covered_by: Vec::new(),
             missing: None,
+            confirming_group: 0,
         }
     }
 

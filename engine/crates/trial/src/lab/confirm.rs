@@ -24,6 +24,13 @@ struct GroupResult {
     failures: Vec<String>,
 }
 
+/// The groups of survivors that have passed the whole command.
+struct Passed {
+    groups: Vec<Vec<usize>>,
+    /// Those that have passed beside another of their function. They are not yet told of it.
+    crowded: Vec<usize>,
+}
+
 /// The end of a long output may not say which tests failed.
 fn result_of(run: &SuiteRun<'_>) -> String {
     match &run.failures[..] {
@@ -165,10 +172,17 @@ impl Lab<'_> {
         (self.tell)(Event::Confirming(mutants.len()));
         let trials = Vec::from_iter(mutants.iter().map(|mutant| mutant.trial));
         let spacing = if self.with_unseen_runs.is_empty() { Spacing::Statements } else { Spacing::Functions };
-        let groups = deal(&trials, &Vec::from_iter(0..mutants.len()), spacing);
+        let mut places = Vec::from_iter(0..mutants.len());
+        places.sort_by_key(|place| mutants[*place].confirming_group);
+        let known = places.chunk_by(|one, other| mutants[*one].confirming_group == mutants[*other].confirming_group);
+        let groups = Vec::from_iter(known.flat_map(|places| deal(&trials, places, spacing)));
+        let dealt = groups.len();
         let groups = self.part_those_noticed_together(fast_path, mutants, groups, spacing, &[])?;
 
-        let crowded = self.run_groups(suite, fast_path, mutants, groups)?;
+        let Passed { groups, crowded } = self.run_groups(suite, fast_path, mutants, groups)?;
+        for (number, group) in groups.iter().enumerate().filter(|_| groups.len() > dealt) {
+            group.iter().for_each(|place| mutants[*place].confirming_group = number);
+        }
         if mutants.iter().any(|mutant| mutant.life.needs_command()) {
             // The suite may have noticed what the fast path did not. So these must also pass without their neighbours.
             self.run_groups(suite, fast_path, mutants, deal(&trials, &crowded, Spacing::Functions))?;
@@ -180,16 +194,15 @@ impl Lab<'_> {
         if failed.is_empty() { Ok(()) } else { self.test_plainly(suite, &mut failed) }
     }
 
-    /// Gives each group of places in `mutants` a run of the whole command, and splits those that fail. Returns the survivors
-    /// that have passed beside another of their function. Those are not yet told of it.
+    /// Gives each group of places in `mutants` a run of the whole command, and splits those that fail.
     fn run_groups(
         &mut self,
         suite: &Suite,
         fast_path: Option<&UsedFastPath<'_>>,
         mutants: &mut [&mut Mutant<'_>],
         mut groups: Vec<Vec<usize>>,
-    ) -> Result<Vec<usize>, TrialError> {
-        let mut crowded = Vec::new();
+    ) -> Result<Passed, TrialError> {
+        let (mut passed, mut crowded) = (Vec::new(), Vec::new());
         while !groups.is_empty() {
             let terms = self.likely_terms(suite, groups.len());
             let jobs = terms.jobs.min(groups.len());
@@ -197,6 +210,7 @@ impl Lab<'_> {
             let mut results = vec![GroupResult::default(); groups.len()];
             let outcome = self.run_each_once(suite, PlainTerms { jobs, ..terms }, mutants, &groups, &mut results);
             for (group, _) in groups.iter().zip(&results).filter(|(_, result)| result.has_passed) {
+                passed.push(group.clone());
                 for &place in group {
                     let trial = mutants[place].trial;
                     let is_near =
@@ -226,7 +240,7 @@ impl Lab<'_> {
             }
         }
         crowded.sort_unstable();
-        Ok(crowded)
+        Ok(Passed { groups: passed, crowded })
     }
 
     /// `results` says which groups have passed, even if it ends early.

@@ -17,6 +17,14 @@ fn is_held(runner: &dyn Runner, files: &[RepoPath], test: &TestName) -> bool {
     files.iter().any(|file| runner.may_hold(file, &name))
 }
 
+/// For the tests of some files, among all those of a suite.
+pub(super) fn narrowing_to(files: &[RepoPath], runner: &dyn Runner, all: &[TestName]) -> Narrowing {
+    let own = all.iter().filter(|test| is_held(runner, files, test));
+    let containers = BTreeSet::from_iter(own.map(|test| test.container.clone()));
+    let others = all.iter().map(|test| &test.container).filter(|name| !containers.contains(*name));
+    Narrowing { files: files.to_owned(), other_containers: others.cloned().collect(), containers }
+}
+
 fn passed(baseline: &Baseline) -> impl Iterator<Item = &TestName> {
     baseline.results.with_status(TestStatus::Passed).map(|result| &result.test)
 }
@@ -55,7 +63,7 @@ impl Lab<'_> {
         focus: &Focus<'_>,
     ) -> Result<Option<Coverage>, TrialError> {
         let Some((runner, files)) = suite.runner().zip(now.edited_since(earlier)) else { return Ok(None) };
-        let (edited, others): (Vec<_>, Vec<_>) = whole.tests.iter().partition(|test| is_held(runner, &files, test));
+        let edited = Vec::from_iter(whole.tests.iter().filter(|test| is_held(runner, &files, test)));
         let holds_some =
             |file: &RepoPath, tests: &[&TestName]| tests.iter().any(|test| runner.may_hold(file, &test.to_string()));
         if !self.takes_fast_paths()
@@ -65,10 +73,7 @@ impl Lab<'_> {
         {
             return Ok(None);
         }
-        let containers = BTreeSet::from_iter(edited.iter().map(|test| test.container.clone()));
-        let other_containers = others.iter().map(|test| &test.container).filter(|name| !containers.contains(*name));
-        let narrowing =
-            Narrowing { files: files.clone(), other_containers: other_containers.cloned().collect(), containers };
+        let narrowing = narrowing_to(&files, runner, &whole.tests);
         let names = listing(&Vec::from_iter(files.iter().map(RepoPath::to_string)));
         tracing::info!("only tests have changed since the last run, so the mutants meet those of {names}");
         self.narrowed.insert(suite.id(), (narrowing, whole.clone()));

@@ -116,8 +116,11 @@ fn compare_calls(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<
     let (instruments, command_time) = (recording.instruments, recording.record.command_time());
     let mut calls_of = |subject: &Subject<'_, '_>, is_mutated: bool| {
         let Trial { path, node, edit, .. } = *subject.trial;
-        let files = Files::from([(path, instruments.with_calls(path, node.tree(), is_mutated.then_some(edit)))]);
-        recording.run(&files, &subject.tests_for_calls(command_time)).map(|(records, _)| records.calls)
+        let edit = is_mutated.then_some(edit);
+        let files = Files::from([(path, instruments.with_calls(path, node.tree(), edit))]);
+        recording
+            .run(&files, &subject.tests_for_calls(command_time))
+            .map(|(records, _)| values::calls_with(edit, records.calls))
     };
     let open = Vec::from_iter(subjects.iter_mut().filter(|own| own.missing.is_none()));
     let usual = open.iter().map(|subject| calls_of(subject, false)).collect::<Result<Vec<_>, _>>()?;

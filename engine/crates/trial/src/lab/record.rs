@@ -99,6 +99,7 @@ pub struct Mutant<'t> {
     pub first_route: Route,
     pub need: Need,
     pub typing: Option<Typing>,
+    pub confirming_group: usize,
     covered_by: Vec<String>,
     missing: Option<Missing>,
     /// A test of this lab reaches it, so what it is missing may have changed.
@@ -107,7 +108,7 @@ pub struct Mutant<'t> {
 
 impl<'t> Mutant<'t> {
     pub fn new(number: usize, trial: &'t Trial<'t>, item: Item) -> Self {
-        let Item { need, verdict, typing, killers, has_passed_the_rest, covered_by, missing } = item;
+        let Item { need, verdict, typing, killers, has_passed_the_rest, covered_by, missing, confirming_group } = item;
         let mut life = Life::new(trial.path, trial.line(), &verdict).with_killers(killers);
         if has_passed_the_rest {
             life.note_reached();
@@ -121,6 +122,7 @@ impl<'t> Mutant<'t> {
             typing,
             covered_by,
             missing,
+            confirming_group,
             is_newly_reached: false,
         }
     }
@@ -130,6 +132,7 @@ impl<'t> Mutant<'t> {
             killers: self.life.killers().to_owned(),
             covered_by: self.covered_by.clone(),
             missing: self.missing.clone(),
+            confirming_group: self.confirming_group,
             ..Item::new(self.need, self.life.verdict(), self.typing.clone())
         }
     }

@@ -53,6 +53,18 @@ impl<'w, 'a, 'p> FastWorker<'w, 'a, 'p> {
         work(&mut *session, self.worker).inspect(|_| self.session = Some(session))
     }
 
+    /// Brings a file of the copy up to date with the user's. Returns what it had, and what it has now.
+    pub fn take_in(&mut self, file: &RepoPath) -> Result<[Vec<u8>; 2], TrialError> {
+        let path = file.under(self.worker.root());
+        let before = std::fs::read(&path).unwrap_or_default();
+        self.worker.workspace.copy_again(file.as_str().as_ref());
+        self.with_session(|_, _| Ok([before, std::fs::read(&path).unwrap_or_default()]))
+    }
+
+    pub fn survey_again(&mut self, file: &RepoPath) -> Result<Vec<Test>, TrialError> {
+        self.with_session(|session, worker| session.survey_again(worker, file))
+    }
+
     pub fn survey(&mut self, part: usize) -> Result<Vec<Test>, TrialError> {
         self.with_session(|session, worker| session.survey(worker, part))
     }

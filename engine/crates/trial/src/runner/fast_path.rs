@@ -198,6 +198,12 @@ pub trait Session: Send {
 
     fn run(&mut self, worker: &mut Worker<'_>, request: &TestRequest<'_>) -> Result<TestRun, TrialError>;
 
+    /// The tests of a file that has changed in the copy. There are none if
+    /// they cannot be loaded.
+    fn survey_again(&mut self, _worker: &mut Worker<'_>, _file: &RepoPath) -> Result<Vec<Test>, TrialError> {
+        Ok(Vec::new())
+    }
+
     /// Runs tests with some files replaced, and no mutant. It is asked only of a session for [`Purpose::PlainEdits`].
     fn run_edited(
         &mut self,

@@ -205,6 +205,11 @@ pub trait Runner: Send + Sync {
         Ok(())
     }
 
+    /// Whether the sessions of its fast path can [survey a file again](super::Session::survey_again).
+    fn can_stay_alive(&self) -> bool {
+        false
+    }
+
     /// The worker is the first, which ran the baseline.
     fn fast_path<'t>(&'t self, worker: &mut Worker<'_>, context: Context<'t>) -> Result<Offer<'t>, TrialError>;
 

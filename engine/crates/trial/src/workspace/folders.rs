@@ -138,6 +138,11 @@ impl<'a> Workspace<'a> {
         self.copy.renew(relative);
     }
 
+    /// See [`TreeCopy::copy_again`].
+    pub fn copy_again(&mut self, relative: &Path) {
+        self.copy.copy_again(relative);
+    }
+
     pub fn expects_mutants(&self, relative: &Path) -> bool {
         self.copy.is_renewed(relative)
     }

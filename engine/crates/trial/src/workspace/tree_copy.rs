@@ -74,6 +74,14 @@ impl<'a> TreeCopy<'a> {
         }
     }
 
+    /// Has the next reset take a file from its original again, with a later time.
+    pub fn copy_again(&mut self, relative: &Path) {
+        self.times.entry(relative.to_owned()).or_insert(SystemTime::now());
+        self.stamps.remove(relative);
+        self.adopted.remove(relative);
+        self.is_followed = false;
+    }
+
     pub fn is_renewed(&self, relative: &Path) -> bool {
         self.times.contains_key(relative)
     }

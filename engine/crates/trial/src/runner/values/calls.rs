@@ -101,6 +101,7 @@ mod tests {
             file: "test.py".to_owned(),
             line: 1,
             is_direct: true,
+            version: None,
             result: CallResult { text: (*result).to_owned(), is_error: false },
         };
         all.iter().map(call).collect()

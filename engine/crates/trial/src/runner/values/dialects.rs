@@ -100,7 +100,7 @@ impl Dialect {
     }
 
     /// What a file needs near its start, with the place for that; and what it needs at its end.
-    pub fn frame(self, tree: &Tree, setting: &Setting<'_>) -> ((u32, String), String) {
+    pub fn frame(self, tree: &Tree, setting: &Setting<'_>, version: &str) -> ((u32, String), String) {
         let number = setting.file_number;
         let helper = |path: &str| helper_text(path).replace("\"records\"", &json!(setting.records).to_string());
         let first = tree.root().parts().next();
@@ -110,7 +110,7 @@ impl Dialect {
             Self::Ecmascript => {
                 let load = "Function('p', 'return process.getBuiltinModule(\"module\").createRequire(p)(p)')";
                 let (module, orders) = (json!(helper_path(setting.folders, "node/values.cjs")), json!(setting.orders));
-                let make = format!("{load}({module}).at({orders}, globalThis.Error)");
+                let make = format!("{load}({module}).at({orders}, globalThis.Error, '{version}')");
                 let start = first.filter(|node| node.kind() == "hash_bang_line").map_or(0, |node| node.range().end);
                 (
                     (start, "\n// @ts-nocheck\n".to_owned()),

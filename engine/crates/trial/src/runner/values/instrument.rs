@@ -10,7 +10,7 @@ use xeric_parse::{Node, Tree};
 use super::dialects::{Dialect, Setting, Wrapping, is_pure};
 use super::functions::recorded_bodies;
 use super::question::{Comparison, Question};
-use super::records::Records;
+use super::records::{Call, Records};
 use crate::error::{TrialError, at};
 use crate::runner::trial::Trial;
 use crate::runner::worker::Worker;
@@ -48,6 +48,17 @@ fn wrapped(source: &[u8], mut wrappings: Vec<(ByteRange, Wrapping)>, edit: Optio
         done = range.end as usize;
     }
     [&code, &source[done..]].concat()
+}
+
+fn version_with(edit: Option<&Edit>) -> String {
+    format!("{:.8}", blake3::hash(format!("{edit:?}").as_bytes()).to_hex())
+}
+
+/// The calls that were made of a file with this edit, and of no other version of it.
+pub fn calls_with(edit: Option<&Edit>, mut calls: Vec<Call>) -> Vec<Call> {
+    let version = version_with(edit);
+    calls.retain_mut(|call| call.version.take().is_none_or(|own| own == version));
+    calls
 }
 
 impl Instruments {
@@ -148,7 +159,7 @@ fn framed(
     mut wrappings: Vec<(ByteRange, Wrapping)>,
     edit: Option<&Edit>,
 ) -> Vec<u8> {
-    let ((start, header), footer) = dialect.frame(tree, setting);
+    let ((start, header), footer) = dialect.frame(tree, setting, &version_with(edit));
     wrappings.push((ByteRange { start, end: start }, (header, String::new())));
     [wrapped(tree.source(), wrappings, edit), footer.into_bytes()].concat()
 }

@@ -12,7 +12,7 @@ mod question;
 mod records;
 
 pub use calls::{differences, steady, unchanged};
-pub use instrument::Instruments;
+pub use instrument::{Instruments, calls_with};
 pub use missing::{CallResult, InputCase, Missing, UncheckedCall};
 pub use question::Question;
 pub use records::{Call, Records};

@@ -26,6 +26,8 @@ pub struct Call {
     pub file: String,
     pub line: u32,
     pub is_direct: bool,
+    /// Which version of the file was loaded, where a runner could keep an earlier one.
+    pub version: Option<String>,
     #[serde(flatten)]
     pub result: CallResult,
 }

@@ -204,6 +204,10 @@ impl Runner for Node {
         (has_known_runner && commands.build.is_none()).then_some(self)
     }
 
+    fn can_stay_alive(&self) -> bool {
+        true
+    }
+
     fn find_test(&self, source: &str, test: &str) -> Option<usize> {
         test_search::by_title(source, test.split_once(" > ")?.1)
     }

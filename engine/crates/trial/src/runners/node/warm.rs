@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
+use xeric_base::RepoPath;
 
 use super::weaving::DIALECT;
 use crate::error::{TrialError, at, fast_path_failed};
@@ -215,7 +216,11 @@ impl WarmSession<'_> {
         let files = Vec::from_iter(edits.files.keys().map(|path| path.under(worker.root())));
         let earlier = self.edited.replace((edits.version.clone(), files.clone()));
         let Some((_, earlier)) = earlier.filter(|(version, _)| *version != edits.version) else { return Ok(()) };
-        let request = json!({"do": "forget", "files": ([earlier, files].concat())});
+        self.forget(&[earlier, files].concat())
+    }
+
+    fn forget(&mut self, files: &[PathBuf]) -> Result<(), TrialError> {
+        let request = json!({"do": "forget", "files": files});
         for slot in &mut self.drivers {
             if let Some((driver, _)) = slot.as_mut().filter(|(driver, _)| driver.is_alive())
                 && !driver.ask::<Forgotten>(&request, CommandLimits::LEAST_BUILD_TIME)?.has_forgotten
@@ -250,6 +255,15 @@ impl Session for WarmSession<'_> {
             (None, _) => {}
         }
         self.driver(worker, request.tests[0].group)?.run(switch, request)
+    }
+
+    fn survey_again(&mut self, worker: &mut Worker<'_>, file: &RepoPath) -> Result<Vec<Test>, TrialError> {
+        let Some(part) = self.warm.files.iter().position(|own| own.path == file.as_str()) else {
+            return Ok(Vec::new());
+        };
+        self.forget(&[file.under(worker.root())])?;
+        let context = &self.warm.context;
+        self.driver(worker, part)?.survey(file.as_str(), part, 1, context.survey_limit(context.baseline.test_time))
     }
 
     fn run_edited(

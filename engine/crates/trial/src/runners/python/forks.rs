@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use serde::Deserialize;
 use serde_json::{Value, json};
+use xeric_base::RepoPath;
 
 use super::reached::{MOST_FILES, Reached, sites_of};
 use crate::error::{TrialError, at, fast_path_failed};
@@ -57,6 +58,10 @@ impl<'t> Forks<'t> {
     fn sites(&self, mutant: usize) -> Option<Range<Site>> {
         let trial = self.context.trials[mutant];
         Some(sites_of(trial, self.runner.project().files.iter().position(|file| file == trial.path)?))
+    }
+
+    fn all_sites(&self) -> BTreeSet<Site> {
+        (0..self.context.trials.len()).filter_map(|mutant| self.sites(mutant)).flatten().collect()
     }
 
     fn is_among(&self, mutant: usize, sites: &BTreeSet<Site>) -> bool {
@@ -117,7 +122,7 @@ impl FastPath for Forks<'_> {
             false => Held::without_launcher(worker, &self.context)?,
         };
         let groups = held.invocations.iter().map(|_| Group::default()).collect();
-        Ok(Box::new(ForkSession { forks: self, purpose, groups, held }))
+        Ok(Box::new(ForkSession { forks: self, purpose, groups, held, saves: 0 }))
     }
 }
 
@@ -132,6 +137,8 @@ struct Collection {
     /// The number of tests that it has.
     collected: usize,
     can_fork: bool,
+    /// The names of its tests, once those are no longer the baseline's.
+    names: Vec<String>,
 }
 
 /// The drivers for one of the baseline's invocations.
@@ -151,6 +158,8 @@ struct ForkSession<'s> {
     /// Before `held`, so that the drivers end first.
     groups: Vec<Group>,
     held: Held,
+    /// How often a test file has changed. After the first time, a test is known by its place among those that are collected.
+    saves: usize,
 }
 
 impl ForkSession<'_> {
@@ -188,6 +197,11 @@ impl ForkSession<'_> {
         Driver::start(worker, &command.within(self.time_limit(), None))
     }
 
+    fn request_for_unmutated(&self, worker: &Worker<'_>) -> Value {
+        let swappable = Vec::from_iter(self.forks.runner.project().files.iter().map(|file| file.under(worker.root())));
+        json!({"do": "collect", "swappable": swappable, "edited": null, "number": null, "saves": self.saves})
+    }
+
     /// Makes sure that the unmutated code has been collected, and that a driver has it if that can fork. The copy must be
     /// clean.
     fn collect_unmutated(&mut self, worker: &mut Worker<'_>, group: usize) -> Result<(), TrialError> {
@@ -195,12 +209,9 @@ impl ForkSession<'_> {
         if swapping.as_ref().is_some_and(Driver::is_alive) || usual.as_ref().is_some_and(|(usual, _)| !usual.can_fork) {
             return Ok(());
         }
-        let files = &self.forks.runner.project().files;
-        let swappable: Vec<PathBuf> = files.iter().map(|file| file.under(worker.root())).collect();
         let mut driver = self.start(worker, group, "swapping")?;
         let started = Instant::now();
-        let request = json!({"do": "collect", "swappable": swappable, "edited": null, "number": null});
-        let collection: Collection = driver.ask(&request, self.time_limit())?;
+        let collection: Collection = driver.ask(&self.request_for_unmutated(worker), self.time_limit())?;
         if collection.outcome != "passed" {
             let output = format!("{}\n{}", driver.last_output(), collection.message);
             return Err(fast_path_failed("the runner does not collect its tests as it did in the baseline", &output));
@@ -230,7 +241,8 @@ impl ForkSession<'_> {
         };
         let usual = self.groups[number].usual.as_ref();
         let time_limit = usual.map_or(self.time_limit(), |(_, time)| *time * 3 + request.time_limit);
-        let message = json!({"do": "collect", "swappable": [], "edited": edited, "number": version});
+        let message =
+            json!({"do": "collect", "swappable": [], "edited": edited, "number": version, "saves": self.saves});
         let mut run = driver.attempt(&message, time_limit, request.memory_limit)?;
         if run.passed() {
             driver.accept_children();
@@ -258,8 +270,7 @@ impl Session for ForkSession<'_> {
         let set_up = reached.set_up_time(&self.forks.context.baseline.results.invocations[group].id);
         let overhead = set_up + if collection.can_fork { FORKING_TIME } else { *collecting_time };
         // A test during which the tracer was lost may have reached anything.
-        let mutants = 0..self.forks.context.trials.len();
-        let everything = BTreeSet::from_iter(mutants.filter_map(|mutant| self.forks.sites(mutant)).flatten());
+        let everything = self.forks.all_sites();
         let test = |(place, result): (usize, &&TestResult)| Test {
             name: result.test.to_string(),
             selector: json!(place),
@@ -303,6 +314,30 @@ impl Session for ForkSession<'_> {
             }
         }
         self.run_fresh(worker, path, json!(request.mutants), request)
+    }
+
+    /// What the tests now reach is not known, so each may reach any mutant.
+    fn survey_again(&mut self, worker: &mut Worker<'_>, file: &RepoPath) -> Result<Vec<Test>, TrialError> {
+        self.saves += 1;
+        let (request, time_limit) = (self.request_for_unmutated(worker), self.time_limit());
+        let [Group { swapping: Some(driver), fresh, usual: Some((usual, _)) }] = &mut self.groups[..] else {
+            return Ok(Vec::new());
+        };
+        // It may have halted in the middle of the old file.
+        (*fresh, *usual) = (None, driver.ask(&request, time_limit)?);
+        driver.accept_children();
+        let test = |(place, name): (usize, &String)| Test {
+            name: name.clone(),
+            selector: json!(place),
+            group: 0,
+            time: FORKING_TIME,
+            overhead: FORKING_TIME,
+            hits: 0,
+            standing: Standing::Passes,
+            sites: self.forks.all_sites().into_iter().collect(),
+        };
+        let names = usual.names.iter().enumerate().filter(|_| usual.can_fork);
+        Ok(names.filter(|(_, name)| self.forks.runner.may_hold(file, name)).map(test).collect())
     }
 
     fn run_edited(

@@ -211,6 +211,10 @@ impl Runner for Python {
     }
 
     /// pytest names a test by its file, and unittest by its module.
+    fn can_stay_alive(&self) -> bool {
+        true
+    }
+
     fn find_test(&self, source: &str, test: &str) -> Option<usize> {
         let mut names = test.split('[').next()?.rsplit([':', '.']).filter(|name| !name.is_empty());
         let function = names.next()?;
