@@ -7,7 +7,7 @@ use xeric::feedback::Feedback;
 use xeric::report::counted;
 use xeric::report::text::printable;
 use xeric::stats::history::History;
-use xeric::stats::{self, Row, Stats};
+use xeric::stats::{FullStats, Row, Stats};
 use xeric::{Error, Project, Snapshot};
 
 use crate::exit::Exit;
@@ -24,26 +24,18 @@ pub struct Arguments {
     format: Format,
 }
 
-#[derive(serde::Serialize)]
-struct WithFixed<'s> {
-    #[serde(flatten)]
-    stats: &'s Stats,
-    fixed: usize,
-}
-
 pub fn stats(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     if let Some(count) = arguments.history {
         let history = History::of(project, &Snapshot::load(project)?, count.get())?;
         let text = if arguments.format == Format::Json { output::json(&history) } else { history_text(&history) };
         return output::print(&text).map(|()| Exit::Done);
     }
-    let feedback = Feedback::without_sources(project)?;
-    let (stats, fixed) = (Stats::of(&feedback)?, stats::fixed(&feedback)?);
+    let full @ FullStats { stats, fixed, .. } = &FullStats::of(&Feedback::without_sources(project)?)?;
     output::print(&match arguments.format {
-        Format::Json => output::json(&WithFixed { stats: &stats, fixed }),
+        Format::Json => output::json(full),
         Format::Text if stats.operators.is_empty() => "There is no history yet. `xeric run` records it.\n".to_owned(),
-        Format::Text if stats.total.please_fix == 0 => text(&stats),
-        Format::Text => format!("{}\n{}\n", text(&stats), share_fixed(fixed, stats.total.please_fix as usize)),
+        Format::Text if stats.total.please_fix == 0 => text(stats),
+        Format::Text => format!("{}\n{}\n", text(stats), share_fixed(*fixed, stats.total.please_fix as usize)),
     })?;
     Ok(Exit::Done)
 }

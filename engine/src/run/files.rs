@@ -9,6 +9,7 @@ use xeric_change::{Change, ChangedLines, Comparison, Reversal};
 use xeric_parse::{MAX_SOURCE_BYTES, ParseError, SkipReason};
 use xeric_trial::SourceFile;
 
+use super::named::NamedMutant;
 use super::{Scope, unsupported};
 use crate::report::Skipped;
 use crate::snapshot::LoadedLanguage;
@@ -120,4 +121,15 @@ fn compare(project: &Project, snapshot: &Snapshot, scope: &Scope, paths: &[RepoP
     let is_wanted = |file: &RepoPath| paths.is_empty() || paths.iter().any(|path| file.relative_to(path).is_some());
     comparison.change.files.retain(|file, _| is_wanted(file));
     Ok(comparison)
+}
+
+/// The files of some mutants, with their lines as the change.
+pub(super) fn files_of<'s>(snapshot: &'s Snapshot, named: &[NamedMutant]) -> ChangedFiles<'s> {
+    let first_of_each = BTreeMap::from_iter(named.iter().map(|own| (&own.path, &own.source)));
+    let file = |(path, source): (&RepoPath, &Arc<[u8]>)| {
+        let lines = named.iter().filter(|own| own.path == *path).map(|own| own.candidate.line).collect();
+        let language = snapshot.language_of(path)?;
+        Some(ChangedFile { path: path.clone(), lines: ChangedLines::Only(lines), language, source: Arc::clone(source) })
+    };
+    ChangedFiles { sources: first_of_each.into_iter().filter_map(file).collect(), ..ChangedFiles::default() }
 }

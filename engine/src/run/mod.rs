@@ -3,6 +3,7 @@
 mod edited_tests;
 mod files;
 mod findings;
+mod keeping;
 mod lab;
 mod logs;
 mod named;

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use xeric_base::{Operator, RepoPath, text};
 use xeric_change::ChangedLines;
 
-use super::files::{ChangedFile, ChangedFiles};
 use crate::feedback::{Feedback, Label};
 use crate::open_findings::OpenFindings;
 use crate::propose::{self, Candidate, Input, MutantId, Suppression};
@@ -15,8 +14,8 @@ use crate::{Error, Project, Snapshot};
 
 #[derive(Debug, Clone)]
 pub struct NamedMutant {
-    path: RepoPath,
-    source: Arc<[u8]>,
+    pub(super) path: RepoPath,
+    pub(super) source: Arc<[u8]>,
     pub(super) candidate: Candidate,
 }
 
@@ -75,15 +74,4 @@ impl NamedMutant {
     pub fn mutant(&self) -> Mutant {
         Mutant::new(&self.path, &self.source, &self.candidate)
     }
-}
-
-/// The files of some mutants, with their lines as the change.
-pub(super) fn files_of<'s>(snapshot: &'s Snapshot, named: &[NamedMutant]) -> ChangedFiles<'s> {
-    let first_of_each = BTreeMap::from_iter(named.iter().map(|own| (&own.path, &own.source)));
-    let file = |(path, source): (&RepoPath, &Arc<[u8]>)| {
-        let lines = named.iter().filter(|own| own.path == *path).map(|own| own.candidate.line).collect();
-        let language = snapshot.language_of(path)?;
-        Some(ChangedFile { path: path.clone(), lines: ChangedLines::Only(lines), language, source: Arc::clone(source) })
-    };
-    ChangedFiles { sources: first_of_each.into_iter().filter_map(file).collect(), ..ChangedFiles::default() }
 }

@@ -10,8 +10,8 @@ use xeric_parse::Tree;
 use xeric_trial::{Coverage, Need};
 
 use super::Choice;
-use super::files::{ChangedFile, ChangedFiles, changed_files};
-use super::named::{NamedMutant, files_of};
+use super::files::{ChangedFile, ChangedFiles, changed_files, files_of};
+use super::named::NamedMutant;
 use crate::feedback::{Evidence, Exhibit, Feedback, Label};
 use crate::propose::{self, Candidate, Draft, Input, MutantId, Proposed, Suppression};
 use crate::report::{File, Funnel, Mutant, Narrowed, Skipped, Suppressed};

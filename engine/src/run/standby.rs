@@ -6,8 +6,8 @@ use xeric_base::{RepoPath, Status};
 use xeric_trial::{Coverage, Item, Suites, Trial};
 
 use super::RunOptions;
+use super::keeping::finish;
 use super::lab::{Observer, in_lab};
-use super::pipeline::finish;
 use super::plan::{ParsedFile, Plan};
 use super::reporting::Tested;
 use super::saved::Saved;

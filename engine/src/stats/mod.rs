@@ -33,10 +33,21 @@ pub struct Row {
     pub productivity: Option<f64>,
 }
 
-/// How many of the please-fix findings that [`Stats`] counts a test has killed since.
-pub fn fixed(feedback: &Feedback) -> Result<usize, Error> {
-    let is_of_a_finding = |id: &_| feedback.label(*id).is_some_and(|own| own.votes.iter().any(|vote| !vote.audit));
-    Ok(feedback.fixed()?.into_iter().filter(is_of_a_finding).count())
+/// [`Stats`] with the fields that were added after it.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct FullStats {
+    #[serde(flatten)]
+    pub stats: Stats,
+    /// How many of its please-fix findings a test has killed since.
+    pub fixed: usize,
+}
+
+impl FullStats {
+    pub fn of(feedback: &Feedback) -> Result<Self, Error> {
+        let is_of_a_finding = |id: &_| feedback.label(*id).is_some_and(|own| own.votes.iter().any(|vote| !vote.audit));
+        Ok(Self { stats: Stats::of(feedback)?, fixed: feedback.fixed()?.into_iter().filter(is_of_a_finding).count() })
+    }
 }
 
 impl Stats {

@@ -112,7 +112,8 @@ fn the_findings_of_one_function_share_one_build_and_run() {
         "log, _ := os.OpenFile({:?}, os.O_APPEND|os.O_WRONLY, 0); log.Write([]byte{{'0' + byte(edits)}})",
         log.path()
     ));
-    assert_eq!(effort(&project.report(ALL, &[]), "confirmed"), 2);
+    // The code that records values would be counted as edits too.
+    assert_eq!(effort(&project.report(ALL, &["--values=off"]), "confirmed"), 2);
     assert_eq!(std::fs::read_to_string(log).unwrap(), "2");
 }
 
@@ -157,7 +158,7 @@ public class ShopTest {{
     );
     let project = shops::java(source, &test);
     // An older one cannot be told to leave tests out.
-    project.write("pom.xml", jvm::with_surefire(jvm::POM, "3.2.5"));
+    project.write("pom.xml", jvm::with_surefire(jvm::POM, "3.5.4"));
     assert_eq!(effort(&project.report(&format!("{ALL} --jobs 1"), &[]), "confirmed"), 3);
     // One for coverage, one for `a` and `c`, and one for `b`.
     let whole_runs =

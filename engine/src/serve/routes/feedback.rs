@@ -9,7 +9,7 @@ use crate::feedback::{Feedback, Label, Labelled, Vote};
 use crate::report::VERSION;
 use crate::serve::call::{Call, Outcome, Reply};
 use crate::serve::service::Service;
-use crate::stats::Stats;
+use crate::stats::FullStats;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -47,5 +47,5 @@ pub fn import(service: &Service, call: &Call<'_>) -> Outcome {
 }
 
 pub fn stats(service: &Service, _: &Call<'_>) -> Outcome {
-    Ok(Reply::json(&Stats::of(&*service.feedback()?)?))
+    Ok(Reply::json(&FullStats::of(&*service.feedback()?)?))
 }
