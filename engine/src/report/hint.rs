@@ -1,7 +1,7 @@
 //! What a finding's tests lack, in words.
 
 use serde::{Deserialize, Serialize};
-use xeric_trial::{CallResult, InputCase, Missing, UncheckedCall};
+use xeric_trial::{InputCase, Missing, TestCall, Unchecked};
 
 use crate::wording::one_line;
 
@@ -33,27 +33,67 @@ fn code(text: &str) -> String {
     format!("`{}`", console::truncate_str(&escaped, WIDEST, "…"))
 }
 
-/// Both results, from a little before their first difference if they are long.
-fn results(usual: &CallResult, mutated: &CallResult) -> [String; 2] {
-    let common = usual.text.chars().zip(mutated.text.chars()).take_while(|(one, other)| one == other).count();
-    let is_long = [usual, mutated].iter().any(|result| result.text.chars().count() > WIDEST);
+/// Both values, from a little before their first difference if they are long.
+fn around_difference(usual: &str, mutated: &str) -> [String; 2] {
+    let common = usual.chars().zip(mutated.chars()).take_while(|(one, other)| one == other).count();
+    let is_long = [usual, mutated].iter().any(|text| text.chars().count() > WIDEST);
     let skipped = if is_long { common.saturating_sub(LEAD) } else { 0 };
-    [usual, mutated].map(|result| {
-        let text = String::from_iter((skipped > 0).then_some('…').into_iter().chain(result.text.chars().skip(skipped)));
-        format!("{}{}", if result.is_error { "the exception " } else { "" }, code(&text))
+    [usual, mutated].map(|text| {
+        code(&String::from_iter((skipped > 0).then_some('…').into_iter().chain(text.chars().skip(skipped))))
     })
 }
 
-fn of_call(UncheckedCall { test, is_direct, function, arguments, usual, mutated, .. }: &UncheckedCall) -> Hint {
-    let sentence = |call: String, result: &str| match is_direct {
-        true => format!("{} calls {call}, gets {result}, and does not check it.", code(test)),
-        false => format!("{} leads to {call}, which gives {result}, and nothing checks it.", code(test)),
+/// With its arguments, and without.
+fn call_of(TestCall { function, arguments, .. }: &TestCall) -> [String; 2] {
+    [code(&format!("{function}({arguments})")), code(function)]
+}
+
+fn of_call(call: &TestCall, unchecked: &Unchecked) -> Hint {
+    let ([whole, name], test) = (call_of(call), code(&call.test));
+    let gives = if call.is_direct { "gets" } else { "which gives" };
+    let without_values = |outcome: &str| (outcome.to_owned(), outcome.to_owned());
+    let (outcome, summary) = match unchecked {
+        Unchecked::Result { usual, mutated } => {
+            let [before, after] = [usual, mutated].map(|own| if own.is_error { "the exception " } else { "" });
+            let [usual, mutated] = around_difference(&usual.text, &mutated.text);
+            (format!("{gives} {after}{mutated} for {before}{usual}"), format!("{gives} another result"))
+        }
+        Unchecked::State { usual, mutated } => {
+            let [usual, mutated] = around_difference(usual, mutated);
+            (format!("which leaves {mutated} for {usual}"), "which leaves another state".to_owned())
+        }
+        Unchecked::Output => without_values("which prints something else with the mutant"),
+        Unchecked::PrivateState => without_values("which leaves another private state with the mutant"),
     };
-    let [usual, mutated] = results(usual, mutated);
-    Hint {
-        kind: Lack::Assertion,
-        text: sentence(code(&format!("{function}({arguments})")), &format!("{mutated} for {usual}")),
-        summary: sentence(code(function), "another result"),
+    let sentence = |called: &str, outcome: &str| match (call.is_direct, unchecked) {
+        (true, Unchecked::PrivateState) => {
+            format!("{test} calls {called}, {outcome}, and checks nothing that shows it.")
+        }
+        (true, _) => format!("{test} calls {called}, {outcome}, and does not check it."),
+        (false, _) => format!("{test} leads to {called}, {outcome}, and nothing checks it."),
+    };
+    Hint { kind: Lack::Assertion, text: sentence(&whole, &outcome), summary: sentence(&name, &summary) }
+}
+
+fn of_same_calls(nearest: &TestCall, calls: usize) -> Hint {
+    let verb = if nearest.is_direct { "calls" } else { "leads to" };
+    let others = match calls {
+        1 => String::new(),
+        2 => " So does the other call that runs it in the nearest tests.".to_owned(),
+        _ => format!(" So do the {} other calls that run it in the nearest tests.", calls - 1),
+    };
+    let [text, summary] = call_of(nearest).map(|called| {
+        let test = code(&nearest.test);
+        format!("{test} {verb} {called}, which runs this code, and has the same result with the mutant.{others}")
+    });
+    Hint { kind: Lack::Input, text, summary }
+}
+
+fn no_test_has(tests_tried: Option<usize>) -> String {
+    match tests_tried {
+        None => "no test has".to_owned(),
+        Some(1) => "the nearest test does not have".to_owned(),
+        Some(count) => format!("none of the {count} nearest tests has"),
     }
 }
 
@@ -65,17 +105,12 @@ fn conditions(case: &InputCase) -> String {
 }
 
 fn of_input(case: &InputCase) -> Hint {
-    let who = match case.tests_tried {
-        None => "no test has".to_owned(),
-        Some(1) => "the nearest test does not have".to_owned(),
-        Some(count) => format!("none of the {count} nearest tests has"),
-    };
     let nearest = match &case.nearest[..] {
         [] => String::new(),
         [only] => format!("; the nearest is {only}"),
         [others @ .., last] => format!("; the nearest are {} and {last}", others.join(", ")),
     };
-    let lack = format!("{who} {}", conditions(case));
+    let lack = format!("{} {}", no_test_has(case.tests_tried), conditions(case));
     Hint { kind: Lack::Input, text: format!("{lack}{nearest}."), summary: format!("{lack}.") }
 }
 
@@ -89,15 +124,19 @@ fn of_unchecked_input(case: &InputCase) -> Hint {
 impl Hint {
     pub(crate) fn of(missing: &Missing) -> Option<Self> {
         match missing {
-            Missing::Assertion(call) => Some(of_call(call)),
+            Missing::Assertion(call, unchecked) => Some(of_call(call, unchecked)),
             Missing::Input(case) => Some(of_input(case)),
             Missing::AssertionOn(case) => Some(of_unchecked_input(case)),
-            Missing::InputTo { function, calls } => {
-                let calls = if *calls == 1 { "the call".to_owned() } else { format!("each of the {calls} calls") };
-                let text =
-                    format!("{calls} of {} in the nearest tests has the same result with the mutant.", code(function));
+            Missing::InputToExpression { code: expression, tests_tried } => {
+                let who = no_test_has(*tests_tried);
+                let text = format!("{who} one for which the mutant changes the value of {}.", code(expression));
                 Some(Self { kind: Lack::Input, summary: text.clone(), text })
             }
+            Missing::InputToRunIt { tests_tried } => {
+                let text = format!("{} one that runs this part of the line.", no_test_has(*tests_tried));
+                Some(Self { kind: Lack::Input, summary: text.clone(), text })
+            }
+            Missing::InputToCall { nearest, calls } => Some(of_same_calls(nearest, *calls)),
             _ => None,
         }
     }

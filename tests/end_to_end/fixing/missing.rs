@@ -95,6 +95,68 @@ fn a_call_that_never_changes_its_input_lacks_one_that_it_would() {
 }
 
 #[test]
+fn an_expression_whose_value_the_mutant_never_changes_lacks_an_input() {
+    let hint = python_hint("def widest(widths):\n    return max(widths, default=None)\n", "widest([2]) == 2 or 1 / 0");
+    assert_eq!(hint, "no test has one for which the mutant changes the value of `max(widths, default=None)`.");
+}
+
+#[test]
+fn an_assignment_that_never_changes_its_target_lacks_an_input() {
+    let source = "def price(net, total):\n    try: return total\n    finally: net = total\n";
+    assert_eq!(python_hint(source, "price(3, 3) == 3 or 1 / 0"), "no test has `total != net`.");
+}
+
+#[test]
+fn a_body_that_never_runs_on_a_line_that_does_lacks_an_input() {
+    let source = "def order(items, hooks):\n    hooks['key'] = lambda item: item.price < 3\n";
+    let hint = python_hint(source, "order([], hooks := {}) or hooks['key']");
+    assert_eq!(hint, "no test has one that runs this part of the line.");
+}
+
+#[test]
+fn what_a_generator_or_a_coroutine_gives_is_its_result() {
+    let hint = python_hint("def pairs(a):\n    yield 0\n    yield a\n", "pairs(4).__class__ and list(shop.pairs(4))");
+    assert_eq!(hint, "`test_it` calls `pairs(4)`, gets `[0]` for `[0, 4]`, and does not check it.");
+    let source = "import asyncio\nasync def one(a):\n    await asyncio.sleep(0)\n    return a\n";
+    assert!(python_hint(source, "asyncio.run(shop.one(4))").contains("`one(4)`, which gives `None` for `4`"));
+}
+
+#[test]
+fn a_call_with_no_result_is_compared_by_what_it_leaves_and_prints_and_nothing_private_is_shown() {
+    let cart = |body: &str| {
+        let source = format!(
+            "class Cart:\n    count = 0\n    def __init__(self): self.items = []\n    def add(self, item):\n        {body}\n"
+        );
+        python_hint(&source, "Cart().add('tea')").replace("`test_it` calls `Cart.add('tea')`, which ", "")
+    };
+    assert_eq!(
+        cart("self.items.append(item)"),
+        "leaves `Cart(items=[])` for `Cart(items=['tea'])`, and does not check it."
+    );
+    assert_eq!(
+        cart("self._last = item"),
+        "leaves another private state with the mutant, and checks nothing that shows it."
+    );
+    assert_eq!(cart("print(item)"), "prints something else with the mutant, and does not check it.");
+}
+
+#[test]
+fn a_difference_that_reaches_no_result_names_a_call_to_vary() {
+    let python = "def is_long(name):\n    return len(_tidy(name)) > 9\ndef _tidy(name):\n    try: return name + ''\n    finally: name = name.strip()\n";
+    let same = "which runs this code, and has the same result with the mutant.";
+    let hint = python_hint(python, "is_long(' a') or shop.is_long(' b')");
+    assert_eq!(
+        hint,
+        format!("`test_it` calls `is_long(' a')`, {same} So does the other call that runs it in the nearest tests.")
+    );
+
+    let source = "exports.isLong = function (name) {\n  name = name.trim()\n  return name.length > 9\n}\n";
+    let test = "it('short', () => {\n  require('assert').equal(require('../shop').isLong(' a'), false)\n})\n";
+    let hints = hints(&shops::node("mocha", source, test));
+    assert_eq!(hints[0], (2, format!("`short` calls `isLong(\" a\")`, {same}")));
+}
+
+#[test]
 fn values_stay_out_of_what_others_see_unless_they_are_shared() {
     let project = shops::python(shops::PYTHON, shops::PYTHON_TEST);
     let has_values = |text: &str| {

@@ -27,7 +27,7 @@ pub use lab::{
 };
 pub use platform::Interrupt;
 pub use runner::probes::Probe;
-pub use runner::values::{CallResult, InputCase, Missing, UncheckedCall};
+pub use runner::values::{CallResult, InputCase, Missing, TestCall, Unchecked};
 pub use runner::{
     Coverage, Focus, GivenCommands, MAX_REPORT_BYTES, RunnerName, SourceFile, Suite, SuiteId, SuiteOptions, Suites,
     Trial,

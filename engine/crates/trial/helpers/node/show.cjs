@@ -26,6 +26,8 @@ function showNested(value, depth) {
   if (types.isMap(value)) return `Map {${joined([...value], ([key, item]) => `${inner(key)} => ${inner(item)}`)}}`
   const all = Object.entries(Object.getOwnPropertyDescriptors(value))
   const properties = all.filter(([key, own]) => own.enumerable && 'value' in own && !key.startsWith('_'))
+  // No test runner's equality goes by their order.
+  properties.sort(([one], [other]) => (one < other ? -1 : 1))
   const kind = Object.getPrototypeOf(value)?.constructor?.name
   return `${kind && kind !== 'Object' ? `${kind} ` : ''}{${joined(properties, ([key, own]) => `${key}: ${inner(own.value)}`)}}`
 }

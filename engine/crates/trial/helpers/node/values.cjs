@@ -4,10 +4,14 @@
 const { appendFileSync, readFileSync } = require('fs')
 const path = require('path')
 const { types } = require('util')
+const { digest, isOpaque } = require('./digest.cjs')
 const { show } = require('./show.cjs')
 
 // For each load of a module: of its outermost calls, and of the calls within those.
 const MOST_CALLS = 700
+// For each load of a module: of the calls whose state is read, and of the values of one expression.
+const MOST_STATES = 300
+const MOST_VALUES = 5000
 
 /**
  * The recorder for one load of a module.
@@ -22,7 +26,10 @@ function at(ordersFile, OwnError, version) {
   const lefts = []
   /** For each probe and each side of equality, the least distance so far. */
   const nearest = new Map()
-  const counts = { outermost: 0, inner: 0 }
+  /** `marks` is how often the mutant's own code has run. */
+  const counts = { outermost: 0, inner: 0, marks: 0, states: 0 }
+  /** For each probe, how many values it has had. @type {number[]} */
+  const values = []
   /** The test of the outermost call that is running, if any is. @type {{file?: string, line?: number} | null} */
   let running = null
 
@@ -32,6 +39,11 @@ function at(ordersFile, OwnError, version) {
   function writeOnce(line) {
     if (!said.has(line)) write(line)
     said.add(line)
+  }
+
+  function mark() {
+    counts.marks += 1
+    writeOnce('ran')
   }
 
   /** The outermost place in a test file, and whether that file has made the call itself. */
@@ -48,16 +60,42 @@ function at(ordersFile, OwnError, version) {
     return { place: inTests[inTests.length - 1] ?? {}, isDirect: inTests.length > 0 && inTests[0] === frames[1] }
   }
 
+  /** @param {unknown} result @param {unknown[]} held A call's object and arguments. */
+  function stateAfter(result, held) {
+    counts.states += 1
+    if (counts.states > MOST_STATES) return {}
+    const changeable = held.find((own) => own !== null && typeof own === 'object')
+    return { state: changeable ? show(changeable) : null, digest: isOpaque(result) ? null : digest([result, held]) }
+  }
+
   return {
     /** @template T @param {number} probe @param {T} value */
     truth(probe, value) {
       writeOnce(`truth ${probe} ${Boolean(value)}`)
       return value
     },
-    /** Only values that cannot change in place tell. @template T @param {number} probe @param {T} value @param {unknown} other */
-    differs(probe, value, other) {
-      const isPlain = [value, other].every((own) => own !== Object(own))
-      writeOnce(isPlain ? `truth ${probe} ${!Object.is(value, other)}` : `other ${probe}`)
+    /** Only values that cannot change in place tell. @template T @param {number} probe @param {T} value @param {() => unknown} readOther */
+    differs(probe, value, readOther) {
+      try {
+        const other = readOther()
+        const isPlain = [value, other].every((own) => own !== Object(own))
+        writeOnce(isPlain ? `truth ${probe} ${!Object.is(value, other)}` : `other ${probe}`)
+      } catch {
+        writeOnce(`other ${probe}`)
+      }
+      return value
+    },
+    mark,
+    /** @template T @param {number} probe @param {T} value */
+    value(probe, value) {
+      mark()
+      values[probe] = (values[probe] ?? 0) + 1
+      const own = values[probe] > MOST_VALUES || isOpaque(value) ? null : digest(value)
+      if (own) write(`value ${probe} ${own}`)
+      else {
+        values[probe] = MOST_VALUES
+        writeOnce(`other ${probe}`)
+      }
       return value
     },
     /** @template T @param {number} probe @param {T} value */
@@ -82,19 +120,23 @@ function at(ordersFile, OwnError, version) {
     },
     /**
      * Runs the body of a function, and records what comes of it.
-     * @param {string} name @param {boolean} isExported @param {ArrayLike<unknown> | null} given @param {() => any} body
+     * @param {string} name @param {boolean} isExported @param {unknown} self
+     * @param {ArrayLike<unknown> | null} given @param {() => any} body
      */
-    call(name, isExported, given, body) {
+    call(name, isExported, self, given, body) {
       const outer = running
       const kind = outer ? 'inner' : 'outermost'
       if (counts[kind] >= MOST_CALLS || (outer && !isExported)) return body()
       counts[kind] += 1
       const { place, isDirect } = outer ? { place: outer, isDirect: false } : findTest()
       const text = given ? Array.from(given, (value) => show(value)).join(', ') : '…'
+      const marks = counts.marks
+      const held = [...(name.includes('.') ? [self] : []), ...Array.from(given ?? [])]
       /** @param {unknown} result @param {boolean} isError */
       function note(result, isError) {
         const call = { function: name, arguments: text, is_direct: isDirect, ...place, result: show(result), is_error: isError, version }
-        if (place.file && (isDirect || isExported)) write(`call ${JSON.stringify(call)}`)
+        const edit = counts.marks > marks ? { runs_edit: true, ...stateAfter(result, held) } : {}
+        if (place.file && (isDirect || isExported)) write(`call ${JSON.stringify({ ...call, ...edit })}`)
         if (isError) throw result
         return result
       }

@@ -2,60 +2,33 @@
 
 from __future__ import annotations
 
-import dis
-import inspect
 import sys
 from _io import FileIO  # Libraries that fake the file system leave this alone.
 from json import dumps, loads  # These are bound now, because tests patch their modules.
 from os.path import realpath
-from types import CodeType, FrameType
-from typing import Any, Callable, TypeVar
+from types import FrameType
+from typing import Any, Callable, TextIO, TypeVar
 
+from xeric_calls import describe_call, given_to, is_public, until_end
+from xeric_digest import PLAIN, digest, is_opaque
 from xeric_show import show
 
 # For each process: of the calls that a test makes itself, and of the others.
 MOST_CALLS = 1500
-RESUMABLE = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
+# For each process: of the calls whose state is read, and of the values of one expression.
+MOST_STATES = 300
+MOST_VALUES = 5000
 
 Value = TypeVar("Value")
 
 
-def is_public(code: CodeType) -> bool:
-    is_special = code.co_name.startswith("__") and code.co_name.endswith("__")
-    is_named = code.co_name[0] not in "_<" or is_special
-    is_function = bool(code.co_flags & inspect.CO_OPTIMIZED)
-    return is_named and is_function and not code.co_flags & (RESUMABLE | inspect.CO_NESTED)
-
-
-def defaults_of(frame: FrameType, owner: type | None) -> dict[str, object]:
-    code = frame.f_code
-    found: Any = inspect.getattr_static(owner, code.co_name, None) if owner else frame.f_globals.get(code.co_name)
-    function = inspect.unwrap(getattr(found, "__func__", found))
-    if getattr(function, "__code__", None) is not code:
-        return {}
-    names = code.co_varnames[: code.co_argcount]
-    return {**dict(zip(reversed(names), reversed(function.__defaults__ or ()))), **(function.__kwdefaults__ or {})}
-
-
-def describe_call(frame: FrameType) -> tuple[str, str]:
-    """The function's name, and the arguments that do not have their defaults."""
-    code = frame.f_code
-    names, rest, keywords, values = inspect.getargvalues(frame)
-    owner, skipped = None, 0
-    if names[:1] in (["self"], ["cls"]) and code.co_argcount:
-        owner, skipped = values["cls"] if names[0] == "cls" else type(values["self"]), 1
-    defaults, arguments, is_in_order = defaults_of(frame, owner), [], True
-    more = [show(value) for value in values[rest]] if rest else []
-    for name in names[skipped : code.co_argcount]:
-        if name in defaults and defaults[name] is values[name] and not more:
-            is_in_order = False
-        else:
-            arguments.append(show(values[name]) if is_in_order else f"{name}={show(values[name])}")
-    given = [name for name in names[code.co_argcount :] if name not in defaults or defaults[name] is not values[name]]
-    named = {**{name: values[name] for name in given}, **(values[keywords] if keywords else {})}
-    arguments += more + [f"{name}={show(value)}" for name, value in named.items()]
-    parts = [owner.__name__] if owner else []
-    return ".".join(parts if code.co_name == "__init__" else [*parts, code.co_name]), ", ".join(arguments)
+def position_in(output: TextIO) -> int | None:
+    """A runner that captures output puts it in a file or in memory. A pipe has no position."""
+    try:
+        position = output.tell()
+    except Exception:
+        return None
+    return position if type(position) is int else None
 
 
 class Recorder:
@@ -69,6 +42,10 @@ class Recorder:
         self.counts = {True: 0, False: 0}
         # By a file's name as Python has it: its path from the root, or None if it is not the project's.
         self.paths: dict[str, str | None] = {}
+        # How often the mutant's own code has run.
+        self.marks = 0
+        self.states = 0
+        self.values: dict[int, int] = {}
 
     def write(self, line: str) -> None:
         with FileIO(self.orders["records"], "a") as file:
@@ -86,12 +63,30 @@ class Recorder:
             self.write_once(f"other {probe}")
         return value
 
-    def differs(self, probe: int, value: Value, other: object) -> Value:
+    def differs(self, probe: int, value: Value, read_other: Callable[[], object]) -> Value:
         """Only values that cannot change in place tell."""
-        is_plain = all(type(own) in (str, bytes, int, float, bool, type(None)) for own in (value, other))
-        if is_plain:
+        try:
+            other = read_other()
+        except Exception:  # The target of an assignment may not be there yet.
+            other = self
+        if type(value) in PLAIN and type(other) in PLAIN:
             self.truth(probe, type(value) is not type(other) or value != other)
         else:
+            self.write_once(f"other {probe}")
+        return value
+
+    def mark(self) -> None:
+        self.marks += 1
+        self.write_once("ran")
+
+    def value(self, probe: int, value: Value) -> Value:
+        self.mark()
+        self.values[probe] = self.values.get(probe, 0) + 1
+        own = None if self.values[probe] > MOST_VALUES or is_opaque(value) else digest(value)
+        if own:
+            self.write(f"value {probe} {own}")
+        else:
+            self.values[probe] = MOST_VALUES
             self.write_once(f"other {probe}")
         return value
 
@@ -124,6 +119,8 @@ class Recorder:
         return self.paths[name]
 
     def called(self, frame: FrameType, _event: str, _: object) -> Callable[..., Any] | None:
+        if frame.f_trace:  # A generator goes on.
+            return frame.f_trace
         try:
             return self.follow(frame) if self.path_of(frame) and is_public(frame.f_code) else None
         except Exception:  # A test's mocks may raise anything.
@@ -145,22 +142,22 @@ class Recorder:
         function, arguments = describe_call(frame)
         call = {"function": function, "arguments": arguments, "is_direct": is_direct}
         call.update(file=self.path_of(test), line=test.f_lineno)
-        error = None
+        marks, given, output = self.marks, given_to(frame), sys.stdout
+        start = position_in(output)
 
-        def stepped(frame: FrameType, event: str, value: Any) -> Callable[..., Any]:
-            nonlocal error
-            if event == "exception":
-                error = value[1]
-            elif event == "return":
-                is_error = not dis.opname[frame.f_code.co_code[frame.f_lasti]].startswith("RETURN")
-                result = frame.f_locals.get("self") if frame.f_code.co_name == "__init__" else value
-                self.write(
-                    "call " + dumps({**call, "result": show(error if is_error else result), "is_error": is_error})
-                )
-            return stepped
+        def ended(result: object, is_error: bool) -> None:
+            outcome: dict[str, object] = {"result": show(result), "is_error": is_error, "runs_edit": self.marks > marks}
+            end = position_in(output)
+            outcome["printed"] = None if start is None or end is None else end - start
+            if self.marks > marks and self.states < MOST_STATES:
+                self.states += 1
+                changeable = [own for own in given if type(own) not in PLAIN and not isinstance(own, type)]
+                outcome["state"] = show(changeable[0]) if changeable else None
+                outcome["digest"] = None if is_opaque(result) else digest([result, given])
+            self.write("call " + dumps({**call, **outcome}))
 
         frame.f_trace_lines = False
-        return stepped
+        return until_end(ended)
 
 
 recorders: dict[str, Recorder] = {}

@@ -10,64 +10,13 @@ use super::record::{Mutant, UsedFastPath};
 use super::recording::{Files, Recording, Way};
 use super::sessions::FastWorker;
 use super::state::{Lab, counted};
-use super::test_places::{TestPlace, short_name};
+use super::subject::{Subject, fitting};
 use crate::error::TrialError;
-use crate::runner::values::{self, Call, Instruments, Missing, Question, UncheckedCall};
+use crate::runner::values::{self, InputCase, Instruments, Missing, Question, Records, Site};
 use crate::runner::{Narrowing, Purpose, Test, Trial};
 
-/// The tests for all the questions of a file may take a half of the command's time, and those for one finding's calls a
-/// sixteenth. They get at least these times.
+/// The tests for all the questions of a file may take a half of the command's time, and at least this.
 const LEAST_ROOM_FOR_QUESTIONS: Duration = Duration::from_secs(1);
-const LEAST_ROOM_FOR_CALLS: Duration = Duration::from_millis(250);
-/// The most tests, and the most groups of them, whose calls are compared for one finding.
-const MOST_FOR_CALLS: (usize, usize) = (200, 2);
-
-/// A finding, and what has been found out about it.
-struct Subject<'s, 't> {
-    trial: &'t Trial<'t>,
-    /// Those that reach it and pass alone, the nearest first, each with its place.
-    tests: Vec<(&'s Test, TestPlace)>,
-    /// No other test reaches it.
-    has_all_tests: bool,
-    missing: Option<Missing>,
-}
-
-/// The first tests that fit in some time, and at least one.
-fn fitting<'s>(tests: impl Iterator<Item = &'s Test>, mut room: Duration) -> Vec<&'s Test> {
-    let mut chosen = Vec::new();
-    for test in tests {
-        if test.time <= room || chosen.is_empty() {
-            room = room.saturating_sub(test.time);
-            chosen.push(test);
-        }
-    }
-    chosen
-}
-
-impl<'s> Subject<'s, '_> {
-    fn tests_for_calls(&self, command_time: Duration) -> Vec<&'s Test> {
-        let mut groups = BTreeSet::new();
-        let tests = self.tests.iter().map(|(test, _)| *test).filter(|test| {
-            groups.extend((groups.len() < MOST_FOR_CALLS.1).then_some(test.group));
-            groups.contains(&test.group)
-        });
-        fitting(tests.take(MOST_FOR_CALLS.0), (command_time / 16).max(LEAST_ROOM_FOR_CALLS))
-    }
-
-    fn test_of(&self, call: &Call) -> String {
-        let holds_it = |place: &&TestPlace| {
-            place.path.as_ref().is_some_and(|path| path.as_str() == call.file)
-                && place.line.is_some_and(|first| (first..first + place.length).contains(&call.line))
-        };
-        let mut names = self.tests.iter().map(|(_, place)| place).filter(holds_it).map(|place| short_name(&place.name));
-        match (names.next(), names.next()) {
-            (Some(only), None) => only.to_owned(),
-            // Which case of a table it was is not known.
-            (Some(first), _) if let Some((function, _)) = first.split_once('[') => function.to_owned(),
-            _ => format!("{}:{}", call.file, call.line),
-        }
-    }
-}
 
 /// Settles the findings for which no test has the input.
 fn ask_questions(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<'_, '_>]) -> Result<(), TrialError> {
@@ -104,41 +53,66 @@ fn ask_questions(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<
         case.nearest.retain(|value| second.as_ref().is_some_and(|(second, _)| second.nearest.contains(value)));
         let subject = &mut subjects[at];
         let count = subject.tests.iter().filter(|(test, _)| tried.contains(&test.name)).count();
-        case.tests_tried = (count < subject.tests.len() || !subject.has_all_tests).then_some(count);
+        case.tests_tried = subject.tests_tried(count);
         subject.missing = Some(if is_had { Missing::AssertionOn(case) } else { Missing::Input(case) });
     }
     Ok(())
 }
 
-/// Settles the findings of one file for which a public call has another result. The runs with the mutants come between the
-/// two without, so that what follows the clock differs between those too.
-fn compare_calls(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<'_, '_>]) -> Result<(), TrialError> {
+/// The input that is missing, if an expression around the edit has the same values in both runs.
+fn unchanged_value(subject: &Subject<'_, '_>, tests: &[&Test], usual: &Records, mutated: &Records) -> Option<Missing> {
+    let expression = Site::of(subject.trial).unchanged(usual, mutated)?;
+    let tests_tried = subject.tests_tried(tests.len());
+    let question = Question::of(subject.trial).filter(|question| question.decides(subject.trial, expression));
+    Some(match question.and_then(|question| question.conditions()) {
+        Some(conditions) => Missing::Input(InputCase { conditions, nearest: Vec::new(), tests_tried }),
+        None => Missing::InputToExpression { code: values::code_of(expression), tests_tried },
+    })
+}
+
+/// Settles the findings of one file by running their tests with the mutant and without. The runs with the mutants come between
+/// the two without, so that what follows the clock differs between those too.
+fn compare_runs(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<'_, '_>]) -> Result<(), TrialError> {
     let (instruments, command_time) = (recording.instruments, recording.record.command_time());
-    let mut calls_of = |subject: &Subject<'_, '_>, is_mutated: bool| {
-        let Trial { path, node, edit, .. } = *subject.trial;
-        let edit = is_mutated.then_some(edit);
-        let files = Files::from([(path, instruments.with_calls(path, node.tree(), edit))]);
-        recording
-            .run(&files, &subject.tests_for_calls(command_time))
-            .map(|(records, _)| values::calls_with(edit, records.calls))
+    let mut run = |subject: &Subject<'_, '_>, is_mutated: bool| {
+        let files = Files::from([(subject.trial.path, instruments.with_calls(subject.trial, is_mutated))]);
+        let (mut records, have_passed) = recording.run(&files, &subject.tests_for_calls(command_time))?;
+        records.calls = values::calls_with(is_mutated.then_some(subject.trial.edit), records.calls);
+        if !have_passed {
+            // Some tests may not have run, so nothing can be said of them all.
+            records.digests.clear();
+            records.has_edit_run = true;
+        }
+        Ok::<_, TrialError>(records)
     };
     let open = Vec::from_iter(subjects.iter_mut().filter(|own| own.missing.is_none()));
-    let usual = open.iter().map(|subject| calls_of(subject, false)).collect::<Result<Vec<_>, _>>()?;
+    let usual = open.iter().map(|subject| run(subject, false)).collect::<Result<Vec<_>, _>>()?;
     let mut differing = Vec::new();
-    for (subject, usual) in open.into_iter().zip(usual).filter(|(_, usual)| !usual.is_empty()) {
-        let mutated = calls_of(subject, true)?;
-        if !values::differences(&usual, &mutated).is_empty() {
-            differing.push((subject, usual, mutated));
-        } else if let Some(function) = subject.trial.function_name() {
-            let unchanged = values::unchanged(function, &usual, &mutated);
-            subject.missing = unchanged.map(|(function, calls)| Missing::InputTo { function, calls });
+    for (subject, usual) in open.into_iter().zip(usual) {
+        if instruments.has_never_run(subject.trial, &usual) {
+            let tests_tried = subject.tests_tried(subject.tests_for_calls(command_time).len());
+            subject.missing = Some(Missing::InputToRunIt { tests_tried });
+        }
+        if subject.missing.is_some() || usual.calls.is_empty() && usual.digests.is_empty() {
+            continue;
+        }
+        let mutated = run(subject, true)?;
+        subject.missing =
+            unchanged_value(subject, &subject.tests_for_calls(command_time), &usual, &mutated).or_else(|| {
+                let calls = values::unchanged(&usual.calls, &mutated.calls)?;
+                Some(Missing::InputToCall {
+                    nearest: subject.test_call(subject.nearest_of(&calls)?),
+                    calls: calls.len(),
+                })
+            });
+        if values::has_difference(&usual.calls, &mutated.calls) {
+            differing.push((subject, usual.calls, mutated.calls));
         }
     }
     for (subject, usual, mutated) in differing {
-        let Some((call, mutated)) = values::steady(&usual, &mutated, &calls_of(subject, false)?) else { continue };
-        let (test, Call { function, arguments, is_direct, result: usual, .. }) = (subject.test_of(&call), call);
-        subject.missing =
-            Some(Missing::Assertion(UncheckedCall { test, is_direct, function, arguments, usual, mutated }));
+        if let Some((call, unchecked)) = values::steady(&usual, &mutated, &run(subject, false)?.calls) {
+            subject.missing = Some(Missing::Assertion(subject.test_call(&call), unchecked));
+        }
     }
     Ok(())
 }
@@ -191,7 +165,7 @@ impl Lab<'_> {
             subjects.chunk_by_mut(|one, other| one.trial.path == other.trial.path).try_for_each(|of_file| {
                 ask_questions(recording, of_file)?;
                 if instruments.records_calls_in(of_file[0].trial.path) {
-                    compare_calls(recording, of_file)
+                    compare_runs(recording, of_file)
                 } else {
                     Ok(())
                 }

@@ -30,6 +30,7 @@ mod shift;
 mod spares;
 mod standby;
 mod state;
+mod subject;
 mod summary;
 mod test_places;
 mod typing;

@@ -152,7 +152,7 @@ impl<'t> Mutant<'t> {
 
     /// After an edit of the tests, only the edited ones are inspected. What another test fails to check stays so.
     pub fn learn_missing(&mut self, found: Option<Missing>) {
-        let earlier = self.missing.take().filter(|earlier| matches!(earlier, Missing::Assertion(_)));
+        let earlier = self.missing.take().filter(|earlier| matches!(earlier, Missing::Assertion(..)));
         self.missing = found.or(earlier).or(Some(Missing::Unknown));
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::missing::CallResult;
+use super::missing::{CallResult, Unchecked};
 use super::records::Call;
 
 const MASK: &str = "…";
@@ -18,25 +18,37 @@ fn keyed(calls: &[Call]) -> impl Iterator<Item = (CallKey<'_>, &Call)> {
     })
 }
 
-/// The calls whose results differ, each without the mutant and with it. Those that a test makes itself come first.
-pub fn differences<'c>(usual: &'c [Call], mutated: &'c [Call]) -> Vec<(CallKey<'c>, &'c Call, &'c Call)> {
+/// The calls that both runs have, each without the mutant and with it. Those that a test makes itself come first.
+fn pairs<'c>(usual: &'c [Call], mutated: &'c [Call]) -> Vec<(CallKey<'c>, &'c Call, &'c Call)> {
     let usual: HashMap<_, _> = keyed(usual).collect();
     let mut pairs = Vec::from_iter(keyed(mutated).filter_map(|(key, call)| Some((key, *usual.get(&key)?, call))));
-    pairs.retain(|(_, usual, mutated)| usual.result != mutated.result);
     pairs.sort_by_key(|(_, usual, _)| !usual.is_direct);
     pairs
 }
 
-/// The name under which a function was recorded and the number of its calls, if they are all the same in both runs, and each
-/// gives a whole result.
-pub fn unchanged(function: &str, usual: &[Call], mutated: &[Call]) -> Option<(String, usize)> {
-    let is_own = |call: &&Call| call.function.rsplit('.').next() == Some(function);
-    let [usual, mutated] = [usual, mutated].map(|calls| Vec::from_iter(calls.iter().filter(is_own)));
-    // Any of these may hide an effect, or a part of the result.
-    let tells_little =
-        |text: &str| ["None", "undefined"].contains(&text) || text.contains(['…', '<']) || text.len() > 1000;
-    let is_telling = !usual.iter().any(|call| tells_little(&call.result.text));
-    usual.first().filter(|_| is_telling && usual == mutated).map(|first| (first.function.clone(), usual.len()))
+/// Whether any call has another outcome with the mutant, be it only by chance.
+pub fn has_difference(usual: &[Call], mutated: &[Call]) -> bool {
+    pairs(usual, mutated).iter().any(|(_, usual, mutated)| {
+        (&usual.result, &usual.state, usual.printed, &usual.digest)
+            != (&mutated.result, &mutated.state, mutated.printed, &mutated.digest)
+    })
+}
+
+/// The public calls that run the edit, if each has the same outcome in both runs, and that outcome is known in full.
+pub fn unchanged<'c>(usual: &'c [Call], mutated: &'c [Call]) -> Option<Vec<&'c Call>> {
+    let has_direct = usual.iter().any(|call| call.runs_edit && call.is_direct);
+    let counts = |call: &&Call| call.runs_edit && call.is_direct == has_direct;
+    let [usual, mutated] = [usual, mutated].map(|calls| Vec::from_iter(calls.iter().filter(counts)));
+    let is_same = |(usual, mutated): (&&Call, &&Call)| {
+        let text = usual.result.text.as_str();
+        let is_void = ["None", "undefined"].contains(&text);
+        let is_shown_whole = !is_void && !text.contains('…') && !text.starts_with('<') && text.len() < 1000;
+        // A function with no result and no object does its work somewhere else.
+        let is_read_whole =
+            usual.digest.is_some() && usual.digest == mutated.digest && (!is_void || usual.state.is_some());
+        usual.result == mutated.result && usual.printed == mutated.printed && (is_shown_whole || is_read_whole)
+    };
+    (!usual.is_empty() && usual.len() == mutated.len() && usual.iter().zip(&mutated).all(is_same)).then_some(usual)
 }
 
 /// Words, numbers, and each other character.
@@ -75,18 +87,53 @@ fn masked(first: &str, second: &str, mutated: &str) -> Option<(String, String)> 
     (!around.contains(&MASK)).then(|| (usual.concat(), mutated.concat()))
 }
 
-/// The first difference that is the mutant's doing: the arguments are the same, and a second run without it bears the result
-/// out. Returns that call as it usually is, and its result with the mutant, both masked.
-pub fn steady(usual: &[Call], mutated: &[Call], again: &[Call]) -> Option<(Call, CallResult)> {
+/// A call as it usually is, with its arguments masked, and what the mutant changes about it.
+pub type Difference = (Call, Unchecked);
+
+/// Each of these takes one call in three runs: without the mutant, once more without, and with it.
+type Comparison = fn([&Call; 3]) -> Option<Unchecked>;
+
+fn other_result([first, second, mutated]: [&Call; 3]) -> Option<Unchecked> {
+    let (text, mutated_text) = masked(&first.result.text, &second.result.text, &mutated.result.text)?;
+    let usual = CallResult { text, is_error: first.result.is_error };
+    let mutated = CallResult { text: mutated_text, is_error: mutated.result.is_error };
+    (usual != mutated && second.result.is_error == usual.is_error).then_some(Unchecked::Result { usual, mutated })
+}
+
+fn other_state([first, second, mutated]: [&Call; 3]) -> Option<Unchecked> {
+    let (usual, mutated) = masked(first.state.as_ref()?, second.state.as_ref()?, mutated.state.as_ref()?)?;
+    (usual != mutated).then_some(Unchecked::State { usual, mutated })
+}
+
+fn other_output([first, second, mutated]: [&Call; 3]) -> Option<Unchecked> {
+    (first.printed == second.printed && first.printed? != mutated.printed?).then_some(Unchecked::Output)
+}
+
+fn other_private_state([first, second, mutated]: [&Call; 3]) -> Option<Unchecked> {
+    let (usual, mutated) = (first.digest.as_ref()?, mutated.digest.as_ref()?);
+    (first.is_direct && first.digest == second.digest && usual != mutated).then_some(Unchecked::PrivateState)
+}
+
+/// The plainest difference that is the mutant's doing: the arguments are the same, and a second run without it bears the
+/// outcome out.
+pub fn steady(usual: &[Call], mutated: &[Call], again: &[Call]) -> Option<Difference> {
     let again: HashMap<_, _> = keyed(again).collect();
-    differences(usual, mutated).into_iter().find_map(|(key, first, mutated)| {
-        let second = again.get(&key).filter(|second| second.result.is_error == first.result.is_error)?;
-        let (arguments, mutated_arguments) = masked(&first.arguments, &second.arguments, &mutated.arguments)?;
-        let (text, mutated_text) = masked(&first.result.text, &second.result.text, &mutated.result.text)?;
-        let result = CallResult { text, is_error: first.result.is_error };
-        let mutated = CallResult { text: mutated_text, is_error: mutated.result.is_error };
-        (arguments == mutated_arguments && result != mutated)
-            .then(|| (Call { arguments, result, ..first.clone() }, mutated))
+    let (direct, indirect): (Vec<_>, Vec<_>) = pairs(usual, mutated).into_iter().partition(|own| own.1.is_direct);
+    let by_plainness: [(&Vec<_>, Comparison); 6] = [
+        (&direct, other_result),
+        (&direct, other_state),
+        (&direct, other_output),
+        (&indirect, other_result),
+        (&indirect, other_state),
+        (&direct, other_private_state),
+    ];
+    by_plainness.into_iter().find_map(|(pairs, compare)| {
+        pairs.iter().find_map(|&(key, first, mutated)| {
+            let second = *again.get(&key)?;
+            let unchecked = compare([first, second, mutated])?;
+            let (arguments, mutated_arguments) = masked(&first.arguments, &second.arguments, &mutated.arguments)?;
+            (arguments == mutated_arguments).then(|| (Call { arguments, ..first.clone() }, unchecked))
+        })
     })
 }
 
@@ -103,13 +150,20 @@ mod tests {
             is_direct: true,
             version: None,
             result: CallResult { text: (*result).to_owned(), is_error: false },
+            runs_edit: true,
+            printed: None,
+            state: None,
+            digest: None,
         };
         all.iter().map(call).collect()
     }
 
     fn found(runs: [&[(&str, &str)]; 3]) -> Option<[String; 3]> {
         let [usual, mutated, again] = runs.map(calls);
-        steady(&usual, &mutated, &again).map(|(call, mutated)| [call.arguments, call.result.text, mutated.text])
+        match steady(&usual, &mutated, &again)? {
+            (call, Unchecked::Result { usual, mutated }) => Some([call.arguments, usual.text, mutated.text]),
+            other => panic!("{other:?}"),
+        }
     }
 
     #[test]

@@ -71,7 +71,32 @@ impl Dialect {
             matches!(outer.kind(), "const_item" | "static_item" | "const_block" | "const_declaration")
                 || outer.parts().any(|part| part.kind() == "function_modifiers" && part.text().starts_with(b"const"))
         };
-        self.is_dynamic() || !node.subtree().any(binds) && !node.ancestors().any(is_constant)
+        match self {
+            // Before Python 3.12, the code in an f-string cannot have its quotes.
+            Self::Python => !node.ancestors().any(|outer| outer.is(Role::String) || outer.kind() == "case_pattern"),
+            Self::Ecmascript => !node.ancestors().any(|outer| outer.is(Role::Type)),
+            _ => !node.subtree().any(binds) && !node.ancestors().any(is_constant),
+        }
+    }
+
+    /// In a dynamic language, a function that evaluates some code.
+    pub fn deferred(self, code: &str) -> String {
+        if self == Self::Python { format!("lambda: ({code})") } else { format!("() => ({code})") }
+    }
+
+    /// In a dynamic language, notes that a statement runs.
+    pub fn marked(self, recorder: &str, statement: Node<'_>) -> Wrapping {
+        if self != Self::Python {
+            return (format!("{{ {recorder}mark(); "), " }".to_owned());
+        }
+        let before = &statement.tree().source()[..statement.range().start as usize];
+        let indentation = String::from_utf8_lossy(before.rsplit(|byte| *byte == b'\n').next().unwrap_or_default());
+        // A statement with a body must begin its line.
+        let is_first = indentation.trim().is_empty() && statement.subtree().any(|part| part.is(Role::Block));
+        (
+            format!("{recorder}mark(){}", if is_first { format!("\n{indentation}") } else { "; ".to_owned() }),
+            String::new(),
+        )
     }
 
     /// Records an expression's truth, and gives its value.

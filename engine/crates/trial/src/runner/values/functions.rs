@@ -80,9 +80,10 @@ fn wrapping(function: Node<'_>) -> Option<(ByteRange, Wrapping)> {
     let class = class_of(function).and_then(|class| field(class, "name"));
     let shown = class.map_or(name.clone(), |class| format!("{}.{name}", code_of(class)));
     let call = format!(
-        "xericValues().call({}, {}, {}, {}() =>",
+        "xericValues().call({}, {}, {}, {}, {}() =>",
         json!(shown),
         is_exported(function, &name),
+        if class.is_some() || function.kind() != "arrow_function" { "this" } else { "undefined" },
         arguments_of(function),
         if has_token(function, "async") { "async " } else { "" }
     );

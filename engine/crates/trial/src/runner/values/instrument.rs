@@ -11,6 +11,7 @@ use super::dialects::{Dialect, Setting, Wrapping, is_pure};
 use super::functions::recorded_bodies;
 use super::question::{Comparison, Question};
 use super::records::{Call, Records};
+use super::site::Site;
 use crate::error::{TrialError, at};
 use crate::runner::trial::Trial;
 use crate::runner::worker::Worker;
@@ -92,12 +93,12 @@ impl Instruments {
     pub fn question<'a>(&self, trial: &Trial<'a>) -> Option<Question<'a>> {
         let ((dialect, _), mut question) = (self.setting(trial.path)?, Question::of(trial)?);
         let can_record = |Comparison { node, left, right, .. }: &Comparison<'_>| {
-            dialect.is_dynamic() || dialect.can_wrap(*node) && is_pure(*left) && is_pure(*right)
+            dialect.can_wrap(*node) && (dialect.is_dynamic() || is_pure(*left) && is_pure(*right))
         };
         question.comparison = question.comparison.filter(can_record);
         let has_probe = question.comparison.is_some()
             || !question.truths.is_empty()
-            || question.substitution.is_some() && dialect.is_dynamic();
+            || question.substitution.is_some_and(|(value, _)| dialect.is_dynamic() && dialect.can_wrap(value));
         (has_probe && question.truths.iter().all(|(node, _)| dialect.can_wrap(*node))).then_some(question)
     }
 
@@ -110,9 +111,10 @@ impl Instruments {
                 let wrapping = dialect.truth(&dialect.recorder(*node, &setting), Question::probe(*number, place));
                 wrappings.push((node.range(), wrapping));
             }
-            if let Some((value, part)) = question.substitution {
+            if let Some((value, other)) = question.substitution {
                 let before = format!("{}differs({}, (", dialect.recorder(value, &setting), Question::probe(*number, 0));
-                wrappings.push((value.range(), (before, format!("), ({}))", text::display(part.text())))));
+                let after = format!("), {})", dialect.deferred(&text::display(other.text())));
+                wrappings.push((value.range(), (before, after)));
             }
             let Some(Comparison { node, left, right, .. }) = question.comparison else { continue };
             let (recorder, probe) = (dialect.recorder(node, &setting), Question::probe(*number, question.truths.len()));
@@ -129,19 +131,30 @@ impl Instruments {
         framed(dialect, &setting, tree, wrappings, None)
     }
 
-    /// A file whose public calls are recorded, with a mutant's edit or without.
-    pub fn with_calls(&self, path: &RepoPath, tree: &Tree, edit: Option<&Edit>) -> Vec<u8> {
-        let Some((dialect, setting)) = self.setting(path) else { return tree.source().to_vec() };
+    /// A mutant's file, with its edit or without, that records its public calls and the values at its site.
+    pub fn with_calls(&self, trial: &Trial<'_>, is_mutated: bool) -> Vec<u8> {
+        let (tree, edit) = (trial.node.tree(), is_mutated.then_some(trial.edit));
+        let Some((dialect, setting)) = self.setting(trial.path) else { return tree.source().to_vec() };
+        let (site, recorder) = (Site::of(trial), dialect.recorder(trial.node, &setting));
+        let expressions = site.expressions.iter().enumerate().rev().filter(|(_, node)| dialect.can_wrap(**node));
+        let values =
+            expressions.map(|(probe, node)| (node.range(), (format!("{recorder}value({probe}, ("), "))".into())));
+        let at_site = values.chain(site.statement.map(|node| (node.range(), dialect.marked(&recorder, node))));
         if dialect == Dialect::Python {
-            let start = format!("\n{}watch_calls()\n", dialect.recorder(tree.root(), &setting));
-            return [wrapped(tree.source(), Vec::new(), edit), start.into_bytes()].concat();
+            let start = format!("\n{recorder}watch_calls()\n");
+            return [wrapped(tree.source(), at_site.collect(), edit), start.into_bytes()].concat();
         }
-        let is_whole = |(body, _): &(ByteRange, _)| {
-            edit.is_none_or(|edit| {
-                body.contains(edit.range) || edit.range.end < body.start || body.end < edit.range.start
-            })
-        };
-        framed(dialect, &setting, tree, recorded_bodies(tree).filter(is_whole).collect(), edit)
+        // Both versions must record the same calls.
+        let edited = trial.edit.range;
+        let is_whole =
+            |(body, _): &(ByteRange, _)| body.contains(edited) || edited.end < body.start || body.end < edited.start;
+        framed(dialect, &setting, tree, recorded_bodies(tree).filter(is_whole).chain(at_site).collect(), edit)
+    }
+
+    /// Whether a whole run of [such a file](Self::with_calls) shows that the mutant's own code has never run.
+    pub fn has_never_run(&self, trial: &Trial<'_>, records: &Records) -> bool {
+        let can_wrap = |node| self.setting(trial.path).is_some_and(|(dialect, _)| dialect.can_wrap(node));
+        !records.has_edit_run && !records.calls.is_empty() && Site::of(trial).is_marked_in_function(can_wrap)
     }
 
     /// What has been recorded since the last call.

@@ -5,29 +5,49 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Missing {
-    /// A public call has another result with the mutant.
-    Assertion(UncheckedCall),
+    /// A public call has another outcome with the mutant.
+    Assertion(TestCall, Unchecked),
     /// No test has the input for which the mutant differs.
     Input(InputCase),
     /// A test has that input. It is said only in a language whose calls are not compared.
     AssertionOn(InputCase),
-    /// Its function has the same results with the mutant, in so many calls. So no assertion on those would help.
-    InputTo { function: String, calls: usize },
+    /// An expression around the edit has the same values with the mutant.
+    InputToExpression { code: String, tests_tried: Option<usize> },
+    /// The public calls that run the edit have the same results with the mutant. So no assertion on those would help.
+    InputToCall { nearest: TestCall, calls: usize },
+    /// Its line runs, but its own code never does, as in the body of a function that is defined there.
+    InputToRunIt { tests_tried: Option<usize> },
     /// It was looked for, and not found.
     Unknown,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct UncheckedCall {
+pub struct TestCall {
     /// Its name, or else its file and line.
     pub test: String,
     /// The test makes the call itself.
     pub is_direct: bool,
     pub function: String,
     pub arguments: String,
-    pub usual: CallResult,
-    pub mutated: CallResult,
+}
+
+/// What the mutant changes about a call.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Unchecked {
+    Result {
+        usual: CallResult,
+        mutated: CallResult,
+    },
+    /// What is public of the object that it works on, after the call.
+    State {
+        usual: String,
+        mutated: String,
+    },
+    /// How much it prints. The text is never shown.
+    Output,
+    /// Something private in its result, its object or its arguments. That is never shown.
+    PrivateState,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,11 +1,12 @@
 //! For which input a mutant differs from the original, where that can be read off its code.
 
-use xeric_base::{Change, text};
+use xeric_base::Change;
 use xeric_parse::{Node, Role};
 
 use super::dialects::is_pure;
 use super::missing::InputCase;
 use super::records::{Pair, Records};
+use super::site::{bare, code_of};
 use crate::runner::trial::Trial;
 
 /// Each operator, with whether it holds if the left operand is less, equal and greater.
@@ -61,15 +62,6 @@ pub struct Question<'a> {
     pub substitution: Option<(Node<'a>, Node<'a>)>,
 }
 
-/// Without its parentheses.
-fn bare(node: Node<'_>) -> Node<'_> {
-    node.parts().next().filter(|_| node.is(Role::Group)).map_or(node, bare)
-}
-
-fn code_of(node: Node<'_>) -> String {
-    Vec::from_iter(text::display(bare(node).text()).split_whitespace()).join(" ")
-}
-
 /// The operands and the operator of a node that has just two.
 fn operands(node: Node<'_>) -> Option<(Node<'_>, &[u8], Node<'_>)> {
     let (left, right) = (node.child(Role::Left)?, node.child(Role::Right)?);
@@ -82,7 +74,10 @@ fn assignment_in(statement: Node<'_>) -> Option<(Node<'_>, Node<'_>)> {
     let assignment = statement.parts().next().filter(|_| statement.is(Role::Wrapper)).unwrap_or(statement);
     let (target, value) = (assignment.child(Role::Target)?, assignment.child(Role::Value)?);
     let between = statement.tree().source().get(target.range().end as usize..value.range().start as usize)?;
-    (assignment.is(Role::Assignment) && between.trim_ascii() == b"=").then_some((target, value))
+    let is_one_place = [Role::Identifier, Role::Member, Role::Index].iter().any(|role| target.is(*role));
+    let is_chain = value.is(Role::Assignment);
+    (assignment.is(Role::Assignment) && is_one_place && !is_chain && between.trim_ascii() == b"=")
+        .then_some((target, value))
 }
 
 /// Whether only calls and members lie between some code and a part of it.
@@ -138,11 +133,9 @@ impl<'a> Question<'a> {
             let mutation = Some(Mutation { relation, step });
             Some(Self { truths: Vec::new(), also: None, comparison: Some(comparison), mutation, substitution: None })
         };
-        // What is left must be a part of the code, so that it is known to have a value there.
-        let of_substitution = |value: Node<'a>, rest: &[u8]| {
-            let part = value.subtree().find(|part| part.is_part() && part.text() == rest && *part != value)?;
-            let substitution = Some((value, part)).filter(|_| is_pure(part) && is_always_evaluated(part, value));
-            substitution.map(|_| Self {
+        let of_substitution = |value: Node<'a>, other: Node<'a>| {
+            let substitution = Some((value, other));
+            is_pure(other).then(|| Self {
                 truths: Vec::new(),
                 also: None,
                 comparison: None,
@@ -151,8 +144,12 @@ impl<'a> Question<'a> {
             })
         };
         match trial.typed_change() {
-            Change::Unwrapped if node.range() == trial.edit.range => of_substitution(node, &trial.edit.replacement),
-            Change::Removed if let Some((target, value)) = assignment_in(node) => of_substitution(value, target.text()),
+            Change::Unwrapped if node.range() == trial.edit.range => {
+                let is_left =
+                    |part: &Node<'_>| part.is_part() && part.text() == trial.edit.replacement && *part != node;
+                of_substitution(node, node.subtree().find(is_left).filter(|part| is_always_evaluated(*part, node))?)
+            }
+            Change::Removed if let Some((target, value)) = assignment_in(node) => of_substitution(value, target),
             change @ (Change::True | Change::False) if !node.is(Role::Boolean) => {
                 of_truths(vec![(node, change == Change::False)], None)
             }
@@ -169,7 +166,10 @@ impl<'a> Question<'a> {
                     b"||" | b"or" => false,
                     _ => return None,
                 };
+                let is_default =
+                    [Role::Collection, Role::String, Role::Number, Role::Null].iter().any(|role| right.is(*role));
                 match change {
+                    Change::Left if is_default => of_truths(vec![(left, is_and)], None),
                     Change::Left => of_truths(vec![(left, is_and), (right, !is_and)], None),
                     _ => of_truths(vec![(left, !is_and)], Some((right, is_and))),
                 }
@@ -189,21 +189,42 @@ impl<'a> Question<'a> {
         own * 4 + place
     }
 
+    /// What must all hold for the mutant to differ.
+    pub fn conditions(&self) -> Option<Vec<(String, Option<bool>)>> {
+        if let Some((comparison, mutation)) = self.comparison.zip(self.mutation) {
+            return Some(vec![(comparison.case_for(mutation)?, None)]);
+        }
+        if let Some((value, other)) = self.substitution {
+            let binds_loosely = [Role::Comparison, Role::Logical, Role::Negation, Role::Compound];
+            let code = code_of(value);
+            let code = if binds_loosely.iter().any(|role| bare(value).is(*role)) { format!("({code})") } else { code };
+            return Some(vec![(format!("{code} != {}", code_of(other)), None)]);
+        }
+        Some(self.truths.iter().chain(&self.also).map(|(node, truth)| (code_of(*node), Some(*truth))).collect())
+    }
+
+    /// Whether the mutant changes the value of this expression just if the conditions hold.
+    pub fn decides(&self, trial: &Trial<'a>, expression: Node<'a>) -> bool {
+        match self.comparison.filter(|_| self.mutation.is_some()) {
+            Some(comparison) => comparison.node == expression,
+            None => self.substitution.is_none() && bare(trial.node) == bare(expression),
+        }
+    }
+
     /// The input for which the mutant differs, and whether a test has it. `None` if the records do not tell.
     pub fn answer(&self, own: usize, records: &Records) -> Option<(InputCase, bool)> {
         let compared = Self::probe(own, self.truths.len());
         let pairs = Vec::from_iter(records.pairs(compared).filter(|_| !records.others.contains(&compared)));
+        let conditions = self.conditions()?;
         let show = |pair: &&Pair| self.comparison.map(|comparison| comparison.show(pair));
         if let Some((comparison, mutation)) = self.comparison.zip(self.mutation) {
             let found = pairs.iter().position(|pair| comparison.differs(mutation, pair.difference));
             let nearest = Vec::from_iter(found.map_or(&pairs[..], |at| &pairs[at..=at]).iter().filter_map(show));
-            let conditions = vec![(comparison.case_for(mutation)?, None)];
             return (!pairs.is_empty())
                 .then(|| (InputCase { conditions, nearest, tests_tried: None }, found.is_some()));
         }
         let has = |place: usize, truth: bool| records.truths.contains(&(Self::probe(own, place), truth));
-        if let Some((value, part)) = self.substitution {
-            let conditions = vec![(format!("{} != {}", code_of(value), code_of(part)), None)];
+        if self.substitution.is_some() {
             let is_known = (has(0, true) || has(0, false)) && !records.others.contains(&Self::probe(own, 0));
             return is_known.then(|| (InputCase { conditions, nearest: Vec::new(), tests_tried: None }, has(0, true)));
         }
@@ -212,11 +233,10 @@ impl<'a> Question<'a> {
         if is_unclear || !has(0, true) && !has(0, false) || is_had && self.also.is_some() {
             return None;
         }
-        let conditions = self.truths.iter().chain(&self.also).map(|(node, truth)| (code_of(*node), Some(*truth)));
         // The pair that is nearest to the other truth.
         let nearest = pairs.iter().filter(|_| !is_had).min_by(|a, b| a.difference.abs().total_cmp(&b.difference.abs()));
         let is_about_order = self.comparison.is_some_and(|own| own.relation.0[0] != own.relation.0[2]);
         let nearest = Vec::from_iter(nearest.filter(|_| is_about_order).and_then(show));
-        Some((InputCase { conditions: conditions.collect(), nearest, tests_tried: None }, is_had))
+        Some((InputCase { conditions, nearest, tests_tried: None }, is_had))
     }
 }

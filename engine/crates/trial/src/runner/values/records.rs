@@ -4,7 +4,9 @@
 //! | --- | --- |
 //! | `truth PROBE true`, `truth PROBE false` | An expression has had that truth |
 //! | `compared PROBE LEFT RIGHT` | Two numbers that are nearer to each other than any before them on that side of equality |
-//! | `other PROBE` | A value that is no number, or has no truth |
+//! | `value PROBE DIGEST` | An expression has had a value with that digest |
+//! | `other PROBE` | A value that is no number, or has no truth or no digest |
+//! | `ran` | The mutant's own code has run |
 //! | `call JSON` | A [`Call`] has ended |
 
 use std::cmp::Ordering;
@@ -30,6 +32,15 @@ pub struct Call {
     pub version: Option<String>,
     #[serde(flatten)]
     pub result: CallResult,
+    /// How much it has written to standard output, where that can be told.
+    pub printed: Option<i64>,
+    /// The mutant's own code ran within it. Only such calls have the two fields below.
+    #[serde(default)]
+    pub runs_edit: bool,
+    /// What is public of its object after the call, or for a function, of its first argument that can change.
+    pub state: Option<String>,
+    /// Of its result, object and arguments after the call, with their private parts. `None` if those are too large to read.
+    pub digest: Option<String>,
 }
 
 /// The operands of a comparison.
@@ -46,8 +57,11 @@ pub struct Records {
     pub truths: BTreeSet<(usize, bool)>,
     /// For each probe and each side of equality, the nearest pair.
     pub nearest: BTreeMap<(usize, Ordering), Pair>,
+    /// For each probe, in their order.
+    pub digests: BTreeMap<usize, Vec<String>>,
     pub others: BTreeSet<usize>,
     pub calls: Vec<Call>,
+    pub has_edit_run: bool,
 }
 
 impl Records {
@@ -65,6 +79,8 @@ impl Records {
         }
         match Vec::from_iter(line.split(' '))[..] {
             ["truth", probe, truth] => _ = self.truths.insert((probe.parse().ok()?, truth.parse().ok()?)),
+            ["value", probe, digest] => self.digests.entry(probe.parse().ok()?).or_default().push(digest.to_owned()),
+            ["ran"] => self.has_edit_run = true,
             ["other", probe] => _ = self.others.insert(probe.parse().ok()?),
             ["compared", probe, left, right] => self.add_pair(probe.parse().ok()?, left, right),
             _ => {}
@@ -103,7 +119,7 @@ mod tests {
         #[test]
         fn the_nearest_pair_on_each_side_is_kept_whatever_else_the_file_has(
             lefts in prop::collection::vec(-20..20i32, 0..12),
-            noise in "(truth|other|call|compared|[ x{1.]|NaN){0,8}",
+            noise in "(truth|value|other|call|compared|[ x{1.]|NaN){0,8}",
         ) {
             let lines = String::from_iter(lefts.iter().map(|left| format!("compared 7 {left} 0\n{noise}\n")));
             let records = Records::read(&format!("{lines}compared 7 1 1"));
