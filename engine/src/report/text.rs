@@ -43,8 +43,11 @@ pub fn findings(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) ->
         finding(any, mutant, palette, out)?;
         writeln!(out)?;
     }
-    let others = Vec::from_iter(any.report().mutants.iter().filter(|own| any.additions().is_of_named && !own.surfaced));
-    let listed = if others.is_empty() { Vec::from_iter(guidance::fixed(any)) } else { others };
+    if any.additions().is_of_named {
+        verdicts(any, palette, out)?;
+        return endnotes(any.report(), out);
+    }
+    let listed = Vec::from_iter(guidance::fixed(any));
     listed.iter().try_for_each(|mutant| verdict_line(any, mutant, palette, out))?;
     if !listed.is_empty() {
         writeln!(out)?;
@@ -93,7 +96,10 @@ pub(crate) fn verdict(mutant: &Mutant, details: Option<&Details>) -> String {
 }
 
 fn verdict_line(any: &impl AnyReport, mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
-    let start = palette.green.apply_to(if any.additions().fixed.contains(&mutant.id) { "Fixed: " } else { "" });
+    let start = match mutant.status {
+        Status::Survived if any.additions().is_of_named => palette.yellow.apply_to("Not fixed: "),
+        _ => palette.green.apply_to(if any.additions().fixed.contains(&mutant.id) { "Fixed: " } else { "" }),
+    };
     let (path, id) = (printable(mutant.path.as_str()), &mutant.id.to_string()[..8]);
     writeln!(out, "{start}{path}:{} {} {id} is {}", mutant.line, mutant.operator, verdict(mutant, any.details(mutant)))
 }
@@ -136,6 +142,10 @@ pub fn funnel(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) -> f
         let rules = Vec::from_iter(rules.iter().map(|(rule, count)| format!("{} ({count})", printable(rule))));
         writeln!(out, "{}", palette.dim.apply_to(format!("Survivors are hidden by {}.", rules.join(", "))))?;
     }
+    endnotes(report, out)
+}
+
+fn endnotes(report: &Report, out: &mut dyn Write) -> fmt::Result {
     if report.partial {
         writeln!(out, "This report is partial: the run was cut short.")?;
     }

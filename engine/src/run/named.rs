@@ -1,10 +1,12 @@
 //! Mutants that are asked for by their ids, as they stand in the working tree.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use xeric_base::{Operator, RepoPath, text};
 use xeric_change::ChangedLines;
+use xeric_parse::Role;
 
 use crate::feedback::{Feedback, Label};
 use crate::open_findings::OpenFindings;
@@ -17,6 +19,8 @@ pub struct NamedMutant {
     pub(super) path: RepoPath,
     pub(super) source: Arc<[u8]>,
     pub(super) candidate: Candidate,
+    /// The first and last line of the outermost function around it.
+    function_lines: Option<RangeInclusive<u32>>,
 }
 
 /// An id, with its mutant if a report has that. One that undoes a part of a change cannot be found without.
@@ -42,7 +46,11 @@ impl NamedMutant {
             };
             all.iter().find(|candidate| candidate.id == *id).cloned().or_else(as_revert)
         };
-        let named = |candidate| Self { path: path.clone(), source: Arc::clone(tree.source()), candidate };
+        let named = |candidate: Candidate| {
+            let function = tree.node(candidate.node).ancestors().filter(|node| node.is(Role::Function)).last();
+            let function_lines = function.map(|node| tree.lines().lines_of(node.range()));
+            Self { path: path.clone(), source: Arc::clone(tree.source()), candidate, function_lines }
+        };
         Ok(wanted.iter().filter_map(find).map(named).collect())
     }
 
@@ -68,6 +76,10 @@ impl NamedMutant {
 
     pub fn path(&self) -> &RepoPath {
         &self.path
+    }
+
+    pub(crate) fn function_lines(&self) -> Option<RangeInclusive<u32>> {
+        self.function_lines.clone()
     }
 
     /// It is pending.

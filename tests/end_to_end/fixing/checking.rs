@@ -16,6 +16,8 @@ fn one_mutant_is_tested_again_until_a_new_test_fixes_it() {
         (vec![id.clone()], vec!["survived".to_owned()], &json!([]))
     );
 
+    project.xeric(&again).exits(0).prints(&format!("Not fixed: shop.py:2 ROR {} is not killed\n", &id[..8]));
+
     project.write("test_more.py", BOUNDARY_TEST);
     let fixed = format!("Fixed: shop.py:2 ROR {} is killed by test_more.py::test_boundary", &id[..8]);
     project.xeric(&again).exits(0).prints(&fixed).says("only tests have changed");
@@ -36,6 +38,18 @@ fn a_mutant_is_found_in_the_tree_without_a_run_and_a_wrong_id_says_what_to_do() 
     project.xeric(&format!("run --mutant {}", ids[0])).exits(2).says("its line has changed");
     project.xeric(&format!("show {}", ids[0])).exits(0).prints("Its line has changed");
     project.xeric(&format!("show {} --patch", ids[0])).exits(2);
+}
+
+#[test]
+fn a_mutant_is_shown_in_its_function_of_which_a_long_one_keeps_its_first_line() {
+    let source = format!("import os\ndef f(a):\n{}    return a + 2\nprint(f(1))\n", "    pass\n".repeat(30));
+    let project = Project::in_git(&[("shop.py", &source)]);
+    let report = project.report("mutants --all", &[]);
+    let mutant = report.list("mutants").iter().find(|mutant| mutant["line"] == 33).unwrap();
+    let shown = project.xeric(&format!("show {}", plain(&mutant["id"]))).exits(0);
+    shown
+        .prints("  Its code\n     2   def f(a):\n     …\n    13       pass\n")
+        .prints("    33 >     return a + 2\n  To make");
 }
 
 #[test]

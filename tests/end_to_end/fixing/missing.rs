@@ -101,6 +101,12 @@ fn an_expression_whose_value_the_mutant_never_changes_lacks_an_input() {
 }
 
 #[test]
+fn a_default_that_is_always_taken_lacks_only_the_value_before_it() {
+    let hint = python_hint("def title(name, kind):\n    return name or kind\n", "title('', 'tea') == 'tea' or 1 / 0");
+    assert_eq!(hint, "no test has `name` true.");
+}
+
+#[test]
 fn an_assignment_that_never_changes_its_target_lacks_an_input() {
     let source = "def price(net, total):\n    try: return total\n    finally: net = total\n";
     assert_eq!(python_hint(source, "price(3, 3) == 3 or 1 / 0"), "no test has `total != net`.");

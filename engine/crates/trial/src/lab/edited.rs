@@ -75,7 +75,7 @@ impl Lab<'_> {
         }
         let narrowing = narrowing_to(&files, runner, &whole.tests);
         let names = listing(&Vec::from_iter(files.iter().map(RepoPath::to_string)));
-        tracing::info!("only tests have changed since the last run, so the mutants meet those of {names}");
+        tracing::info!("only tests have changed since the last run, so only those in {names} are run");
         self.narrowed.insert(suite.id(), (narrowing, whole.clone()));
 
         match self.baseline_for(suite, true, Some(focus)) {

@@ -13,7 +13,7 @@ use super::state::{Lab, counted};
 use super::subject::{Subject, fitting};
 use crate::error::TrialError;
 use crate::runner::values::{self, InputCase, Instruments, Missing, Question, Records, Site};
-use crate::runner::{Narrowing, Purpose, Test, Trial};
+use crate::runner::{Narrowing, Purpose, Trial};
 
 /// The tests for all the questions of a file may take a half of the command's time, and at least this.
 const LEAST_ROOM_FOR_QUESTIONS: Duration = Duration::from_secs(1);
@@ -60,10 +60,14 @@ fn ask_questions(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<
 }
 
 /// The input that is missing, if an expression around the edit has the same values in both runs.
-fn unchanged_value(subject: &Subject<'_, '_>, tests: &[&Test], usual: &Records, mutated: &Records) -> Option<Missing> {
+fn unchanged_value(
+    instruments: &Instruments,
+    subject: &Subject<'_, '_>,
+    tests_tried: Option<usize>,
+    [usual, mutated]: [&Records; 2],
+) -> Option<Missing> {
     let expression = Site::of(subject.trial).unchanged(usual, mutated)?;
-    let tests_tried = subject.tests_tried(tests.len());
-    let question = Question::of(subject.trial).filter(|question| question.decides(subject.trial, expression));
+    let question = instruments.question(subject.trial).filter(|question| question.decides(subject.trial, expression));
     Some(match question.and_then(|question| question.conditions()) {
         Some(conditions) => Missing::Input(InputCase { conditions, nearest: Vec::new(), tests_tried }),
         None => Missing::InputToExpression { code: values::code_of(expression), tests_tried },
@@ -89,22 +93,18 @@ fn compare_runs(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<'
     let usual = open.iter().map(|subject| run(subject, false)).collect::<Result<Vec<_>, _>>()?;
     let mut differing = Vec::new();
     for (subject, usual) in open.into_iter().zip(usual) {
+        let tests_tried = subject.tests_tried(subject.tests_for_calls(command_time).len());
         if instruments.has_never_run(subject.trial, &usual) {
-            let tests_tried = subject.tests_tried(subject.tests_for_calls(command_time).len());
             subject.missing = Some(Missing::InputToRunIt { tests_tried });
         }
         if subject.missing.is_some() || usual.calls.is_empty() && usual.digests.is_empty() {
             continue;
         }
         let mutated = run(subject, true)?;
-        subject.missing =
-            unchanged_value(subject, &subject.tests_for_calls(command_time), &usual, &mutated).or_else(|| {
-                let calls = values::unchanged(&usual.calls, &mutated.calls)?;
-                Some(Missing::InputToCall {
-                    nearest: subject.test_call(subject.nearest_of(&calls)?),
-                    calls: calls.len(),
-                })
-            });
+        subject.missing = unchanged_value(instruments, subject, tests_tried, [&usual, &mutated]).or_else(|| {
+            let calls = values::unchanged(&usual.calls, &mutated.calls)?;
+            Some(Missing::InputToCall { nearest: subject.test_call(subject.nearest_of(&calls)?), calls: calls.len() })
+        });
         if values::has_difference(&usual.calls, &mutated.calls) {
             differing.push((subject, usual.calls, mutated.calls));
         }

@@ -19,9 +19,19 @@ fn keyed(calls: &[Call]) -> impl Iterator<Item = (CallKey<'_>, &Call)> {
 }
 
 /// The calls that both runs have, each without the mutant and with it. Those that a test makes itself come first.
+///
+/// Any other call counts only if it runs the edit, and its function is called as often in both runs. Otherwise the two calls in
+/// one place may be of different objects.
 fn pairs<'c>(usual: &'c [Call], mutated: &'c [Call]) -> Vec<(CallKey<'c>, &'c Call, &'c Call)> {
+    let counts =
+        |calls| HashMap::<_, _>::from_iter(keyed(calls).map(|((file, line, name, at), _)| ((file, line, name), at)));
+    let (usual_counts, mutated_counts) = (counts(usual), counts(mutated));
     let usual: HashMap<_, _> = keyed(usual).collect();
     let mut pairs = Vec::from_iter(keyed(mutated).filter_map(|(key, call)| Some((key, *usual.get(&key)?, call))));
+    pairs.retain(|&((file, line, name, _), usual, mutated)| {
+        let is_as_often = usual_counts.get(&(file, line, name)) == mutated_counts.get(&(file, line, name));
+        usual.is_direct && mutated.is_direct || usual.runs_edit && mutated.runs_edit && is_as_often
+    });
     pairs.sort_by_key(|(_, usual, _)| !usual.is_direct);
     pairs
 }
@@ -178,6 +188,13 @@ mod tests {
         let [usual, again] = [[("", "('7', 6)")], [("", "('9', 6)")]];
         assert_eq!(found([&usual, &[("", "('8')")], &again]).unwrap(), ["", "('…', 6)", "('…')"]);
         assert_eq!(found([&usual, &[("", "('8.5', 6)")], &again]), None);
+    }
+
+    #[test]
+    fn calls_that_the_test_only_leads_to_are_compared_only_if_there_are_as_many() {
+        let [usual, fewer, as_many] = [&[("", "1"), ("", "2")][..], &[("", "2")], &[("", "1"), ("", "3")]]
+            .map(|all| Vec::from_iter(calls(all).into_iter().map(|call| Call { is_direct: false, ..call })));
+        assert_eq!([&fewer, &as_many].map(|mutated| steady(&usual, mutated, &usual).is_some()), [false, true]);
     }
 
     #[test]

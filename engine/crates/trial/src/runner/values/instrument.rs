@@ -91,7 +91,8 @@ impl Instruments {
 
     /// The question of a mutant, if its language can record the answer.
     pub fn question<'a>(&self, trial: &Trial<'a>) -> Option<Question<'a>> {
-        let ((dialect, _), mut question) = (self.setting(trial.path)?, Question::of(trial)?);
+        let (dialect, _) = self.setting(trial.path)?;
+        let mut question = Question::of(trial, dialect)?;
         let can_record = |Comparison { node, left, right, .. }: &Comparison<'_>| {
             dialect.can_wrap(*node) && (dialect.is_dynamic() || is_pure(*left) && is_pure(*right))
         };

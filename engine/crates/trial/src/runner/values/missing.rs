@@ -65,7 +65,7 @@ pub struct CallResult {
 pub struct InputCase {
     /// What must all hold: some code, each perhaps with the truth that it must have.
     pub conditions: Vec<(String, Option<bool>)>,
-    /// The compared values that came nearest to it, as `10` against a literal, and otherwise as `10 with 12`.
+    /// The compared values that came nearest to it, as `10` against a literal, and otherwise as `10 < 12`.
     pub nearest: Vec<String>,
     /// How many tests ran, if those were not all that reach it.
     pub tests_tried: Option<usize>,

@@ -3,7 +3,7 @@
 use xeric_base::Change;
 use xeric_parse::{Node, Role};
 
-use super::dialects::is_pure;
+use super::dialects::{Dialect, is_pure};
 use super::missing::InputCase;
 use super::records::{Pair, Records};
 use super::site::{bare, code_of};
@@ -80,6 +80,20 @@ fn assignment_in(statement: Node<'_>) -> Option<(Node<'_>, Node<'_>)> {
         .then_some((target, value))
 }
 
+fn is_tested_for_truth(node: Node<'_>) -> bool {
+    let passes_it_on = |outer: &Node<'_>| outer.is(Role::Group) || outer.is(Role::Logical);
+    let is_tested =
+        |own: Node<'_>| own.is(Role::Condition) || own.parent().is_some_and(|outer| outer.is(Role::Negation));
+    is_tested(node) || node.ancestors().take_while(passes_it_on).any(is_tested)
+}
+
+/// Whether its value is plainly true or false.
+fn is_truth(node: Node<'_>) -> bool {
+    let node = bare(node);
+    [Role::Comparison, Role::Negation].iter().any(|role| node.is(*role))
+        || node.is(Role::Logical) && node.child(Role::Right).is_some_and(is_truth)
+}
+
 /// Whether only calls and members lie between some code and a part of it.
 fn is_always_evaluated(part: Node<'_>, whole: Node<'_>) -> bool {
     let passes_on =
@@ -113,17 +127,19 @@ impl<'a> Comparison<'a> {
         })
     }
 
-    fn show(&self, Pair { left, right, .. }: &Pair) -> String {
+    fn show(&self, Pair { left, right, difference }: &Pair) -> String {
         match (bare(self.left).is(Role::Number), bare(self.right).is(Role::Number)) {
             (_, true) => left.clone(),
             (true, _) => right.clone(),
-            _ => format!("{left} with {right}"),
+            _ if *difference < 0.0 => format!("{left} < {right}"),
+            _ if *difference > 0.0 => format!("{left} > {right}"),
+            _ => format!("{left} == {right}"),
         }
     }
 }
 
 impl<'a> Question<'a> {
-    pub fn of(trial: &Trial<'a>) -> Option<Self> {
+    pub fn of(trial: &Trial<'a>, dialect: Dialect) -> Option<Self> {
         let node = bare(trial.node);
         let of_truths = |truths: Vec<(Node<'a>, bool)>, also| {
             let comparison = truths.last().and_then(|(last, _)| Comparison::of(bare(*last)));
@@ -166,10 +182,10 @@ impl<'a> Question<'a> {
                     b"||" | b"or" => false,
                     _ => return None,
                 };
-                let is_default =
-                    [Role::Collection, Role::String, Role::Number, Role::Null].iter().any(|role| right.is(*role));
+                // In `name or default`, the left operand alone says which of the two is the value.
+                let picks_a_value = dialect.is_dynamic() && !is_tested_for_truth(node) && !is_truth(right);
                 match change {
-                    Change::Left if is_default => of_truths(vec![(left, is_and)], None),
+                    _ if picks_a_value => of_truths(vec![(left, is_and == (change == Change::Left))], None),
                     Change::Left => of_truths(vec![(left, is_and), (right, !is_and)], None),
                     _ => of_truths(vec![(left, !is_and)], Some((right, is_and))),
                 }
