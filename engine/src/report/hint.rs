@@ -79,8 +79,8 @@ fn of_same_calls(nearest: &TestCall, calls: usize) -> Hint {
     let verb = if nearest.is_direct { "calls" } else { "leads to" };
     let others = match calls {
         1 => String::new(),
-        2 => " So does the other call that runs it in the nearest tests.".to_owned(),
-        _ => format!(" So do the {} other calls that run it in the nearest tests.", calls - 1),
+        2 => " So does another call that runs it.".to_owned(),
+        _ => format!(" So do {} other calls that run it.", calls - 1),
     };
     let [text, summary] = call_of(nearest).map(|called| {
         let test = code(&nearest.test);

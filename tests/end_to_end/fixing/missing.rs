@@ -151,10 +151,7 @@ fn a_difference_that_reaches_no_result_names_a_call_to_vary() {
     let python = "def is_long(name):\n    return len(_tidy(name)) > 9\ndef _tidy(name):\n    try: return name + ''\n    finally: name = name.strip()\n";
     let same = "which runs this code, and has the same result with the mutant.";
     let hint = python_hint(python, "is_long(' a') or shop.is_long(' b')");
-    assert_eq!(
-        hint,
-        format!("`test_it` calls `is_long(' a')`, {same} So does the other call that runs it in the nearest tests.")
-    );
+    assert_eq!(hint, format!("`test_it` calls `is_long(' a')`, {same} So does another call that runs it."));
 
     let source = "exports.isLong = function (name) {\n  name = name.trim()\n  return name.length > 9\n}\n";
     let test = "it('short', () => {\n  require('assert').equal(require('../shop').isLong(' a'), false)\n})\n";

@@ -17,11 +17,17 @@ function contentOf(value) {
   return keys.flatMap((key) => [key, Object.getOwnPropertyDescriptor(value, key)?.value])
 }
 
-/** Null if it is too large. @param {unknown} whole */
-function digest(whole) {
+/**
+ * Null if it is too large.
+ * @param {unknown} whole
+ * @param {{parts: number}} allowance How many more parts may be read. It is not a time, so that two runs stop at the same place.
+ */
+function digest(whole, allowance) {
   const [parts, seen, waiting] = [/** @type {string[]} */ ([]), new Map(), [whole]]
   while (waiting.length > 0) {
     const value = waiting.pop()
+    allowance.parts -= 1
+    if (allowance.parts < 0) return null
     if (typeof value === 'function' || types.isProxy(value)) parts.push(typeof value)
     else if (value === null || typeof value !== 'object') parts.push(`${typeof value} ${Object.is(value, -0) ? '-0' : String(value)}`)
     else if (seen.has(value)) parts.push(`again ${seen.get(value)}`)

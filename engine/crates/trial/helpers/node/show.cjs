@@ -5,6 +5,7 @@ const { inspect, types } = require('util')
 
 const DEEPEST = 4
 const MOST_ITEMS = 40
+const MOST_PARTS = 300
 const LONGEST = 2000
 
 /** @template T @param {T[]} items @param {(item: T) => string} showItem */
@@ -12,9 +13,11 @@ function joined(items, showItem) {
   return [...items.slice(0, MOST_ITEMS).map(showItem), ...(items.length > MOST_ITEMS ? ['…'] : [])].join(', ')
 }
 
-/** @param {any} value @param {number} depth @returns {string} */
-function showNested(value, depth) {
-  const inner = (/** @type {unknown} */ item) => showNested(item, depth + 1)
+/** @param {any} value @param {number} depth @param {{parts: number}} left @returns {string} */
+function showNested(value, depth, left) {
+  const inner = (/** @type {unknown} */ item) => showNested(item, depth + 1, left)
+  left.parts -= 1
+  if (left.parts < 0) return '…'
   if (typeof value === 'string') return JSON.stringify(value.slice(0, LONGEST))
   if (typeof value === 'function') return '[function]'
   if (value === null || typeof value !== 'object' || types.isDate(value) || types.isRegExp(value)) return inspect(value)
@@ -36,7 +39,7 @@ function showNested(value, depth) {
 function show(value) {
   try {
     // By way of bytes, so that it has no half of a surrogate pair.
-    return Buffer.from(showNested(value, 0).slice(0, LONGEST)).toString()
+    return Buffer.from(showNested(value, 0, { parts: MOST_PARTS }).slice(0, LONGEST)).toString()
   } catch {
     return '…'
   }

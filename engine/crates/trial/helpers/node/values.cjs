@@ -9,9 +9,8 @@ const { show } = require('./show.cjs')
 
 // For each load of a module: of its outermost calls, and of the calls within those.
 const MOST_CALLS = 700
-// For each load of a module: of the calls whose state is read, and of the values of one expression.
-const MOST_STATES = 300
-const MOST_VALUES = 5000
+// For the digests of the values at the edit, and again for those of calls.
+const MOST_PARTS_READ = 100_000
 
 /**
  * The recorder for one load of a module.
@@ -27,9 +26,8 @@ function at(ordersFile, OwnError, version) {
   /** For each probe and each side of equality, the least distance so far. */
   const nearest = new Map()
   /** `marks` is how often the mutant's own code has run. */
-  const counts = { outermost: 0, inner: 0, marks: 0, states: 0 }
-  /** For each probe, how many values it has had. @type {number[]} */
-  const values = []
+  const counts = { outermost: 0, inner: 0, marks: 0 }
+  const [forValues, forStates] = [{ parts: MOST_PARTS_READ }, { parts: MOST_PARTS_READ }]
   /** The test of the outermost call that is running, if any is. @type {{file?: string, line?: number} | null} */
   let running = null
 
@@ -62,10 +60,8 @@ function at(ordersFile, OwnError, version) {
 
   /** @param {unknown} result @param {unknown[]} held A call's object and arguments. */
   function stateAfter(result, held) {
-    counts.states += 1
-    if (counts.states > MOST_STATES) return {}
     const changeable = held.find((own) => own !== null && typeof own === 'object')
-    return { state: changeable ? show(changeable) : null, digest: isOpaque(result) ? null : digest([result, held]) }
+    return { state: changeable ? show(changeable) : null, digest: isOpaque(result) ? null : digest([result, held], forStates) }
   }
 
   return {
@@ -89,13 +85,9 @@ function at(ordersFile, OwnError, version) {
     /** @template T @param {number} probe @param {T} value */
     value(probe, value) {
       mark()
-      values[probe] = (values[probe] ?? 0) + 1
-      const own = values[probe] > MOST_VALUES || isOpaque(value) ? null : digest(value)
+      const own = said.has(`other ${probe}`) || isOpaque(value) ? null : digest(value, forValues)
       if (own) write(`value ${probe} ${own}`)
-      else {
-        values[probe] = MOST_VALUES
-        writeOnce(`other ${probe}`)
-      }
+      else writeOnce(`other ${probe}`)
       return value
     },
     /** @template T @param {number} probe @param {T} value */

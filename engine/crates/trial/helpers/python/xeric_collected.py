@@ -21,6 +21,7 @@ from types import CodeType
 from typing import Any, Callable, Dict, NoReturn, Protocol
 
 import xeric_effect
+import xeric_events
 import xeric_swap
 from xeric_endless import FACTOR, LEAST_LINES, LineCounter
 from xeric_swap import Swaps
@@ -195,6 +196,8 @@ class Collected:
             self.note_progress(place)
             keep_watching()
             begin(place)
+            xeric_events.have_tests_begun = True
+            xeric_events.before_tests()
 
         passed, error = self.runner.run(numbers, before_test)
         if passed:

@@ -21,6 +21,9 @@ tracer: Any = None
 # In the driver of `xeric_driver.py`, what takes over once a runner has collected its tests.
 take_over: Callable[[Any], NoReturn] | None = None
 is_runner_active = False
+# In that driver too: what `xeric_values.py` wants done before each test, and whether the first has begun.
+before_tests: Callable[[], None] = lambda: None  # noqa: E731
+have_tests_begun = False
 
 
 def read_orders() -> bool:

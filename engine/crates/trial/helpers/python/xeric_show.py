@@ -9,8 +9,20 @@ from typing import Any, Iterable
 
 DEEPEST = 4
 MOST_ITEMS = 40
+MOST_PARTS = 300
 LONGEST = 2000
 ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+
+
+class Allowance:
+    """How many more parts of values may be read. It is a count and not a time, so that two runs stop at the same place."""
+
+    def __init__(self, parts: int) -> None:
+        self.parts = parts
+
+    def take(self) -> bool:
+        self.parts -= 1
+        return self.parts >= 0
 
 
 def joined(parts: Iterable[str], count: int) -> str:
@@ -24,11 +36,13 @@ def public_attributes(value: object) -> dict[str, Any]:
     return {name: getattr(value, name) for name in names if not name.startswith("_") and hasattr(value, name)}
 
 
-def show_nested(value: Any, depth: int) -> str:
+def show_nested(value: Any, depth: int, allowance: Allowance) -> str:
     def inner(item: object) -> str:
-        return show_nested(item, depth + 1)
+        return show_nested(item, depth + 1, allowance)
 
     kind = type(value)
+    if not allowance.take():
+        return "…"
     if kind in (str, bytes):
         return repr(value[:LONGEST])
     if value is None or isinstance(value, (int, float)):
@@ -51,9 +65,16 @@ def show_nested(value: Any, depth: int) -> str:
     return ADDRESS.sub("", repr(value))[:LONGEST]
 
 
+# How many parts this process has shown.
+shown = 0
+
+
 def show(value: object) -> str:
+    global shown
+    allowance = Allowance(MOST_PARTS)
     try:
-        text = show_nested(value, 0)[:LONGEST]
+        text = show_nested(value, 0, allowance)[:LONGEST]
     except Exception:  # The project's own `__repr__` may raise anything.
         text = f"<{type(value).__name__}>"
+    shown += MOST_PARTS - allowance.parts
     return text.encode(errors="replace").decode()

@@ -6,18 +6,22 @@ import sys
 from _io import FileIO  # Libraries that fake the file system leave this alone.
 from json import dumps, loads  # These are bound now, because tests patch their modules.
 from os.path import realpath
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any, Callable, TextIO, TypeVar
 
+import xeric_events
+import xeric_show
 from xeric_calls import describe_call, given_to, is_public, until_end
 from xeric_digest import PLAIN, digest, is_opaque
-from xeric_show import show
+from xeric_show import Allowance, show
 
-# For each process: of the calls that a test makes itself, and of the others.
-MOST_CALLS = 1500
-# For each process: of the calls whose state is read, and of the values of one expression.
-MOST_STATES = 300
-MOST_VALUES = 5000
+# These bound what recording costs in one process. The first is for the calls that a test makes itself, and again for the others.
+MOST_CALLS = 500
+# Calls that a test does not make itself are followed only so often, unless their function has been seen to run the edit.
+MOST_IDLE_CALLS = 12
+MOST_PARTS_SHOWN = 15_000
+# For the digests of the values at the edit, and again for those of calls.
+MOST_PARTS_READ = 12_000
 
 Value = TypeVar("Value")
 
@@ -44,8 +48,10 @@ class Recorder:
         self.paths: dict[str, str | None] = {}
         # How often the mutant's own code has run.
         self.marks = 0
-        self.states = 0
-        self.values: dict[int, int] = {}
+        self.for_values, self.for_states = Allowance(MOST_PARTS_READ), Allowance(MOST_PARTS_READ)
+        self.unreadable: set[int] = set()
+        # For each function, how many more of its calls by other code are followed.
+        self.idle_calls: dict[CodeType, float] = {}
 
     def write(self, line: str) -> None:
         with FileIO(self.orders["records"], "a") as file:
@@ -81,13 +87,14 @@ class Recorder:
 
     def value(self, probe: int, value: Value) -> Value:
         self.mark()
-        self.values[probe] = self.values.get(probe, 0) + 1
-        own = None if self.values[probe] > MOST_VALUES or is_opaque(value) else digest(value)
-        if own:
-            self.write(f"value {probe} {own}")
-        else:
-            self.values[probe] = MOST_VALUES
-            self.write_once(f"other {probe}")
+        if probe in self.unreadable:
+            return value
+        tracer = sys.gettrace()
+        sys.settrace(None)
+        own = None if is_opaque(value) else digest(value, self.for_values)
+        self.write(f"value {probe} {own}" if own else f"other {probe}")
+        self.unreadable.update([] if own else [probe])
+        sys.settrace(tracer)
         return value
 
     def left(self, probe: int, value: Value) -> Value:
@@ -107,7 +114,9 @@ class Recorder:
         return value
 
     def watch_calls(self) -> None:
-        if sys.gettrace() is None:
+        """A tracer would slow the rest of the collection down."""
+        xeric_events.before_tests = self.watch_calls
+        if xeric_events.have_tests_begun and sys.gettrace() is None and xeric_show.shown <= MOST_PARTS_SHOWN:
             sys.settrace(self.called)
 
     def path_of(self, frame: FrameType) -> str | None:
@@ -118,9 +127,20 @@ class Recorder:
             self.paths[name] = real[len(root) :] if is_own else None
         return self.paths[name]
 
+    def is_test_code(self, path: str | None) -> bool:
+        """The tests, and their helpers in a folder for tests."""
+        folders = (path or "").split("/")[:-1]
+        return path in self.orders["tests"] or path not in self.orders["files"] and ("test" in folders or "tests" in folders)
+
     def called(self, frame: FrameType, _event: str, _: object) -> Callable[..., Any] | None:
+        # This is called for every call of any function, so what is no business of ours is turned away first.
+        if self.paths.get(frame.f_code.co_filename, "") is None:
+            return None
         if frame.f_trace:  # A generator goes on.
             return frame.f_trace
+        if xeric_show.shown > MOST_PARTS_SHOWN:
+            sys.settrace(None)
+            return None
         try:
             return self.follow(frame) if self.path_of(frame) and is_public(frame.f_code) else None
         except Exception:  # A test's mocks may raise anything.
@@ -129,9 +149,13 @@ class Recorder:
     def follow(self, frame: FrameType) -> Callable[..., Any] | None:
         """Follows a call that a test makes itself, or one of a function in the mutated file."""
         path, tests, caller = self.path_of(frame), self.orders["tests"], frame.f_back
-        is_direct = caller is not None and self.path_of(caller) in tests
-        if path in tests or not (is_direct or path in self.orders["files"]) or self.counts[is_direct] >= MOST_CALLS:
+        is_direct = caller is not None and self.is_test_code(self.path_of(caller))
+        if self.is_test_code(path) or self.counts[is_direct] >= MOST_CALLS:
             return None
+        if not is_direct:
+            left = self.idle_calls[frame.f_code] = self.idle_calls.get(frame.f_code, MOST_IDLE_CALLS) - 1
+            if left < 0 or path not in self.orders["files"]:
+                return None
         test = None
         while caller:
             test = caller if self.path_of(caller) in tests else test
@@ -149,11 +173,11 @@ class Recorder:
             outcome: dict[str, object] = {"result": show(result), "is_error": is_error, "runs_edit": self.marks > marks}
             end = position_in(output)
             outcome["printed"] = None if start is None or end is None else end - start
-            if self.marks > marks and self.states < MOST_STATES:
-                self.states += 1
+            if self.marks > marks:
+                self.idle_calls[frame.f_code] = float("inf")
                 changeable = [own for own in given if type(own) not in PLAIN and not isinstance(own, type)]
                 outcome["state"] = show(changeable[0]) if changeable else None
-                outcome["digest"] = None if is_opaque(result) else digest([result, given])
+                outcome["digest"] = None if is_opaque(result) else digest([result, given], self.for_states)
             self.write("call " + dumps({**call, **outcome}))
 
         frame.f_trace_lines = False

@@ -6,6 +6,7 @@ use std::time::Duration;
 use xeric_base::RepoPath;
 
 use super::clock::Activity;
+use super::pool;
 use super::record::{Mutant, UsedFastPath};
 use super::recording::{Files, Recording, Way};
 use super::sessions::FastWorker;
@@ -13,10 +14,12 @@ use super::state::{Lab, counted};
 use super::subject::{Subject, fitting};
 use crate::error::TrialError;
 use crate::runner::values::{self, InputCase, Instruments, Missing, Question, Records, Site};
-use crate::runner::{Narrowing, Purpose, Trial};
+use crate::runner::{Narrowing, Purpose, Trial, Worker};
 
 /// The tests for all the questions of a file may take a half of the command's time, and at least this.
 const LEAST_ROOM_FOR_QUESTIONS: Duration = Duration::from_secs(1);
+/// A further worker is worth starting for so many findings.
+const LEAST_SHARE: usize = 4;
 
 /// Settles the findings for which no test has the input.
 fn ask_questions(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<'_, '_>]) -> Result<(), TrialError> {
@@ -39,9 +42,7 @@ fn ask_questions(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<
     let tests = fitting(each_once, if recording.chooses_tests() { room } else { Duration::MAX });
     let (records, true) = recording.run(&files, &tests)? else { return Ok(()) };
 
-    let mut answers =
-        Vec::from_iter(questions.iter().filter_map(|(at, own)| Some((*at, own, own.answer(*at, &records)?))));
-    answers.retain(|(at, _, (_, is_had))| !(*is_had && instruments.records_calls_in(subjects[*at].trial.path)));
+    let answers = Vec::from_iter(questions.iter().filter_map(|(at, own)| Some((*at, own, own.answer(*at, &records)?))));
     let shows_values = answers.iter().any(|(.., (case, _))| !case.nearest.is_empty());
     let again = shows_values.then(|| recording.run_again(&files, &tests)).transpose()?;
     let tried = BTreeSet::from_iter(tests.iter().map(|test| &test.name));
@@ -77,7 +78,8 @@ fn unchanged_value(
 /// Settles the findings of one file by running their tests with the mutant and without. The runs with the mutants come between
 /// the two without, so that what follows the clock differs between those too.
 fn compare_runs(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<'_, '_>]) -> Result<(), TrialError> {
-    let (instruments, command_time) = (recording.instruments, recording.record.command_time());
+    let Recording { instruments, record, sees_all_tests, .. } = *recording;
+    let command_time = record.command_time();
     let mut run = |subject: &Subject<'_, '_>, is_mutated: bool| {
         let files = Files::from([(subject.trial.path, instruments.with_calls(subject.trial, is_mutated))]);
         let (mut records, have_passed) = recording.run(&files, &subject.tests_for_calls(command_time))?;
@@ -87,31 +89,52 @@ fn compare_runs(recording: &mut Recording<'_, '_, '_>, subjects: &mut [Subject<'
             records.digests.clear();
             records.has_edit_run = true;
         }
-        Ok::<_, TrialError>(records)
+        Ok::<_, TrialError>((records, have_passed))
     };
-    let open = Vec::from_iter(subjects.iter_mut().filter(|own| own.missing.is_none()));
+    let open = Vec::from_iter(subjects.iter_mut().filter(|own| own.may_learn_more()));
     let usual = open.iter().map(|subject| run(subject, false)).collect::<Result<Vec<_>, _>>()?;
     let mut differing = Vec::new();
-    for (subject, usual) in open.into_iter().zip(usual) {
+    for (subject, (usual, passes_usually)) in open.into_iter().zip(usual) {
         let tests_tried = subject.tests_tried(subject.tests_for_calls(command_time).len());
-        if instruments.has_never_run(subject.trial, &usual) {
+        if sees_all_tests && instruments.has_never_run(subject.trial, &usual) {
             subject.missing = Some(Missing::InputToRunIt { tests_tried });
         }
-        if subject.missing.is_some() || usual.calls.is_empty() && usual.digests.is_empty() {
+        if !subject.may_learn_more() || usual.calls.is_empty() && usual.digests.is_empty() {
             continue;
         }
-        let mutated = run(subject, true)?;
-        subject.missing = unchanged_value(instruments, subject, tests_tried, [&usual, &mutated]).or_else(|| {
-            let calls = values::unchanged(&usual.calls, &mutated.calls)?;
+        let (mutated, has_passed) = run(subject, true)?;
+        if passes_usually && !has_passed {
+            // The mutant has survived these tests, so something else has disturbed them.
+            continue;
+        }
+        let same_value = sees_all_tests.then(|| unchanged_value(instruments, subject, tests_tried, [&usual, &mutated]));
+        let same_results = values::unchanged(&usual.calls, &mutated.calls).and_then(|calls| {
             Some(Missing::InputToCall { nearest: subject.test_call(subject.nearest_of(&calls)?), calls: calls.len() })
         });
+        subject.missing = same_value.flatten().or(same_results).or(subject.missing.take());
         if values::has_difference(&usual.calls, &mutated.calls) {
             differing.push((subject, usual.calls, mutated.calls));
         }
     }
     for (subject, usual, mutated) in differing {
-        if let Some((call, unchecked)) = values::steady(&usual, &mutated, &run(subject, false)?.calls) {
+        if let Some((call, unchecked)) = values::steady(&usual, &mutated, &run(subject, false)?.0.calls) {
             subject.missing = Some(Missing::Assertion(subject.test_call(&call), unchecked));
+        }
+    }
+    Ok(())
+}
+
+/// The subjects are in the order of their files.
+fn inspect_on_fast_path(
+    recording: &mut Recording<'_, '_, '_>,
+    subjects: &mut [Subject<'_, '_>],
+) -> Result<(), TrialError> {
+    for of_file in subjects.chunk_by_mut(|one, other| one.trial.path == other.trial.path) {
+        if recording.sees_all_tests {
+            ask_questions(recording, of_file)?;
+        }
+        if recording.instruments.records_calls_in(of_file[0].trial.path) {
+            compare_runs(recording, of_file)?;
         }
     }
     Ok(())
@@ -136,7 +159,9 @@ impl Lab<'_> {
     ) -> Result<(), TrialError> {
         let (suite, path) = (used.suite, &*used.path);
         let language_of = |trial: &Trial<'_>| suite.file(trial.path).map(|file| file.language.as_str());
-        self.prepare(suite, 0..1)?;
+        let most_jobs = if path.takes_plain_edits() { self.workers.len() } else { 1 };
+        let jobs = findings.len().div_ceil(LEAST_SHARE).clamp(1, most_jobs);
+        self.prepare(suite, 0..jobs)?;
         let (limits, mut finder) = (self.likely_terms(suite, 1).limits, self.test_finder(suite));
         let record = &self.records[&suite.id()];
         let mut subjects = Vec::new();
@@ -156,26 +181,28 @@ impl Lab<'_> {
         let files =
             BTreeMap::from_iter(subjects.iter().filter_map(|own| Some((own.trial.path, language_of(own.trial)?))));
         let places = subjects.iter().flat_map(|subject| &subject.tests);
-        let test_files = BTreeSet::from_iter(places.filter_map(|(_, place)| place.path.as_ref()));
-        let instruments = &Instruments::new(&self.workers[0], &Vec::from_iter(files), &Vec::from_iter(test_files))?;
+        let test_files = BTreeSet::from_iter(places.filter_map(|(_, place)| place.path.clone()));
+        let (files, test_files) = (Vec::from_iter(files), Vec::from_iter(&test_files));
 
-        let outcome = if path.takes_plain_edits() && !path.has_build_step() {
-            let way = Way::FastPath(FastWorker::new(&mut self.workers[0], path, Purpose::PlainEdits, &self.logs));
-            let recording = &mut Recording { way, record, instruments };
-            subjects.chunk_by_mut(|one, other| one.trial.path == other.trial.path).try_for_each(|of_file| {
-                ask_questions(recording, of_file)?;
-                if instruments.records_calls_in(of_file[0].trial.path) {
-                    compare_runs(recording, of_file)
-                } else {
-                    Ok(())
-                }
-            })
-        } else {
+        let mut outcome = Ok(());
+        if !path.takes_plain_edits() || path.has_build_step() {
             let containers = record.baseline.results.tests.iter().map(|result| result.test.container.clone());
             let narrowing = narrowing_to(&subjects, containers.collect());
+            let instruments = &Instruments::new(&self.workers[0], &files, &test_files)?;
             let way = Way::Command { worker: &mut self.workers[0], suite, narrowing, limits };
-            ask_questions(&mut Recording { way, record, instruments }, &mut subjects)
-        };
+            outcome = ask_questions(&mut Recording { way, record, instruments, sees_all_tests: true }, &mut subjects);
+        }
+        if path.takes_plain_edits() && outcome.is_ok() {
+            let equip = |worker: &Worker<'_>| Instruments::new(worker, &files, &test_files);
+            let all_instruments = self.workers[..jobs].iter().map(equip).collect::<Result<Vec<_>, _>>()?;
+            let workers = FastWorker::all(&mut self.workers[..jobs], path, Purpose::PlainEdits, &self.logs);
+            let sees_all_tests = !path.has_build_step();
+            let recording =
+                |(worker, instruments)| Recording { way: Way::FastPath(worker), record, instruments, sees_all_tests };
+            let mut recordings = Vec::from_iter(workers.into_iter().zip(&all_instruments).map(recording));
+            let share = subjects.len().div_ceil(jobs);
+            outcome = pool::share(&mut recordings, subjects.chunks_mut(share), inspect_on_fast_path);
+        }
         for Subject { trial, missing, .. } in subjects {
             let own = findings.iter_mut().find(|finding| std::ptr::eq(finding.trial, trial));
             own.into_iter().for_each(|finding| finding.learn_missing(missing.clone()));

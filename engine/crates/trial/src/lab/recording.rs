@@ -27,6 +27,8 @@ pub struct Recording<'w, 'a, 'p> {
     pub way: Way<'w, 'a, 'p>,
     pub record: &'w SuiteRecord,
     pub instruments: &'w Instruments,
+    /// False where some tests may read a build of the code, which has no recording in it. Then what is not recorded may still happen.
+    pub sees_all_tests: bool,
 }
 
 impl Recording<'_, '_, '_> {

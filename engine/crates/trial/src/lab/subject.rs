@@ -7,8 +7,8 @@ use super::test_places::{TestPlace, short_name};
 use crate::runner::values::{Call, Missing, TestCall};
 use crate::runner::{Test, Trial};
 
-/// The tests for one finding's calls may take a sixteenth of the command's time, and at least this.
-const LEAST_ROOM_FOR_CALLS: Duration = Duration::from_millis(250);
+/// The tests for one finding's calls may take a thirty-second part of the command's time, and at least this.
+const LEAST_ROOM_FOR_CALLS: Duration = Duration::from_millis(125);
 /// The most tests, and the most groups of them, whose calls are compared for one finding.
 const MOST_FOR_CALLS: (usize, usize) = (200, 2);
 
@@ -45,7 +45,12 @@ impl<'s> Subject<'s, '_> {
             groups.extend((groups.len() < MOST_FOR_CALLS.1).then_some(test.group));
             groups.contains(&test.group)
         });
-        fitting(tests.take(MOST_FOR_CALLS.0), (command_time / 16).max(LEAST_ROOM_FOR_CALLS))
+        fitting(tests.take(MOST_FOR_CALLS.0), (command_time / 32).max(LEAST_ROOM_FOR_CALLS))
+    }
+
+    /// Whether a comparison of calls could say more than is known.
+    pub fn may_learn_more(&self) -> bool {
+        matches!(self.missing, None | Some(Missing::AssertionOn(_)))
     }
 
     /// A count of tests that ran, unless they were all that reach it.

@@ -9,7 +9,7 @@ pub enum Missing {
     Assertion(TestCall, Unchecked),
     /// No test has the input for which the mutant differs.
     Input(InputCase),
-    /// A test has that input. It is said only in a language whose calls are not compared.
+    /// A test has that input. It is said only where a comparison of calls says nothing.
     AssertionOn(InputCase),
     /// An expression around the edit has the same values with the mutant.
     InputToExpression { code: String, tests_tried: Option<usize> },
