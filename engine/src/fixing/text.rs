@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 
 use xeric_base::Status;
+use xeric_trial::Item;
 
 use super::lookup::Known;
 use crate::report::guidance;
@@ -38,6 +39,7 @@ fn surroundings(named: &NamedMutant, palette: &Palette, out: &mut dyn Write) -> 
 /// The output of `xeric show`.
 pub fn show(known: &Known, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
     let Known { mutant, details, label, .. } = known;
+    let id = &mutant.id.to_string()[..8];
     text::heading(mutant, palette, out)?;
     text::diff(mutant, palette, out)?;
     match mutant.status {
@@ -49,6 +51,9 @@ pub fn show(known: &Known, palette: &Palette, out: &mut dyn Write) -> fmt::Resul
         (details.confirmed == Some(false))
             .then(|| "It has not been confirmed under the whole test command.".to_owned()),
         details.missing.as_ref().map(|hint| hint.sentence()),
+        details.missing.as_ref().map(|_| {
+            format!("If no test can tell it from the original, it is equivalent: xeric feedback add {id} not-useful")
+        }),
         details.grouped_with.map(|id| format!("It is in the same gap as {id}.")),
         (!details.hidden_by.is_empty()).then(|| format!("It is hidden by {}.", details.hidden_by.join(", "))),
         label.map(|label| format!("It has been answered: {label}.")),
@@ -68,7 +73,9 @@ pub fn show(known: &Known, palette: &Palette, out: &mut dyn Write) -> fmt::Resul
         let place = details.nearest_tests.iter().find(|test| test.name == *name);
         writeln!(out, "    {}", place.map_or_else(|| one_line(name, 300), guidance::test_at))?;
     }
-    let id = &mutant.id.to_string()[..8];
+    if details.covered_by.len() == Item::MOST_NAMED {
+        writeln!(out, "    and perhaps more: only the nearest {} are kept", Item::MOST_NAMED)?;
+    }
     let steps = [
         format!("To make the edit: xeric show {id} --patch | git apply"),
         format!("To test it: xeric run --mutant {id}"),

@@ -81,13 +81,20 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> None:
     options = parse_options()
-    patches, command = sorted(options.fixes.resolve().glob("*.patch")), [options.xeric, "run", *shlex.split(options.run)]
+    patches, command = (
+        sorted(options.fixes.resolve().glob("*.patch")),
+        [options.xeric, "run", *shlex.split(options.run)],
+    )
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.folder.resolve()
         subject = Subject(folder, []).copy(Path(scratch, folder.name))
         state, first_state = subject.folder / ".xeric", Path(scratch, "state")
         plain(options, subject)
         subprocess.run(command, cwd=subject.folder, check=True, capture_output=True)
+        # Which survivor stands for a gap depends on the time that a run had. One that is answered is open in any case.
+        for patch in patches:
+            answer = [options.xeric, "feedback", "add", patch.stem, "please-fix"]
+            subprocess.run(answer, cwd=subject.folder, check=True, capture_output=True)
         shutil.copytree(state, first_state)
 
         def go_back_to_first_run() -> None:

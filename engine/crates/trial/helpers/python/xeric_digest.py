@@ -26,7 +26,11 @@ def slots_of(kind: type) -> list[tuple[str, Any]]:
 def native_class_of(kind: type) -> Any:
     """The class whose `repr` is written in C, and so tells of what is in no attribute. None for a container."""
     native = next(own for own in kind.__mro__ if type(vars(own).get("__repr__")) is type(object.__repr__))
-    return None if native is object or issubclass(native, (dict, set, frozenset, list, tuple, deque, BaseException)) else native
+    return (
+        None
+        if native is object or issubclass(native, (dict, set, frozenset, list, tuple, deque, BaseException))
+        else native
+    )
 
 
 def attributes_of(value: Any) -> list[Any]:

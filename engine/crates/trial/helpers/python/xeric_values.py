@@ -130,7 +130,11 @@ class Recorder:
     def is_test_code(self, path: str | None) -> bool:
         """The tests, and their helpers in a folder for tests."""
         folders = (path or "").split("/")[:-1]
-        return path in self.orders["tests"] or path not in self.orders["files"] and ("test" in folders or "tests" in folders)
+        return (
+            path in self.orders["tests"]
+            or path not in self.orders["files"]
+            and ("test" in folders or "tests" in folders)
+        )
 
     def called(self, frame: FrameType, _event: str, _: object) -> Callable[..., Any] | None:
         # This is called for every call of any function, so what is no business of ours is turned away first.
