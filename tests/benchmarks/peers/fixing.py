@@ -2,9 +2,9 @@
 
     python3 fixing.py FOLDER FIXES --xeric PATH --run='--base HEAD^' --plain 'pytest -q' [--watch]
 
-FOLDER is a git repository whose tests pass, with its packages installed. It is copied, and not written. FIXES is a folder
-with a file `ID.patch` for each finding of that run, which adds the test that kills it. Each fix is timed by itself, from
-the state after the run, and takes turns with a plain run of the same tree. The figures are medians.
+FOLDER is a git repository whose tests pass, with its packages installed. It is copied, and not written. FIXES is a
+folder with a file `ID.patch` for each finding of that run, which adds the test that kills it. Each fix is timed by
+itself, from the state after the run, and takes turns with a plain run of the same tree. The figures are medians.
 """
 
 from __future__ import annotations

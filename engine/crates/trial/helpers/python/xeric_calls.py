@@ -61,7 +61,7 @@ def is_yielding(frame: FrameType) -> bool:
 
 
 def until_end(ended: Callable[[object, bool], None]) -> Callable[..., Any]:
-    """A frame's trace function. It gives `ended` the result or the exception. A generator's result is the list of what it gave."""
+    """A frame's trace function, which gives `ended` the result or the exception. A generator's result is a list."""
     error: object = None
     yielded: list[object] = []
 

@@ -1,4 +1,4 @@
-"""A digest of all that a value holds, private parts included. It tells whether two runs had the same value, and shows nothing."""
+"""A digest of all that a value holds, private parts included. It compares two runs, and shows nothing."""
 
 from __future__ import annotations
 
@@ -36,7 +36,8 @@ def native_class_of(kind: type) -> Any:
 def attributes_of(value: Any) -> list[Any]:
     """Names and values in turn. No code of the project runs."""
     found: dict[str, Any] = {}
-    for name, member in slots_of(type(value)):
+    kind: Any = type(value)
+    for name, member in slots_of(kind):
         with suppress(AttributeError):
             found[name] = member.__get__(value)
     with suppress(AttributeError):
@@ -71,7 +72,8 @@ def parts_of(whole: object, allowance: Allowance) -> Iterator[str]:
             yield f"again {seen[id(value)][0]}"
         else:
             seen[id(value)] = len(seen), value
-            inner, native = items_of(value, allowance) + attributes_of(value), native_class_of(type(value))
+            kind: Any = type(value)
+            inner, native = items_of(value, allowance) + attributes_of(value), native_class_of(kind)
             yield f"{type(value).__name__} {len(inner)} {ADDRESS.sub('', native.__repr__(value)) if native else ''}"
             waiting += inner
 

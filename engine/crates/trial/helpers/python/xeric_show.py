@@ -15,7 +15,7 @@ ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 
 class Allowance:
-    """How many more parts of values may be read. It is a count and not a time, so that two runs stop at the same place."""
+    """How many more parts of values may be read. Unlike a time, a count stops two runs at the same place."""
 
     def __init__(self, parts: int) -> None:
         self.parts = parts

@@ -15,9 +15,9 @@ from xeric_calls import describe_call, given_to, is_public, until_end
 from xeric_digest import PLAIN, digest, is_opaque
 from xeric_show import Allowance, show
 
-# These bound what recording costs in one process. The first is for the calls that a test makes itself, and again for the others.
+# These bound what recording costs in one process. This is for a test's own calls, and again for the others.
 MOST_CALLS = 500
-# Calls that a test does not make itself are followed only so often, unless their function has been seen to run the edit.
+# Those others are followed only so often, unless their function has been seen to run the edit.
 MOST_IDLE_CALLS = 12
 MOST_PARTS_SHOWN = 15_000
 # For the digests of the values at the edit, and again for those of calls.
