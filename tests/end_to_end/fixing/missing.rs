@@ -101,6 +101,13 @@ fn an_expression_whose_value_the_mutant_never_changes_lacks_an_input() {
 }
 
 #[test]
+fn an_address_is_not_shown_as_a_result() {
+    let source = "def key(table):\n    made = lambda: 0\n    try: return id(made)\n    finally: table['seen'] = True\n";
+    let hint = python_hint(source, "key({})");
+    assert_eq!(hint, "`test_it` calls `key({})`, which leaves `{}` for `{'seen': True}`, and does not check it.");
+}
+
+#[test]
 fn a_default_that_is_always_taken_lacks_only_the_value_before_it() {
     let hint = python_hint("def title(name, kind):\n    return name or kind\n", "title('', 'tea') == 'tea' or 1 / 0");
     assert_eq!(hint, "no test has `name` true.");

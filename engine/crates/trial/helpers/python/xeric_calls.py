@@ -11,7 +11,7 @@ from xeric_show import MOST_ITEMS, show
 
 
 def is_public(code: CodeType) -> bool:
-    is_special = code.co_name.startswith("__") and code.co_name.endswith("__")
+    is_special = code.co_name.startswith("__") and code.co_name.endswith("__") and code.co_name != "__hash__"
     is_named = code.co_name[0] not in "_<" or is_special
     is_function = bool(code.co_flags & inspect.CO_OPTIMIZED)
     return is_named and is_function and not code.co_flags & (inspect.CO_ASYNC_GENERATOR | inspect.CO_NESTED)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from _io import FileIO  # Libraries that fake the file system leave this alone.
 from json import dumps, loads  # These are bound now, because tests patch their modules.
+from os import urandom
 from os.path import realpath
 from types import CodeType, FrameType
 from typing import Any, Callable, TextIO, TypeVar
@@ -49,6 +50,7 @@ class Recorder:
         # How often the mutant's own code has run.
         self.marks = 0
         self.for_values, self.for_states = Allowance(MOST_PARTS_READ), Allowance(MOST_PARTS_READ)
+        self.ballast: list[bytes] = []
         self.unreadable: set[int] = set()
         # For each function, how many more of its calls by other code are followed.
         self.idle_calls: dict[CodeType, float] = {}
@@ -117,6 +119,8 @@ class Recorder:
         """A tracer would slow the rest of the collection down."""
         xeric_events.before_tests = self.watch_calls
         if xeric_events.have_tests_begun and sys.gettrace() is None and xeric_show.shown <= MOST_PARTS_SHOWN:
+            # Forks would give their objects the same addresses, and what depends on those would seem to be steady.
+            self.ballast += [bytes(size) for size in range(1, 480, 16) for _ in range(urandom(1)[0] % 16)]
             sys.settrace(self.called)
 
     def path_of(self, frame: FrameType) -> str | None:
