@@ -8,7 +8,9 @@ use xeric_arid::Subject;
 use xeric_base::{LineSet, RepoPath, text};
 use xeric_host::{Plugin, PluginError, Proposal, Request};
 use xeric_parse::{Language, Tree};
+use xeric_trial::{Trial, woven_text};
 
+use crate::propose::schemata::PluginSchemata;
 use crate::run::ChangedFile;
 use crate::{Error, Snapshot, propose};
 
@@ -115,6 +117,28 @@ impl Exam<'_> {
         let unwanted =
             self.ask(&some_lines, &|_| false)?.into_iter().filter(|mutant| !some_lines.contains(&line_of(mutant)));
         flaws.extend(unwanted.take(1).map(|mutant| flaw(&mutant, "is on a line that was not wanted")));
+        flaws.extend(self.flaw_of_schemata(&all)?.map(|message| (None, message)));
         Ok((all.len(), flaws))
+    }
+
+    /// The file must parse with all its mutants behind a switch.
+    fn flaw_of_schemata(&self, mutants: &[Proposal]) -> Result<Option<String>, PluginError> {
+        let Self { plugin, path, tree, language } = *self;
+        plugin.place(
+            path,
+            tree,
+            &Vec::from_iter(mutants.iter().map(|own| (own.node, own.edit.range, &*own.change))),
+        )?;
+        let trials = Vec::from_iter(mutants.iter().map(|Proposal { node, edit, change, .. }| Trial {
+            path,
+            node: tree.node(*node),
+            edit,
+            change,
+            is_known_to_run: false,
+        }));
+        let schemata = PluginSchemata([(path.clone(), plugin.clone())].into());
+        let woven = woven_text("xericSwitch", &schemata, &Vec::from_iter(&trials));
+        let has_errors = woven.is_some_and(|text| language.parse(text).is_ok_and(|tree| tree.has_errors()));
+        Ok(has_errors.then(|| "the file does not parse with its mutants behind a switch".to_owned()))
     }
 }

@@ -40,3 +40,17 @@ fn explain(error: &str) -> (String, String) {
         (message.to_owned(), help.to_owned())
     })
 }
+
+/// The file in two, of which the first has only these top-level keys and the second the rest. In each, the lines of the
+/// other are blank, so that mistakes keep their places.
+pub fn split(file: &SourceFile, keys: &[&str]) -> [SourceFile; 2] {
+    let (mut texts, mut is_taken) = ([String::new(), String::new()], false);
+    for line in file.text().split_inclusive('\n') {
+        if line.starts_with(|first: char| first.is_ascii_alphabetic()) {
+            is_taken = line.split_once(':').is_some_and(|(key, _)| keys.contains(&key));
+        }
+        texts[usize::from(!is_taken)].push_str(line);
+        texts[usize::from(is_taken)].push('\n');
+    }
+    texts.map(|text| SourceFile::new(file.name(), text))
+}

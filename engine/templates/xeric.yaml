@@ -35,6 +35,7 @@ skip_failing_tests: true
 
 # Other commands for some files. The first entry that fits wins, and a command that it leaves out is detected.
 # An entry can also have its own `test_args` and `runner`.
+# An entry may also describe its runner, under `testing`.
 # suites: [{files: "*.sql", folder: ., test_cmd: ./check-queries}]
 
 # Limits for one mutant's tests: seconds, and MiB of memory. By default they follow the unmutated run.

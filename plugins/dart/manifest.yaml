@@ -1,3 +1,4 @@
+format: 2
 language: dart
 grammar: dart
 extensions: [dart]
@@ -16,6 +17,19 @@ snippets:
   - "class C {\n$SNIPPET\n}\n"
   - "$SNIPPET\n"
   - "var v = f($SNIPPET);\n"
+
+testing:
+  markers: [pubspec.yaml]
+  commands:
+    - {name: flutter, when: {pubspec.yaml: '(?m)^\s+flutter_test:'}, run: flutter test}
+    - {name: dart test, when: {pubspec.yaml: '(?m)^\s+test:'}, run: dart test}
+    # Without the package for tests, each file is a program that fails by throwing.
+    - name: dart
+      when: {"test/**/*_test.dart": ""}
+      run: find test -name '*_test.dart' -print0 | xargs -0 -n 1 dart run --enable-asserts
+  programs: [dart, flutter]
+  build_errors: ['(?m)\.dart:\d+:\d+: Error: ']
+  no_tests: ['No tests ran\.', 'No tests were found\.']
 
 roles:
   call: [call_expression, new_expression, const_object_expression]

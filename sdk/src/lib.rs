@@ -4,6 +4,8 @@
 //! nodes those roles, and a [`Syntax`] table. It overrides a method only where a table cannot say what will build.
 //! A table of [`Idioms`] brings five more operators.
 
+#[cfg(feature = "tree-sitter")]
+pub mod carried;
 pub mod family;
 mod file;
 mod flow;
@@ -14,6 +16,7 @@ mod operators;
 mod plugin;
 mod precedence;
 mod role;
+pub mod schemata;
 mod scopes;
 mod sort;
 mod syntax;
@@ -33,7 +36,7 @@ pub use tree::Node;
 
 /// The types of `wit/plugin.wit`, and the glue behind [`export_plugin!`].
 pub mod wit {
-    wit_bindgen::generate!({ world: "plugin", pub_export_macro: true, default_bindings_module: "xeric_sdk::wit" });
+    wit_bindgen::generate!({ world: "plugin-with-schemata", pub_export_macro: true, default_bindings_module: "xeric_sdk::wit" });
 
     pub use exports::xeric::plugin::mutator::{File, Grammar, Kind, Mutant, Node, NodeFlags};
 }

@@ -139,6 +139,16 @@ impl<'f> Node<'f> {
         self.run(self.raw().after, self.parent()?.raw().after).find(|sibling| sibling.is_part())
     }
 
+    /// The parts of its parent that come after it.
+    pub fn later_parts(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(self.next_part(), |part| part.next_part())
+    }
+
+    /// The parts of its parent that come before it, in the order of the source.
+    pub fn earlier_parts(self) -> impl Iterator<Item = Self> {
+        self.parent().into_iter().flat_map(Self::parts).take_while(move |part| part.id < self.id)
+    }
+
     /// The children with a role, looking through one level of lists.
     pub fn all(self, role: Role) -> impl Iterator<Item = Self> + Clone {
         let opened = self.children().flat_map(|child| {

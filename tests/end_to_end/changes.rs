@@ -189,12 +189,12 @@ fn a_file_that_git_is_told_not_to_diff_still_has_its_lines() {
 #[test]
 fn source_in_a_language_without_a_plugin_is_listed_and_a_document_is_not() {
     let project = edited();
-    project.write("Cart.vue", "<script>export default { total: 1 + 2 }</script>\n");
+    project.write("Cart.astro", "<script>export default { total: 1 + 2 }</script>\n");
     project.write("deploy", "#!/bin/sh\n");
     project.write("notes.md", "Read me.\n");
-    let report = project.xeric("mutants --format json").exits(0).says("Cart.vue").report();
+    let report = project.xeric("mutants --format json").exits(0).says("Cart.astro").report();
     assert_eq!(
         report.skipped(),
-        ["Cart.vue: no plugin for .vue files", "deploy: no plugin for scripts without an extension"]
+        ["Cart.astro: no plugin for .astro files", "deploy: no plugin for scripts without an extension"]
     );
 }

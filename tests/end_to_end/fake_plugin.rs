@@ -64,8 +64,8 @@ impl FakePlugin<'_> {
         );
         let wit = std::fs::read_to_string(repository().join("sdk/wit/plugin.wit")).unwrap();
         let mut resolve = wit_parser::Resolve::default();
-        let package = resolve.push_str("plugin.wit", &wit.replace("@1.0.0", &format!("@{version}"))).unwrap();
-        let world = resolve.select_world(&[package], None).unwrap();
+        let package = resolve.push_str("plugin.wit", &wit.replace("@1.1.0", &format!("@{version}"))).unwrap();
+        let world = resolve.select_world(&[package], Some("plugin")).unwrap();
         let mut module = wat::parse_str(text).unwrap();
         wit_component::embed_component_metadata(&mut module, &resolve, world, StringEncoding::UTF8).unwrap();
         ComponentEncoder::default().validate(true).module(&module).unwrap().encode().unwrap()

@@ -29,6 +29,18 @@ fn a_new_plugin_builds_passes_its_tests_and_adds_its_operator() {
 }
 
 #[test]
+fn a_new_language_has_mutants_as_soon_as_its_parser_is_named() {
+    let project = Project::new(&[]);
+    project.xeric("plugins new --language php").exits(0).prints("tree-sitter-php");
+    project.write("php/src/lib.rs", project.read("php/src/lib.rs").replace("LANGUAGE", "LANGUAGE_PHP"));
+    // The newest version may need another tree-sitter than the SDK has.
+    project.write("php/Cargo.toml", project.read("php/Cargo.toml").replace("\"*\"", "\"0.24\""));
+    project.write("php/samples/a.php", "<?php\nif ($a < $b) { echo $a * 2; }\n");
+    build(&project, "php");
+    project.xeric("plugins test php").exits(0).prints("in 1 file: 0 violations");
+}
+
+#[test]
 fn add_refuses_a_broken_plugin_and_a_recorded_one_may_not_change_unseen() {
     let project = Project::new(&[("broken.wasm", "junk")]);
     project.xeric("plugins add broken.wasm").exits(2).says("not wasm at all");
@@ -64,12 +76,15 @@ fn ruby_comes_from_one_file_with_its_own_parser() {
     let test = "require './cart'\ncart = Cart.new(Logger.new(nil))\ncart.add(250, 2)\nexit(cart.subtotal == 500 && cart.shipping(false) > 0)\n";
     let rule = "rule acme.no-items { match `@items = []` }";
     let project = Project::new(&[("cart.rb", &cart), ("cart_test.rb", test), (".xeric/rules/a.arid", "")]);
-    build(&project, example.to_str().unwrap());
-    project.xeric_with("plugins test", &[example.to_str().unwrap()]).exits(0).prints("0 violations");
+    let (plugin, samples) = (repository().join("plugins/packs/ruby/plugins/ruby.wasm"), example.join("samples"));
+    project
+        .xeric_with("plugins test", &[plugin.to_str().unwrap(), samples.to_str().unwrap()])
+        .exits(0)
+        .prints("0 violations");
 
     // The cross-language rules for timeouts and logging, then a snippet rule, as soon as each file is there.
     let watch = Watch::of(&project);
-    project.save(".xeric/plugins/ruby.wasm", std::fs::read(example.join("ruby.wasm")).unwrap());
+    project.save(".xeric/plugins/ruby.wasm", std::fs::read(plugin).unwrap());
     let shifts = watch.shifts();
     assert!(["+cart.rb:7", "+cart.rb:20"].iter().all(|line| shifts.contains(&(*line).to_owned())), "{shifts:?}");
     project.save(".xeric/rules/a.arid", rule);

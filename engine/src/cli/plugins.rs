@@ -27,8 +27,13 @@ pub enum Command {
         #[arg(long, value_enum, default_value_t)]
         format: Format,
     },
-    /// Write a plugin crate that builds and passes its tests, into a new folder
-    New { name: PathBuf },
+    /// Write a plugin crate into a new folder
+    New {
+        name: PathBuf,
+        /// A plugin for the language of that name [default: one that adds an operator to Python]
+        #[arg(long)]
+        language: bool,
+    },
     /// Build the plugin crate in a folder into FOLDER/NAME.wasm
     Build {
         #[arg(default_value = ".")]
@@ -50,7 +55,7 @@ pub enum Command {
 pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
     let said = match command {
         Command::List { format } => list(&Snapshot::load(project)?, format),
-        Command::New { name } => new(&name)?,
+        Command::New { name, language } => new(&name, language)?,
         Command::Build { folder } => build(project, &folder)?,
         Command::Test { paths, format } => return test(project, paths, format),
         Command::Add { file } => {
@@ -103,7 +108,7 @@ fn list(snapshot: &Snapshot, format: Format) -> String {
     plugins.map(line).collect()
 }
 
-fn new(folder: &Path) -> Result<String, Error> {
+fn new(folder: &Path, is_language: bool) -> Result<String, Error> {
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
     if !name.starts_with(|c: char| c.is_ascii_alphabetic())
         || !name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
@@ -116,9 +121,17 @@ fn new(folder: &Path) -> Result<String, Error> {
     if folder.exists() {
         return Err(Error::usage(format!("{} exists already", folder.display()), "choose another name"));
     }
-    xeric_kit::scaffold::write(folder, &name)?;
+    let what = if is_language {
+        xeric_kit::scaffold::write_language(folder, &name)?;
+        format!(
+            "It takes its parser from the crate tree-sitter-{name}. Fill in manifest.yaml, and put some source into samples/"
+        )
+    } else {
+        xeric_kit::scaffold::write(folder, &name)?;
+        "It adds an operator to Python. For a plugin of a new language, give --language".to_owned()
+    };
     Ok(format!(
-        "created {0}\nNext: `xeric plugins build {0}`, `xeric plugins test {0}`, `xeric plugins add {0}/{name}.wasm`.\n",
+        "created {0}\n{what}.\nNext: `xeric plugins build {0}`, `xeric plugins test {0}`, `xeric plugins add {0}/{name}.wasm`.\n",
         folder.display()
     ))
 }

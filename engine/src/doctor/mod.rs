@@ -65,7 +65,7 @@ fn testing(project: &Project, snapshot: &Snapshot, observer: Option<&Observer<'_
     let mut checks = vec![FullCheck::fine("languages", suite::languages(&files))];
     let options = RunOptions::new(Choice::of(project), Testing::of(project)?);
     let reports = &options.choice.coverage;
-    let Suites { suites, untestable } = plan_suites(project, &options, &files)?;
+    let Suites { suites, untestable } = plan_suites(project, snapshot, &options, &files)?;
     for suite in &suites {
         checks.extend(suite::check(project, &options.testing, suite, observer, reports.is_empty()));
     }

@@ -7,6 +7,7 @@ mod identity;
 mod label;
 mod parsing;
 pub(crate) mod revert;
+pub(crate) mod schemata;
 mod unreadable;
 
 pub use candidate::{Candidate, Input, Proposed, Suppression};

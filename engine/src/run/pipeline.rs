@@ -109,7 +109,7 @@ fn run_plan(
 
     let to_test: Vec<SourceFile> =
         files.iter().filter(|parsed| plan.needs_tests(parsed)).map(|parsed| parsed.file.for_testing()).collect();
-    let Suites { suites, mut untestable } = plan_suites(project, options, &to_test)?;
+    let Suites { suites, mut untestable } = plan_suites(project, plan.snapshot, options, &to_test)?;
     // A given report is enough to go by, as long as no mutant needs the tests.
     let is_missed =
         |path: &RepoPath| files.iter().any(|parsed| parsed.file.path == *path && plan.is_given_as_missed(parsed));

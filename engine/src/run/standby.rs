@@ -34,7 +34,7 @@ pub fn stand_by<T>(
     let plan = &Plan::for_named(project, snapshot, &options.choice, options.only.clone())?;
     let files = &plan.parse_all()?.0;
     let sources = Vec::from_iter(files.iter().map(|parsed| parsed.file.for_testing()));
-    let Suites { suites, untestable } = plan_suites(project, options, &sources)?;
+    let Suites { suites, untestable } = plan_suites(project, snapshot, options, &sources)?;
     let ([suite], []) = (&suites[..], &untestable[..]) else { return work(&mut |_| Ok(None)) };
     let Some(notes) = Saved::load(project, suite).and_then(|saved| saved.baseline) else {
         return work(&mut |_| Ok(None));

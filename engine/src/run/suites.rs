@@ -1,16 +1,31 @@
 //! Groups files into suites. The run's options beat a file's entry of `suites`, which beats the top-level settings.
 
+use std::sync::Arc;
+
 use globset::GlobSet;
 use xeric_base::RepoPath;
-use xeric_trial::{GivenCommands, SourceFile, SuiteOptions, Suites};
+use xeric_trial::{GivenCommands, Schemata, SourceFile, SuiteOptions, Suites};
 
 use super::options::{RunOptions, Testing, suite_folder};
+use crate::propose::schemata::PluginSchemata;
 use crate::settings::{ExtendedSettings, ExtendedSuiteSettings, PathPatterns};
-use crate::{Error, Project};
+use crate::{Error, Project, Snapshot};
 
-pub(crate) fn plan_suites(project: &Project, options: &RunOptions, files: &[SourceFile]) -> Result<Suites, Error> {
+pub(crate) fn plan_suites(
+    project: &Project,
+    snapshot: &Snapshot,
+    options: &RunOptions,
+    files: &[SourceFile],
+) -> Result<Suites, Error> {
     let settings = AllSuiteSettings::of(project)?;
-    Ok(xeric_trial::plan_suites(&project.tree, files, &|file| settings.options_for(file, options)))
+    let options_for = |file: &SourceFile| {
+        let mut options = settings.options_for(file, options);
+        options.spec = options.spec.or_else(|| snapshot.language_of(&file.path)?.testing().cloned());
+        options
+    };
+    let plugin_of = |file: &SourceFile| Some((file.path.clone(), snapshot.language_of(&file.path)?.schemata().clone()));
+    let schemata: Arc<dyn Schemata> = Arc::new(PluginSchemata(files.iter().filter_map(plugin_of).collect()));
+    Ok(xeric_trial::plan_suites(&project.tree, files, &options_for, &schemata))
 }
 
 /// All that a project's settings say of how its files are tested.
@@ -59,6 +74,7 @@ impl<'a> AllSuiteSettings<'a> {
         options.commands = commands.clone();
         options.folder = entry.and_then(|entry| entry.folder.clone());
         options.runner = entry.and_then(|entry| entry.extended.runner).or(top_runner);
+        options.spec = entry.and_then(|entry| entry.extended.testing.clone());
         options.test_args = run.test_args.as_ref().or(entry_args).unwrap_or(top_args).clone();
         options.skip_failing_tests = run.skip_failing_tests.unwrap_or(self.top_level.skip_failing_tests);
         options

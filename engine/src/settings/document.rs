@@ -6,7 +6,7 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
 use serde::Deserialize;
-use xeric_trial::RunnerName;
+use xeric_trial::{RunnerName, RunnerSpec};
 
 use super::strategy::Select;
 use super::values::{RuleSettings, Seconds, ShellWords, Values, one_or_many};
@@ -51,7 +51,7 @@ pub struct Document {
 #[derive(Deserialize)]
 #[serde(
     deny_unknown_fields,
-    expecting = "`files`, with any of `folder`, `test_cmd`, `build_cmd`, `test_args` and `runner`"
+    expecting = "`files`, with any of `folder`, `test_cmd`, `build_cmd`, `test_args`, `runner` and `testing`"
 )]
 pub struct SuiteEntry {
     #[serde(deserialize_with = "one_or_many")]
@@ -61,4 +61,5 @@ pub struct SuiteEntry {
     pub build_cmd: Option<String>,
     pub test_args: Option<ShellWords>,
     pub runner: Option<RunnerName>,
+    pub testing: Option<RunnerSpec>,
 }

@@ -1,8 +1,9 @@
 //! The settings that `Settings` has no field for. Programs build that struct by its fields, so it cannot get more.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use xeric_trial::RunnerName;
+use xeric_trial::{RunnerName, RunnerSpec};
 
 use super::document::{Document, SuiteEntry};
 use super::strategy::Select;
@@ -33,6 +34,8 @@ pub struct ExtendedSettings {
 pub struct ExtendedSuiteSettings {
     pub test_args: Option<Vec<String>>,
     pub runner: Option<RunnerName>,
+    /// A runner that is described in place.
+    pub testing: Option<Arc<RunnerSpec>>,
 }
 
 impl ExtendedSettings {
@@ -40,6 +43,7 @@ impl ExtendedSettings {
         let suite = |entry: SuiteEntry| ExtendedSuiteSettings {
             test_args: entry.test_args.map(|arguments| arguments.words),
             runner: entry.runner,
+            testing: entry.testing.map(Arc::new),
         };
         Self {
             select: document.select,

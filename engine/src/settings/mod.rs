@@ -132,6 +132,9 @@ impl Settings {
             let message = "`min_precision` is not from 0 to 1".to_owned();
             return Err(settings.problem("min_precision", message, "write 80% as 0.8").into());
         }
+        for spec in settings.extended()?.suites.iter().filter_map(|suite| suite.testing.as_ref()) {
+            spec.check().map_err(|cause| settings.problem("testing", cause, "docs/runners.md describes each key"))?;
+        }
         settings.patterns(&settings.exclude)?;
         settings.patterns(&settings.copy_exclude)?;
         Ok(settings)

@@ -5,18 +5,21 @@ use std::sync::Arc;
 
 use once_cell::sync::OnceCell;
 use xeric_arid::{Catalogue, Labeller, Origin};
-use xeric_base::{Operator, RepoPath, SourceFile, suggestion};
+use xeric_base::{Operator, RepoPath, suggestion};
 use xeric_host::{Fault, Plugin, PluginError};
 use xeric_parse::{Language, Manifest, NativeParser, Parser};
+use xeric_trial::RunnerSpec;
 
 use super::PluginFile;
-use crate::yaml;
+use super::manifest::{self, Extras};
 
 pub struct LoadedLanguage {
     plugin: Plugin,
     hash: blake3::Hash,
     origin: Origin,
     manifest: Manifest,
+    extras: Extras,
+    lent_schemata: Option<Plugin>,
     /// The plugins that add operators to it.
     additions: Vec<Self>,
     /// The language under its own grammar, then under each of its manifest's `dialects`.
@@ -24,6 +27,8 @@ pub struct LoadedLanguage {
 }
 
 struct Dialect {
+    /// `None` for the language under its own grammar.
+    extension: Option<String>,
     grammar: Option<String>,
     /// Shared with the later snapshots that have the same plugin.
     language: Arc<OnceCell<Language>>,
@@ -32,23 +37,26 @@ struct Dialect {
 
 impl Dialect {
     fn all_of(manifest: &Manifest) -> Vec<Self> {
-        let grammars = std::iter::once(manifest.grammar.clone()).chain(manifest.dialects.values().cloned().map(Some));
-        grammars.map(|grammar| Self { grammar, language: Arc::default(), labeller: OnceCell::new() }).collect()
+        let others = manifest.dialects.clone().into_iter().map(|(extension, grammar)| (Some(extension), Some(grammar)));
+        let all = std::iter::once((None, manifest.grammar.clone())).chain(others);
+        all.map(|(extension, grammar)| Self { extension, grammar, language: Arc::default(), labeller: OnceCell::new() })
+            .collect()
     }
 }
 
 impl LoadedLanguage {
     pub(super) fn load(file: &PluginFile, cache: Option<&Path>) -> Result<Self, PluginError> {
         let plugin = Plugin::load(&file.name, &file.wasm, cache)?;
-        let manifest = yaml::parse(&SourceFile::new("manifest", plugin.describe()?));
-        let manifest =
-            manifest.map_err(|problem| plugin.error(Fault::Manifest(format!("{problem}; {}", problem.help))))?;
+        let (manifest, extras) =
+            manifest::read(plugin.describe()?).map_err(|cause| plugin.error(Fault::Manifest(cause)))?;
         let loaded = Self {
             plugin,
             hash: blake3::hash(&file.wasm),
             origin: file.origin,
             dialects: Dialect::all_of(&manifest),
             manifest,
+            extras,
+            lent_schemata: None,
             additions: Vec::new(),
         };
         if file.origin == Origin::Project && !loaded.manifest.extends {
@@ -60,6 +68,7 @@ impl LoadedLanguage {
     /// The same language for another snapshot, if that has the same plugin. Only the rules are compiled anew.
     pub(super) fn again(&self, file: &PluginFile, hash: blake3::Hash) -> Option<Self> {
         let dialect = |old: &Dialect| Dialect {
+            extension: old.extension.clone(),
             grammar: old.grammar.clone(),
             language: Arc::clone(&old.language),
             labeller: OnceCell::new(),
@@ -67,6 +76,8 @@ impl LoadedLanguage {
         (self.hash == hash && self.plugin.name() == file.name && self.additions.is_empty()).then(|| Self {
             plugin: self.plugin.clone(),
             manifest: self.manifest.clone(),
+            extras: self.extras.clone(),
+            lent_schemata: None,
             additions: Vec::new(),
             dialects: self.dialects.iter().map(dialect).collect(),
             ..*self
@@ -79,6 +90,22 @@ impl LoadedLanguage {
 
     pub fn manifest(&self) -> &Manifest {
         &self.manifest
+    }
+
+    /// How its files are tested, if a plugin says so. One that adds to the language beats the one that describes it.
+    pub fn testing(&self) -> Option<&Arc<RunnerSpec>> {
+        self.with_additions().filter_map(|own| own.extras.testing.as_ref()).last()
+    }
+
+    /// The plugin that puts its mutants behind a switch.
+    pub(crate) fn schemata(&self) -> &Plugin {
+        self.lent_schemata.as_ref().unwrap_or(&self.plugin)
+    }
+
+    /// A plugin for interface 1.0 has no schemata. It keeps its fast path with those of the bundled one that it replaces.
+    pub(super) fn replace(&mut self, bundled: Self) {
+        let has_same_trees = self.manifest.grammar.is_some() && self.manifest.grammar == bundled.manifest.grammar;
+        self.lent_schemata = (has_same_trees && !self.plugin.has_schemata()).then_some(bundled.plugin);
     }
 
     pub fn plugin(&self) -> &Plugin {
@@ -134,8 +161,10 @@ impl LoadedLanguage {
                     wrong(format!("this xeric has no grammar `{name}`; {}", suggestion(name, NativeParser::names())))
                 })?),
             };
-            Language::new(Manifest { grammar: dialect.grammar.clone(), ..self.manifest.clone() }, parser)
-                .map_err(|error| wrong(error.0))
+            let mut manifest = Manifest { grammar: dialect.grammar.clone(), ..self.manifest.clone() };
+            let masks = dialect.extension.as_ref().and_then(|extension| self.extras.dialect_masks.get(extension));
+            manifest.masks.extend(masks.cloned().unwrap_or_default());
+            Language::new(manifest, parser).map_err(|error| wrong(error.0))
         })
     }
 

@@ -134,9 +134,9 @@ fn load_languages(
     let mut languages: Vec<LoadedLanguage> = Vec::new();
     let (additions, loaded): (Vec<_>, Vec<_>) = loaded?.into_iter().partition(|plugin| plugin.manifest().extends);
     for next in loaded {
-        match languages.iter().find(|known| known.name() == next.name()) {
+        match languages.iter_mut().find(|known| known.name() == next.name()) {
             None => languages.push(next),
-            Some(_) if next.origin() == Origin::Bundled => {}
+            Some(known) if next.origin() == Origin::Bundled => known.replace(next),
             Some(known) => {
                 let message = format!(
                     "the plugins {} and {} are both for {}",

@@ -4,6 +4,7 @@ mod language;
 mod live;
 mod loaded;
 pub mod lock;
+mod manifest;
 mod plugin_file;
 mod sources;
 mod watcher;

@@ -1,6 +1,7 @@
 //! How C is mutated.
 
-use xeric_sdk::family::c;
+use xeric_sdk::family::{c, c_switch};
+use xeric_sdk::schemata::{Edit, Unit};
 use xeric_sdk::{Change, Idioms, Node, Plugin, Syntax, export_plugin};
 
 pub struct C;
@@ -16,6 +17,10 @@ impl Plugin for C {
 
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {
         c::allows(node, change)
+    }
+
+    fn unit(edit: &Edit<'_>) -> Option<Unit> {
+        c_switch::unit(edit)
     }
 }
 

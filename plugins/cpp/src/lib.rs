@@ -1,6 +1,7 @@
 //! How C++ is mutated.
 
-use xeric_sdk::family::c;
+use xeric_sdk::family::{c, c_switch};
+use xeric_sdk::schemata::{Edit, Unit};
 use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Syntax, export_plugin};
 
 pub struct Cpp;
@@ -21,6 +22,10 @@ impl Plugin for Cpp {
         let may_be_a_reference = node.is(Role::Argument) && node.is(Role::Identifier) && is_to_be_filled(node);
         let is_step = matches!(change, Change::PlusOne | Change::MinusOne);
         c::allows(node, change) && !(is_step && may_be_a_reference)
+    }
+
+    fn unit(edit: &Edit<'_>) -> Option<Unit> {
+        c_switch::unit(edit)
     }
 }
 

@@ -1,7 +1,9 @@
 //! How Go is mutated.
 
 mod constants;
+mod switch;
 
+use xeric_sdk::schemata::{Edit, Unit};
 use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Sort, Syntax, export_plugin};
 
 pub struct Go;
@@ -106,6 +108,14 @@ impl Plugin for Go {
 
     fn removal(statement: Node<'_>) -> Vec<u8> {
         if statement.holds_a_last_use() { [b"if false { ", statement.bytes(), b" }"].concat() } else { Vec::new() }
+    }
+
+    fn unit(edit: &Edit<'_>) -> Option<Unit> {
+        switch::unit(edit)
+    }
+
+    fn counter(node: Node<'_>) -> Option<Unit> {
+        switch::counter(node)
     }
 }
 

@@ -1,5 +1,9 @@
 //! How Java is mutated.
 
+mod constants;
+mod switch;
+
+use xeric_sdk::schemata::{Edit, Unit};
 use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Sort, Syntax, export_plugin};
 
 pub struct Java;
@@ -107,6 +111,14 @@ impl Plugin for Java {
         let has_pattern =
             || node.function().is_some_and(|method| method.subtree().any(|inner| bound_by(inner).is_some()));
         !is_fixed && node.keeps_flow_valid(change) && (node.keeps_narrowing(change, bound_by) || !has_pattern())
+    }
+
+    fn unit(edit: &Edit<'_>) -> Option<Unit> {
+        switch::unit(edit)
+    }
+
+    fn is_inlined(edit: &Edit<'_>) -> bool {
+        constants::leaves_its_file(edit.node)
     }
 }
 

@@ -1,6 +1,7 @@
 //! How JavaScript is mutated.
 
-use xeric_sdk::family::ecmascript;
+use xeric_sdk::family::{ecmascript, ecmascript_switch};
+use xeric_sdk::schemata::{Edit, Unit};
 use xeric_sdk::{Change, Idioms, Node, Plugin, Syntax, export_plugin};
 
 pub struct JavaScript;
@@ -13,6 +14,14 @@ impl Plugin for JavaScript {
 
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {
         ecmascript::allows(node, change)
+    }
+
+    fn unit(edit: &Edit<'_>) -> Option<Unit> {
+        ecmascript_switch::unit(edit)
+    }
+
+    fn counter(node: Node<'_>) -> Option<Unit> {
+        ecmascript_switch::counter(node)
     }
 }
 

@@ -1,5 +1,8 @@
 //! How Kotlin is mutated.
 
+mod switch;
+
+use xeric_sdk::schemata::{Edit, Unit};
 use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Sort, Syntax, export_plugin};
 
 pub struct Kotlin;
@@ -89,6 +92,10 @@ impl Plugin for Kotlin {
             _ => false,
         };
         !is_fixed && node.keeps_flow_valid(change) && node.keeps_narrowing(change, smart_cast)
+    }
+
+    fn unit(edit: &Edit<'_>) -> Option<Unit> {
+        switch::unit(edit)
     }
 }
 

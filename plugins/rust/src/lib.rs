@@ -2,7 +2,9 @@
 
 mod macros;
 mod ownership;
+mod switch;
 
+use xeric_sdk::schemata::{Edit, Unit};
 use xeric_sdk::{Change, Idioms, Mutants, Node, Plugin, Role, Sort, Syntax, export_plugin, propose_standard};
 
 pub struct Rust;
@@ -125,6 +127,14 @@ impl Plugin for Rust {
         } else {
             Vec::new()
         }
+    }
+
+    fn unit(edit: &Edit<'_>) -> Option<Unit> {
+        switch::unit(edit)
+    }
+
+    fn counter(node: Node<'_>) -> Option<Unit> {
+        switch::counter(node)
     }
 }
 

@@ -1,6 +1,7 @@
 //! How TypeScript is mutated: as JavaScript is, less what `tsc` would refuse.
 
-use xeric_sdk::family::ecmascript;
+use xeric_sdk::family::{ecmascript, ecmascript_switch};
+use xeric_sdk::schemata::{Edit, Unit};
 use xeric_sdk::{Change, Idioms, Node, Plugin, Role, Sort, Syntax, export_plugin};
 
 pub struct TypeScript;
@@ -48,6 +49,14 @@ impl Plugin for TypeScript {
             && !changes_the_type
             && node.keeps_flow_valid(change)
             && node.keeps_narrowing(change, narrowed_by)
+    }
+
+    fn unit(edit: &Edit<'_>) -> Option<Unit> {
+        ecmascript_switch::unit(edit)
+    }
+
+    fn counter(node: Node<'_>) -> Option<Unit> {
+        ecmascript_switch::counter(node)
     }
 }
 

@@ -1,3 +1,4 @@
+format: 2
 language: ruby
 extensions: [rb, rake]
 file_names: [Rakefile]
@@ -11,6 +12,26 @@ vendored:
   paths: ["**/vendor/**"]
 
 snippets: ["$SNIPPET\n", "f($SNIPPET)\n"]
+
+testing:
+  markers: [Gemfile, "*.gemspec", .rspec, Rakefile]
+  # A project that Bundler has set up has a lock file.
+  commands:
+    - {name: rspec, when: {"spec/**/*_spec.rb": "", Gemfile.lock: ""}, run: bundle exec rspec}
+    - {name: rspec, when: {"spec/**/*_spec.rb": ""}, run: rspec}
+    - {name: minitest, when: {bin/rails: "", test/test_helper.rb: ""}, run: bin/rails test}
+    - {name: minitest, when: {Rakefile: TestTask, Gemfile.lock: ""}, run: bundle exec rake test}
+    - {name: minitest, when: {Rakefile: TestTask}, run: rake test}
+    - name: minitest
+      when: {"test/**/*.rb": minitest}
+      run: ruby -Ilib -Itest -e 'Dir["test/**/{test_*,*_test}.rb"].sort.each { |file| require "./#{file}" }' --
+  programs: [rspec, rake, rails, ruby]
+  environment: {RUBYOPT: "+ -r{files}/hook.rb"}
+  results: {format: events}
+  coverage: {report: "{out}/coverage.lcov"}
+  driver: {switch: "::Xeric::Switch.at"}
+  no_tests: ['No examples found\.']
+  syntax_check: [ruby, -c, "{file}"]
 
 roles:
   # Ruby's grammar has no node for a callee: a call has its receiver and its method as children.

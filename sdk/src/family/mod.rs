@@ -3,4 +3,6 @@
 //! In the roles, a kind or field that only some of the grammars have ends in `?`.
 
 pub mod c;
+pub mod c_switch;
 pub mod ecmascript;
+pub mod ecmascript_switch;

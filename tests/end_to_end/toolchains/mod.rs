@@ -2,6 +2,8 @@
 
 mod builds;
 mod c;
+mod components;
+mod declared;
 pub mod jvm;
 pub mod node;
 mod others;

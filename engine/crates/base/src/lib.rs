@@ -7,6 +7,7 @@ mod mutation;
 mod path;
 mod problem;
 mod range;
+pub mod schemata;
 mod suggest;
 pub mod text;
 

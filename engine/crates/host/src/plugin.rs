@@ -15,7 +15,7 @@ use crate::{Fault, INTERFACE_VERSION, PluginError, cache, check, convert};
 #[derive(Clone)]
 pub struct Plugin {
     name: String,
-    component: InstancePre<StoreLimits>,
+    pub(crate) component: InstancePre<StoreLimits>,
     mutator: mutator::GuestIndices,
 }
 
@@ -90,7 +90,7 @@ impl Plugin {
         Ok(CarriedParser { plugin: self.clone(), exports, grammar })
     }
 
-    fn call<T>(
+    pub(crate) fn call<T>(
         &self,
         call: &str,
         source_len: usize,

@@ -6,7 +6,8 @@ use xeric_kit::{Toolchain, bundle};
 
 #[expect(clippy::print_stdout, reason = "this is a command")]
 fn main() -> miette::Result<()> {
-    for plugin in bundle::list(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../.."))? {
+    let root = &Path::new(env!("CARGO_MANIFEST_DIR")).join("../../..");
+    for plugin in bundle::list(root)?.into_iter().chain(bundle::list_examples(root)?) {
         if plugin.is_fresh()? {
             println!("{}: fresh", plugin.name);
         } else {

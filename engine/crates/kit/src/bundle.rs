@@ -1,4 +1,5 @@
-//! The bundled plugins: each crate in `plugins/` is built into `plugins/built/`, which is committed.
+//! The bundled plugins: each crate in `plugins/` is built into `plugins/built/`, which is committed. So is each crate
+//! in `sdk/examples/`, into its pack in `plugins/packs/`.
 //!
 //! Two toolchains never build the same bytes, so freshness is not checked by rebuilding. Each built file ends with a
 //! stamp: a hash of its own bytes together with its sources.
@@ -13,25 +14,38 @@ const STAMP_HEADER: &[u8] = b"\x00\x2e\x0dxeric.sources";
 pub struct Bundled {
     pub name: String,
     workspace: PathBuf,
+    /// It is outside the workspace, as a third party's is, and ships in a pack.
+    is_example: bool,
+}
+
+fn crates_in(folder: &Path) -> Result<Vec<String>, KitError> {
+    let entries = folder.read_dir().map_err(at(folder))?.flatten();
+    let crates = entries.filter(|entry| entry.path().join("Cargo.toml").is_file());
+    let mut names: Vec<String> = crates.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    names.sort();
+    Ok(names)
 }
 
 /// The plugin crates of the workspace at `root`.
 pub fn list(root: &Path) -> Result<Vec<Bundled>, KitError> {
-    let folder = root.join("plugins");
-    let entries = folder.read_dir().map_err(at(&folder))?.flatten();
-    let crates = entries.filter(|entry| entry.path().join("Cargo.toml").is_file());
-    let mut names: Vec<String> = crates.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    names.sort();
-    Ok(names.into_iter().map(|name| Bundled { name, workspace: root.to_owned() }).collect())
+    let names = crates_in(&root.join("plugins"))?.into_iter();
+    Ok(names.map(|name| Bundled { name, workspace: root.to_owned(), is_example: false }).collect())
+}
+
+/// The plugins that ship in packs, and not in the binary.
+pub fn list_examples(root: &Path) -> Result<Vec<Bundled>, KitError> {
+    let names = crates_in(&root.join("sdk/examples"))?.into_iter();
+    Ok(names.map(|name| Bundled { name, workspace: root.to_owned(), is_example: true }).collect())
 }
 
 impl Bundled {
     fn folder(&self) -> PathBuf {
-        self.workspace.join("plugins").join(&self.name)
+        self.workspace.join(if self.is_example { "sdk/examples" } else { "plugins" }).join(&self.name)
     }
 
     pub fn built(&self) -> PathBuf {
-        self.workspace.join("plugins/built").join(&self.name).with_extension("wasm")
+        let folder = if self.is_example { format!("packs/{}/plugins", self.name) } else { "built".to_owned() };
+        self.workspace.join("plugins").join(folder).join(&self.name).with_extension("wasm")
     }
 
     pub fn is_fresh(&self) -> Result<bool, KitError> {
@@ -41,7 +55,7 @@ impl Bundled {
     }
 
     pub fn rebuild(&self, toolchain: &Toolchain) -> Result<(), KitError> {
-        self.write(&crate::build(toolchain, &self.folder(), "plugin")?)
+        self.write(&crate::build(toolchain, &self.folder(), if self.is_example { "release" } else { "plugin" })?)
     }
 
     fn write(&self, component: &[u8]) -> Result<(), KitError> {
@@ -51,12 +65,15 @@ impl Bundled {
     fn stamp(&self, component: &[u8]) -> Result<Vec<u8>, KitError> {
         let mut hasher = blake3::Hasher::new();
         hasher.update(component);
+        let is_source = |entry: &walkdir::DirEntry| {
+            entry.depth() != 1 || !["target", "samples"].iter().any(|own| entry.file_name() == *own)
+        };
         let sdk = self.workspace.join("sdk");
         for source in [self.folder(), sdk.join("src"), sdk.join("wit"), sdk.join("Cargo.toml")] {
-            for entry in walkdir::WalkDir::new(&source).sort_by_file_name() {
+            for entry in walkdir::WalkDir::new(&source).sort_by_file_name().into_iter().filter_entry(is_source) {
                 let entry = entry.map_err(|error| at(&source)(error.into()))?;
                 let extension = entry.path().extension().unwrap_or_default();
-                if ["rs", "toml", "yaml", "wit"].iter().any(|known| extension == *known) {
+                if ["rs", "toml", "yaml", "wit", "rb"].iter().any(|known| extension == *known) {
                     let text = std::fs::read_to_string(entry.path()).map_err(at(entry.path()))?;
                     // A Windows checkout has other line ends.
                     hasher.update(entry.file_name().as_encoded_bytes()).update(text.replace("\r\n", "\n").as_bytes());

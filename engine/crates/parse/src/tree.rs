@@ -77,6 +77,13 @@ impl Tree {
         self.root().subtree()
     }
 
+    /// In a file whose code lies within masked markup, as a component's script does: from its first node to its last.
+    pub fn embedded_code(&self) -> Option<ByteRange> {
+        let (first, last) = (self.root().children().next()?.range(), self.root().children().last()?.range());
+        let has_markup = self.source()[last.end as usize..].trim_ascii_start().starts_with(b"</");
+        has_markup.then_some(ByteRange { start: first.start, end: last.end })
+    }
+
     pub fn has_errors(&self) -> bool {
         self.nodes.iter().any(|node| node.is_error)
     }

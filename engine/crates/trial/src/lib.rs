@@ -27,10 +27,11 @@ pub use lab::{
 };
 pub use platform::Interrupt;
 pub use runner::probes::Probe;
+pub use runner::schemata::{NoSchemata, Schemata, woven_text};
 pub use runner::values::{CallResult, InputCase, Missing, TestCall, Unchecked};
 pub use runner::{
-    Coverage, Focus, GivenCommands, MAX_REPORT_BYTES, RunnerName, SourceFile, Suite, SuiteId, SuiteOptions, Suites,
-    Trial,
+    Coverage, Focus, GivenCommands, MAX_REPORT_BYTES, RunnerName, RunnerSpec, SourceFile, Suite, SuiteId, SuiteOptions,
+    Suites, Trial,
 };
 #[expect(deprecated)]
 pub use runners::plan;

@@ -1,13 +1,22 @@
 //! How Ruby is mutated. The manifest names no `grammar`, so xeric calls `parse`.
 
-mod parser;
+mod switch;
 
-use xeric_sdk::{Plugin, Sort, Syntax, export_plugin, wit};
+use tree_sitter_ruby::LANGUAGE;
+use xeric_sdk::schemata::{Edit, Unit};
+use xeric_sdk::{Change, Node, Plugin, Sort, Syntax, carried, export_plugin, wit};
 
 pub struct Ruby;
 
 impl Plugin for Ruby {
     const MANIFEST: &'static str = include_str!("../manifest.yaml");
+    const FILES: &'static [(&'static str, &'static str)] = &[
+        ("hook.rb", include_str!("../runner/hook.rb")),
+        ("switch.rb", include_str!("../runner/switch.rb")),
+        ("driver.rb", include_str!("../runner/driver.rb")),
+        ("rspec.rb", include_str!("../runner/rspec.rb")),
+        ("minitest.rb", include_str!("../runner/minitest.rb")),
+    ];
 
     const SYNTAX: Syntax = Syntax {
         precedence: &[
@@ -38,12 +47,21 @@ impl Plugin for Ruby {
         ..Syntax::C_LIKE
     };
 
+    /// The text of a heredoc follows its line, and would be left behind.
+    fn allows(node: Node<'_>, change: Change<'_>) -> bool {
+        !change.drops(node).is_some_and(|dropped| dropped.subtree().any(|own| own.kind() == "heredoc_beginning"))
+    }
+
+    fn unit(edit: &Edit<'_>) -> Option<Unit> {
+        switch::unit(edit)
+    }
+
     fn vocabulary() -> Result<wit::Grammar, String> {
-        Ok(parser::vocabulary())
+        Ok(carried::vocabulary(&LANGUAGE.into()))
     }
 
     fn parse(source: &[u8]) -> Result<Vec<wit::Node>, String> {
-        parser::parse(source)
+        carried::parse(&LANGUAGE.into(), source)
     }
 }
 

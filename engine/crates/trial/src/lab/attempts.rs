@@ -74,7 +74,7 @@ impl<'s, 'w, 'a> Attempts<'s, 'w, 'a> {
         let weaving = self.weaving.filter(|_| mode == Some(Mode::WOVEN));
         let (run, schema) = match weaving.zip(self.suite.runner()) {
             Some(((weaver, focus), own)) => {
-                let loom = Loom::with_counters(weaver.dialect(), focus, &own.project().files);
+                let loom = Loom::with_counters(weaver.dialect(), &*own.project().schemata, focus, &own.project().files);
                 runner.run_woven(self.worker, weaver, loom)?
             }
             None => (runner.run(self.worker, &BTreeMap::new())?, None),

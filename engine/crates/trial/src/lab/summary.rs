@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use xeric_base::RepoPath;
 
 use super::state::Lab;
-use crate::runner::{Results, Suite, TestStatus};
+use crate::runner::{Results, Runner, RunnerName, Suite, TestStatus};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -24,7 +24,11 @@ pub struct SuiteSummary {
 }
 
 pub(super) fn runner_name(suite: &Suite, results: &Results) -> String {
-    results.runner.or(suite.expected_runner).map_or("command".to_owned(), |runner| runner.to_string())
+    match results.runner.or(suite.expected_runner) {
+        Some(RunnerName::Declared) => suite.runner().and_then(Runner::declared_name).unwrap_or("command").to_owned(),
+        Some(runner) => runner.to_string(),
+        None => "command".to_owned(),
+    }
 }
 
 impl Lab<'_> {

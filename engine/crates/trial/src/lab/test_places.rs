@@ -1,6 +1,6 @@
 //! Where the tests that reach a mutant are written.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -54,7 +54,10 @@ impl<'a> Lab<'a> {
     where
         'a: 's,
     {
-        let paths = self.blueprint.entries.keys().filter(|path| may_have_tests(path));
+        let own =
+            BTreeSet::from_iter(suite.files().iter().filter_map(|file| Path::new(file.path.as_str()).extension()));
+        let is_in_own_language = |path: &Path| path.extension().is_some_and(|extension| own.contains(extension));
+        let paths = self.blueprint.entries.keys().filter(|path| may_have_tests(path) || is_in_own_language(path));
         let files = paths.filter_map(|path| RepoPath::new(path.to_str()?).ok()).collect();
         TestFinder { root: &self.blueprint.root, suite, files, texts: BTreeMap::new(), candidates: BTreeMap::new() }
     }

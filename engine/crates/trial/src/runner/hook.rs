@@ -35,6 +35,8 @@ pub enum Mode {
     /// The command builds and prepares as ever, but each runner only records how it was started. The runner that makes
     /// the count `runners` is then held, so that what the command has set up for it stays.
     Capture { runners: usize },
+    /// The hook of a declared runner takes over once the tests are loaded, and answers a [driver's](super::Driver) requests.
+    Driver,
 }
 
 impl Mode {

@@ -11,9 +11,9 @@ use super::baseline::{Baseline, Coverage};
 use super::fast_path::{FastPath, Site};
 use super::hook::Hook;
 use super::launch::{Commands, Launch};
-use super::options::RunnerName;
+use super::name::RunnerName;
 use super::results::Results;
-use super::schemata::{Dialect, Schema};
+use super::schemata::{Dialect, Schema, Schemata};
 use super::trial::Trial;
 use super::type_checker::TypeChecker;
 use super::worker::Worker;
@@ -32,6 +32,7 @@ pub struct Project {
     /// The runner that the user has named.
     pub runner: Option<RunnerName>,
     pub test_args: Vec<String>,
+    pub schemata: Arc<dyn Schemata>,
 }
 
 impl Project {
@@ -109,7 +110,7 @@ pub type Offer<'t> = Result<Box<dyn FastPath + 't>, String>;
 
 /// What it takes for a baseline to be of woven code. That one build and run then gives the coverage and the fast path too.
 pub trait Weaver {
-    fn dialect(&self) -> &'static Dialect;
+    fn dialect(&self) -> &'static Dialect<'static>;
 
     /// Puts the woven code into a clean copy, with whatever it needs beside it.
     fn equip(&self, worker: &mut Worker<'_>, schema: &Schema) -> Result<(), TrialError> {
@@ -131,6 +132,11 @@ pub trait Runner: Send + Sync {
 
     /// The project's own test command, or why none was found.
     fn detect(&self) -> Result<Detected, String>;
+
+    /// What a [declared](RunnerName::Declared) runner is called.
+    fn declared_name(&self) -> Option<&str> {
+        None
+    }
 
     /// False only if the project plainly has no tests of its own.
     fn has_tests(&self) -> bool {

@@ -1,10 +1,11 @@
 //! What the user has said about how some files are tested.
 
-use std::fmt;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
 use xeric_base::RepoPath;
+
+use super::name::RunnerName;
+use super::spec::RunnerSpec;
 
 /// A file that has mutants.
 #[derive(Debug, Clone)]
@@ -34,33 +35,6 @@ pub struct SuiteOptions {
     pub test_args: Vec<String>,
     /// Tests that fail without a mutant are set aside, and do not stop the run.
     pub skip_failing_tests: bool,
-}
-
-/// The test runners that xeric knows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum RunnerName {
-    Pytest,
-    Unittest,
-    Django,
-    Tox,
-    Vitest,
-    Jest,
-    Mocha,
-    /// `node --test`.
-    Node,
-    Go,
-    Cargo,
-    Nextest,
-    Maven,
-    Gradle,
-    Ctest,
-    Make,
-}
-
-impl fmt::Display for RunnerName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
-    }
+    /// How the file is tested, where its plugin or the settings say so.
+    pub spec: Option<Arc<RunnerSpec>>,
 }

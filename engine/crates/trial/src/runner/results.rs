@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::options::RunnerName;
+use super::name::RunnerName;
 use crate::exec::Environment;
 
 /// A test, as its runner spells it.
@@ -105,6 +105,14 @@ pub struct Results {
 impl Results {
     pub fn with_status(&self, status: TestStatus) -> impl Iterator<Item = &TestResult> {
         self.tests.iter().filter(move |result| result.status == status)
+    }
+
+    /// The containers of the tests that passed, each with their count.
+    pub fn passing_containers(&self) -> Vec<(String, usize)> {
+        let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+        self.with_status(TestStatus::Passed)
+            .for_each(|own| *counts.entry(own.test.container.clone()).or_default() += 1);
+        counts.into_iter().collect()
     }
 
     /// The tests that passed in one invocation.

@@ -8,7 +8,8 @@ use xeric_base::{Edit, RepoPath};
 use super::helpers;
 use super::interface::{Runner, unparsable};
 use super::launch::Commands;
-use super::options::{RunnerName, SourceFile};
+use super::name::RunnerName;
+use super::options::SourceFile;
 use super::worker::Worker;
 use crate::error::TrialError;
 

@@ -48,6 +48,22 @@ pub fn by_title(source: &str, name: &str) -> Option<usize> {
     best.map(|(_, start)| start)
 }
 
+/// The offset of a function whose name is a word of `name`, or else of the longest string that `name` ends with.
+pub fn in_any_language(source: &str, name: &str) -> Option<usize> {
+    static STRING: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r#"'([^'\n]+)'|"([^"\n]+)""#).ok());
+    let function = name.rsplit(['#', ':']).next().and_then(|last| last.split([' ', '(']).next());
+    let by_name = function
+        .filter(|own| !own.is_empty())
+        .and_then(|own| after_keyword(source, 0, "def|function|fun|fn|sub|void", own));
+    by_name.or_else(|| {
+        let strings = STRING.as_ref()?.captures_iter(source).filter_map(|found| found.get(1).or(found.get(2)));
+        strings
+            .filter(|own| name.ends_with(own.as_str()))
+            .min_by_key(|own| std::cmp::Reverse(own.len()))
+            .map(|own| own.start())
+    })
+}
+
 /// The lines of the test that begins at an offset: up to the next code that is indented no further.
 pub fn text_of_test(source: &str, offset: usize) -> &str {
     let (indentation, rest) = (indentation_at(source, offset), &source[offset..]);
@@ -86,6 +102,7 @@ mod tests {
             let source = format!("{before}\ndef test_{name}_more():\ndef test_{name}():\n");
             let found = after_keyword(&source, 0, "def", &format!("test_{name}")).unwrap();
             prop_assert_eq!(text_of_test(&source, found), format!("test_{name}():\n"));
+            prop_assert_eq!(in_any_language(&source, &format!("Cart#test_{name}")), Some(found));
             prop_assert!(by_title(&source, &name).is_none_or(|at| source.is_char_boundary(at)));
         }
     }

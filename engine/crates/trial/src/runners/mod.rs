@@ -5,6 +5,7 @@
 
 mod c;
 mod cargo;
+mod declared;
 mod dependents;
 mod ecosystem;
 mod files;

@@ -3,20 +3,25 @@
 use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use xeric_base::RepoPath;
 use xeric_change::WorkTree;
 
+use super::declared::{self, Declared};
 use super::ecosystem::Ecosystem;
 use super::registry::{ecosystem_of, is_marker};
 use crate::exec::Script;
+use crate::runner::schemata::{NoSchemata, Schemata};
 use crate::runner::{
-    Commands, Detected, GivenCommands, Project, Runner, SourceFile, Step, Suite, SuiteId, SuiteOptions, Suites,
+    Commands, Detected, GivenCommands, Project, Runner, RunnerSpec, SourceFile, Step, Suite, SuiteId, SuiteOptions,
+    Suites,
 };
 
 #[deprecated(note = "use `plan_suites`, which takes more options")]
 pub fn plan(tree: &WorkTree, files: &[SourceFile], given: &dyn Fn(&RepoPath) -> GivenCommands) -> Suites {
-    plan_suites(tree, files, &|file| SuiteOptions { commands: given(&file.path), ..SuiteOptions::default() })
+    let options = |file: &SourceFile| SuiteOptions { commands: given(&file.path), ..SuiteOptions::default() };
+    plan_suites(tree, files, &options, &(Arc::new(NoSchemata) as _))
 }
 
 /// Some files that one suite tests.
@@ -26,29 +31,49 @@ struct Group {
     /// The folder of their project. Under a given command they may be of several, and this is the first.
     home: Option<RepoPath>,
     files: Vec<SourceFile>,
+    schemata: Arc<dyn Schemata>,
+}
+
+/// The spec that describes a runner of its own. A runner that the user has named beats it.
+fn own_spec(options: &SuiteOptions) -> Option<&Arc<RunnerSpec>> {
+    options.spec.as_ref().filter(|spec| spec.like.is_none() && options.runner.is_none())
 }
 
 /// Groups files into suites: by their options and ecosystem, and unless their command is given, by their project.
-pub fn plan_suites(tree: &WorkTree, files: &[SourceFile], options: &dyn Fn(&SourceFile) -> SuiteOptions) -> Suites {
+pub fn plan_suites(
+    tree: &WorkTree,
+    files: &[SourceFile],
+    options: &dyn Fn(&SourceFile) -> SuiteOptions,
+    schemata: &Arc<dyn Schemata>,
+) -> Suites {
     let (root, mut homes, mut groups) = (tree.root(), BTreeMap::new(), BTreeMap::new());
     for file in files {
-        let options = options(file);
-        let ecosystem = ecosystem_of(&file.language, options.runner);
+        let mut options = options(file);
+        let like = options.spec.take_if(|spec| spec.like.is_some()).and_then(|spec| spec.like);
+        let ecosystem = ecosystem_of(&file.language, options.runner.or(like)).filter(|_| own_spec(&options).is_none());
+        let mut file = file.clone();
+        if let Some(ecosystem) = ecosystem.filter(|own| like.is_some_and(|like| own.runners.contains(&like))) {
+            ecosystem.languages.iter().take(1).for_each(|language| file.language = (*language).to_owned());
+        }
         let name = ecosystem.map(|ecosystem| ecosystem.name);
         let home = match (&options.folder, &options.commands.test) {
             (Some(folder), None) => Some(folder.clone()),
             _ => {
-                let find = || ecosystem.and_then(|ecosystem| (ecosystem.home)(root, &file.path));
-                homes.entry((name, file.path.parent())).or_insert_with(find).clone()
+                let find = || match own_spec(&options) {
+                    Some(spec) => Some(declared::home(spec, root, &file.path)),
+                    None => ecosystem.and_then(|ecosystem| (ecosystem.home)(root, &file.path)),
+                };
+                homes.entry((name, options.spec.clone(), file.path.parent())).or_insert_with(find).clone()
             }
         };
         let project = match options.commands.test {
             Some(_) => Ok(None),
             None if home.is_some() => Ok(home.clone()),
-            None => Err(&file.language),
+            None => Err(file.language.clone()),
         };
         let key = (options.clone(), name, home.is_some(), project);
-        groups.entry(key).or_insert(Group { options, ecosystem, home, files: Vec::new() }).files.push(file.clone());
+        let group = Group { options, ecosystem, home, files: Vec::new(), schemata: Arc::clone(schemata) };
+        groups.entry(key).or_insert(group).files.push(file);
     }
 
     let manifests = LazyCell::new(|| tree.files_named(&is_marker).unwrap_or_default());
@@ -89,24 +114,35 @@ impl Group {
 
     fn suite_of_dependent(&self, root: &Path, folder: RepoPath) -> Result<Suite, String> {
         let options = SuiteOptions { commands: GivenCommands::default(), ..self.options.clone() };
-        let dependent = Self { options, ecosystem: self.ecosystem, home: Some(folder), files: self.files.clone() };
+        let (files, schemata) = (self.files.clone(), Arc::clone(&self.schemata));
+        let dependent = Self { options, ecosystem: self.ecosystem, home: Some(folder), files, schemata };
         dependent.suite(dependent.open_runner(root), self.home.as_ref())
     }
 
-    fn open_runner(&self, root: &Path) -> Result<Box<dyn Runner>, String> {
-        let language = &self.files[0].language;
-        let ecosystem = self.ecosystem.ok_or_else(|| format!("xeric knows no usual test command for {language}"))?;
-        let markers = || ecosystem.markers.iter().take(2).copied().collect::<Vec<_>>().join(" or ");
-        let folder = self.home.clone().ok_or_else(|| format!("no folder above it has a {}", markers()))?;
-        let files = self.files.iter().filter(|file| ecosystem.languages.contains(&&*file.language));
-        (ecosystem.open)(Project {
+    fn project<'f>(&self, root: &Path, folder: RepoPath, files: impl Iterator<Item = &'f SourceFile>) -> Project {
+        Project {
             root: root.to_owned(),
             folder,
             files: files.map(|file| file.path.clone()).collect(),
             given: self.options.commands.test.as_ref().map(|(_, line)| line.clone()),
             runner: self.options.runner,
             test_args: self.options.test_args.clone(),
-        })
+            schemata: Arc::clone(&self.schemata),
+        }
+    }
+
+    fn open_runner(&self, root: &Path) -> Result<Box<dyn Runner>, String> {
+        if let Some(spec) = own_spec(&self.options) {
+            let given = self.options.commands.test.as_ref().map(|(folder, _)| folder);
+            let folder = given.or(self.home.as_ref()).cloned().unwrap_or_default();
+            return Ok(Box::new(Declared::open(Arc::clone(spec), self.project(root, folder, self.files.iter()))));
+        }
+        let language = &self.files[0].language;
+        let ecosystem = self.ecosystem.ok_or_else(|| format!("xeric knows no usual test command for {language}"))?;
+        let markers = || ecosystem.markers.iter().take(2).copied().collect::<Vec<_>>().join(" or ");
+        let folder = self.home.clone().ok_or_else(|| format!("no folder above it has a {}", markers()))?;
+        let files = self.files.iter().filter(|file| ecosystem.languages.contains(&&*file.language));
+        (ecosystem.open)(self.project(root, folder, files))
     }
 
     /// `used` is the folder of the package that the files are in, if this suite is another's.

@@ -36,7 +36,7 @@ pub fn hook_script(
     let mode = match hook.mode {
         Mode::Baseline { .. } => "baseline",
         Mode::Mutant => "mutant",
-        Mode::Capture { .. } => "capture",
+        Mode::Capture { .. } | Mode::Driver => "capture",
     };
     launch.environment.set("_XERIC_MODE", mode);
     launch.environment.set("_XERIC_COPY", &hook.copy);

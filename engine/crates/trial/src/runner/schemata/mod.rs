@@ -2,9 +2,10 @@
 
 mod counted;
 mod schema;
-pub mod units;
+mod source;
 mod weave;
 
 pub use counted::Counted;
 pub use schema::Schema;
-pub use weave::{Dialect, Form, Loom, Unit};
+pub use source::{NoSchemata, Schemata, placements};
+pub use weave::{Dialect, Loom, woven_text};

@@ -6,13 +6,15 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use regex::Regex;
+use xeric_base::schemata::{Form, Placement, Unit};
 use xeric_base::{ByteRange, Edit, RepoPath};
-use xeric_parse::{Node, Role};
+use xeric_parse::{Node, Role, Tree};
 
 use super::schema::{Schema, Setting, WovenFile};
+use super::source::{Schemata, placements};
 use crate::error::{TrialError, fast_path_failed};
 use crate::runner::fast_path::Site;
 use crate::runner::trial::{Focus, Trial};
@@ -21,29 +23,12 @@ use crate::runner::trial::{Focus, Trial};
 const LARGEST_UNIT: usize = 100_000;
 const MOST_BUILDS: usize = 10;
 
-/// How a language writes a choice. `@` is the call of the switch, and `#` a variant's number. In `original`, `$` is the
-/// unit's first part, such as a literal's type.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Form {
-    pub original: &'static str,
-    pub variant: &'static str,
-    pub last_variant: &'static str,
-    /// After the original, and after each variant.
-    pub end: &'static str,
-    pub close: &'static str,
-}
-
-pub type Unit = (ByteRange, &'static Form);
-
-pub struct Dialect {
+/// A runner's switch. The language's plugin says where it can stand.
+pub struct Dialect<'d> {
     /// The name of the switch.
-    pub switch: &'static str,
-    /// Where a mutant can be switched, if anywhere.
-    pub unit: fn(&Trial<'_>) -> Option<Unit>,
-    /// The counter of a node, if it is one that can have one and may not run with what is around it.
-    pub counter: fn(Node<'_>) -> Option<Unit>,
+    pub switch: &'d str,
     /// What each woven file begins with.
-    pub preamble: &'static str,
+    pub preamble: &'d str,
 }
 
 struct Woven<'t> {
@@ -69,13 +54,13 @@ enum Kind {
 }
 
 /// The units of one file in the order in which they open, each with its mutants.
-type Units = BTreeMap<(u32, Reverse<u32>, Kind, &'static Form), Vec<usize>>;
+type Units = BTreeMap<(u32, Reverse<u32>, Kind, Arc<Form>), Vec<usize>>;
 
 pub struct Loom<'t> {
-    dialect: &'static Dialect,
+    dialect: &'t Dialect<'t>,
     trials: Vec<&'t Trial<'t>>,
     units: Vec<Option<Unit>>,
-    counters: Vec<(&'t RepoPath, &'t [u8], Unit)>,
+    counters: Vec<(&'t RepoPath, &'t Tree, Unit)>,
     settings: Vec<Setting>,
     /// The sites of code in another language, which has the same switch.
     taken: Vec<(RepoPath, ByteRange)>,
@@ -84,12 +69,14 @@ pub struct Loom<'t> {
 
 impl<'t> Loom<'t> {
     /// Only the mutants of `files` are woven, since the others are in another language.
-    pub fn new(dialect: &'static Dialect, trials: &[&'t Trial<'t>], files: &[RepoPath]) -> Self {
-        let unit = |trial: &&Trial<'_>| match files.contains(trial.path) {
-            true => (dialect.unit)(trial).filter(|(range, _)| range.contains(trial.edit.range)),
-            false => None,
-        };
-        let (units, settings) = (trials.iter().map(unit).collect(), vec![Setting::Unswitched; trials.len()]);
+    pub fn new(
+        dialect: &'t Dialect<'t>,
+        schemata: &dyn Schemata,
+        trials: &[&'t Trial<'t>],
+        files: &[RepoPath],
+    ) -> Self {
+        let units = placements(schemata, trials, files).into_iter().map(Placement::unit).collect();
+        let settings = vec![Setting::Unswitched; trials.len()];
         Self {
             dialect,
             trials: trials.to_vec(),
@@ -102,12 +89,20 @@ impl<'t> Loom<'t> {
     }
 
     /// With all the mutants of a change, and counters in the functions that it touches.
-    pub fn with_counters(dialect: &'static Dialect, focus: &'t Focus<'t>, files: &[RepoPath]) -> Self {
-        let counter = |(path, node): (&'t RepoPath, Node<'t>)| {
-            Some((path, &node.tree().source()[..], (dialect.counter)(node).filter(|_| files.contains(path))?))
-        };
-        let counters = focus.nodes_of_changed_functions().filter_map(counter).collect();
-        Self { counters, ..Self::new(dialect, &Vec::from_iter(&focus.trials), files) }
+    pub fn with_counters(
+        dialect: &'t Dialect<'t>,
+        schemata: &dyn Schemata,
+        focus: &'t Focus<'t>,
+        files: &[RepoPath],
+    ) -> Self {
+        let nodes = Vec::from_iter(focus.nodes_of_changed_functions().filter(|(path, _)| files.contains(path)));
+        let mut counters = Vec::new();
+        for of_file in nodes.chunk_by(|(one, _), (other, _)| one == other) {
+            let ((path, first), nodes) = (of_file[0], Vec::from_iter(of_file.iter().map(|(_, node)| *node)));
+            let units = schemata.counters(path, first.tree(), &nodes).into_iter().flatten();
+            counters.extend(units.map(|unit| (path, first.tree(), unit)));
+        }
+        Self { counters, ..Self::new(dialect, schemata, &Vec::from_iter(&focus.trials), files) }
     }
 
     /// Goes on from the woven code of the same trials in another language, so that one schema has the mutants of both.
@@ -137,23 +132,23 @@ impl<'t> Loom<'t> {
     }
 
     pub fn weave(&mut self) -> Schema {
-        let mut files: BTreeMap<&RepoPath, (&[u8], Units)> = BTreeMap::new();
-        for (path, source, (range, form)) in &self.counters {
-            let (_, units) = files.entry(path).or_insert((source, Units::new()));
-            units.insert((range.start, Reverse(range.end), Kind::Counter, form), Vec::new());
+        let mut files: BTreeMap<&RepoPath, (&Tree, Units)> = BTreeMap::new();
+        for (path, tree, (range, form)) in &self.counters {
+            let (_, units) = files.entry(path).or_insert((tree, Units::new()));
+            units.insert((range.start, Reverse(range.end), Kind::Counter, Arc::clone(form)), Vec::new());
         }
         for (mutant, (trial, unit)) in self.trials.iter().zip(&self.units).enumerate() {
             if let Some((range, form)) = unit {
-                let (_, units) = files.entry(trial.path).or_insert((trial.source(), Units::new()));
+                let (_, units) = files.entry(trial.path).or_insert((trial.node.tree(), Units::new()));
                 let kind = if form.close == ")" { Kind::Expression } else { Kind::Statement };
-                let mutants = units.entry((range.start, Reverse(range.end), kind, *form)).or_default();
+                let mutants = units.entry((range.start, Reverse(range.end), kind, Arc::clone(form))).or_default();
                 mutants.extend(Some(mutant).filter(|_| mutants.len() * range.len() < LARGEST_UNIT));
                 self.settings[mutant] = Setting::Unswitched;
             }
         }
         let mut places = self.taken.clone();
         self.files = Vec::from_iter(
-            files.into_iter().map(|(path, (source, units))| self.weave_file(path, source, units, &mut places)),
+            files.into_iter().map(|(path, (tree, units))| self.weave_file(path, tree, units, &mut places)),
         );
         let keys = self.trials.iter().map(|trial| (trial.path.clone(), trial.edit.clone()));
         Schema {
@@ -167,13 +162,14 @@ impl<'t> Loom<'t> {
     fn weave_file(
         &mut self,
         path: &'t RepoPath,
-        source: &[u8],
+        tree: &Tree,
         units: Units,
         places: &mut Vec<(RepoPath, ByteRange)>,
     ) -> Woven<'t> {
         let mut woven = Woven { path, text: Vec::new(), stretches: Vec::new() };
-        let mut done = woven.begin(source, self.dialect.preamble);
-        let mut open: Vec<(ByteRange, &Form, Site, Vec<usize>)> = Vec::new();
+        let source = &tree.source()[..];
+        let mut done = woven.begin(tree, self.dialect.preamble);
+        let mut open: Vec<(ByteRange, Arc<Form>, Site, Vec<usize>)> = Vec::new();
         let units = units
             .into_iter()
             .map(|((start, end, _, form), mutants)| Some((ByteRange { start, end: end.0 }, form, mutants)));
@@ -183,7 +179,7 @@ impl<'t> Loom<'t> {
             while let Some((range, form, site, mutants)) = open.pop_if(is_over) {
                 done = woven.copy(source, done, range.end);
                 woven.text.extend(form.end.as_bytes());
-                self.add_variants(&mut woven, (range, form), site, &mutants);
+                self.add_variants(&mut woven, (range, &form), site, &mutants);
             }
             // Units nest in any tree, but a plugin's ranges are its own.
             let nests = |(next, ..): &(ByteRange, _, _)| {
@@ -196,7 +192,7 @@ impl<'t> Loom<'t> {
                     .and_then(|mutant| self.trials[*mutant].node.lineage().find(|node| node.range() == range));
                 let first = String::from_utf8_lossy(unit.and_then(|unit| unit.parts().next()).map_or(&[], Node::text));
                 let site = places.len() as Site;
-                woven.text.extend(self.fill(form.original, site, 0).replace('$', &first).into_bytes());
+                woven.text.extend(self.fill(&form.original, site, 0).replace('$', &first).into_bytes());
                 open.push((range, form, site, mutants));
                 places.push((path.clone(), range));
             }
@@ -220,7 +216,7 @@ impl<'t> Loom<'t> {
         for (variant, &mutant) in (1..).zip(mutants) {
             let Edit { range: edited, replacement } = self.trials[mutant].edit;
             let source = self.trials[mutant].source();
-            let start = if variant == mutants.len() { form.last_variant } else { form.variant };
+            let start = if variant == mutants.len() { &form.last_variant } else { &form.variant };
             woven.text.extend((self.fill(start, site, variant) + "\n").into_bytes());
             woven.stretches.push((woven.text.len(), Stretch::Variant(mutant)));
             let (before, after) =
@@ -240,7 +236,7 @@ impl<'t> Loom<'t> {
         let (mut sure, mut likely) = (BTreeSet::new(), BTreeSet::new());
         for [path, line] in places {
             let is_it = |file: &&Woven<'_>| {
-                let (ours, theirs) = (format!("/{}", file.path), format!("/{path}"));
+                let (ours, theirs) = (format!("/{}", file.path.as_str()), format!("/{path}"));
                 ours.ends_with(&theirs) || theirs.ends_with(&ours)
             };
             let Some(file) =
@@ -275,10 +271,18 @@ impl<'t> Loom<'t> {
     }
 }
 
+/// The one file of some mutants, with all of them behind a switch of this name. `None` if none can be.
+pub fn woven_text(switch: &str, schemata: &dyn Schemata, trials: &[&Trial<'_>]) -> Option<Vec<u8>> {
+    let (dialect, files) = (&Dialect { switch, preamble: "" }, [trials.first()?.path.clone()]);
+    Loom::new(dialect, schemata, trials, &files).weave().files.pop().map(|file| file.text)
+}
+
 impl Woven<'_> {
     /// Writes what must stay first in a file, then the preamble. Returns how much of the source that took.
-    fn begin(&mut self, source: &[u8], preamble: &str) -> u32 {
+    fn begin(&mut self, tree: &Tree, preamble: &str) -> u32 {
+        let source = &tree.source()[..];
         let first = match source {
+            _ if let Some(code) = tree.embedded_code() => code.start as usize,
             [0xef, 0xbb, 0xbf, ..] => 3,
             [b'#', b'!', ..] => source.iter().position(|byte| *byte == b'\n').map_or(source.len(), |at| at + 1),
             _ => 0,

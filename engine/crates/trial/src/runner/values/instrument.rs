@@ -174,7 +174,12 @@ fn framed(
     edit: Option<&Edit>,
 ) -> Vec<u8> {
     let ((start, header), footer) = dialect.frame(tree, setting, &version_with(edit));
-    wrappings.push((ByteRange { start, end: start }, (header, String::new())));
+    let at = |offset, text| (ByteRange { start: offset, end: offset }, (text, String::new()));
+    if let Some(code) = tree.embedded_code() {
+        wrappings.extend([at(code.start, header), at(code.end, footer)]);
+        return wrapped(tree.source(), wrappings, edit);
+    }
+    wrappings.push(at(start, header));
     [wrapped(tree.source(), wrappings, edit), footer.into_bytes()].concat()
 }
 

@@ -3,7 +3,6 @@
 mod ctest;
 mod makefile;
 mod runner;
-mod weaving;
 
 use std::path::Path;
 

@@ -12,18 +12,19 @@ use xeric_coverage::Report;
 
 use super::ctest::{self, HARNESS};
 use super::makefile::Makefile;
-use super::weaving::DIALECT;
 use crate::error::{TrialError, at};
 use crate::exec::{Environment, Outcome, Script, query};
 use crate::platform;
 use crate::runner::programs::{Build, Program, Programs};
-use crate::runner::schemata::Loom;
+use crate::runner::schemata::{Dialect, Loom};
 use crate::runner::{
     Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner, RunnerName, Step,
     TestName, TestResult, Worker, attach, helper_text,
 };
 use crate::runners::files::{resolve, text_of};
 use crate::workspace::{Folders, files_under};
+
+const DIALECT: Dialect<'_> = Dialect { switch: "xeric_at", preamble: include_str!("../../../helpers/c/switch.h") };
 
 const COMPILERS: [&str; 6] = ["cc", "c++", "gcc", "g++", "clang", "clang++"];
 const BUILD_FOLDER: &str = ".xeric-build";
@@ -241,7 +242,7 @@ impl Runner for C {
                 isolates_tests: false,
             }]))
         });
-        let loom = Loom::new(&DIALECT, &context.trials, &self.project.files);
+        let loom = Loom::new(&DIALECT, &*self.project.schemata, &context.trials, &self.project.files);
         Ok(Ok(Box::new(Programs::new(worker, context, loom, build, &BTreeSet::new())?)))
     }
 

@@ -8,7 +8,6 @@ mod harness;
 mod runner;
 mod switched;
 mod target;
-mod weaving;
 mod wrapper;
 
 use std::path::Path;

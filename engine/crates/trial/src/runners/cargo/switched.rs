@@ -9,7 +9,6 @@ use regex::bytes::Regex;
 
 use super::attribution::{attribute, merge};
 use super::harness::{DOCTESTS, HARNESS, compiler_errors};
-use super::weaving::DIALECT;
 use super::wrapper::Wrapper;
 use crate::error::{TrialError, at, fast_path_failed};
 use crate::exec::{Command, Environment, Script, query, quote};
@@ -19,6 +18,8 @@ use crate::runner::schemata::{Dialect, Loom, Schema};
 use crate::runner::{Context, Hook, Runner, Site, TestStatus, Weaver, Worker, environment_of, helper_text};
 use crate::runners::files::text_of;
 use crate::workspace::Folders;
+
+const DIALECT: Dialect<'_> = Dialect { switch: "xeric_switch::at", preamble: "" };
 
 /// A guess. rustdoc does not tell.
 const DOCTEST_TIME: Duration = Duration::from_millis(3);
@@ -58,7 +59,7 @@ pub fn add_switch(
 pub struct RustWeaver;
 
 impl Weaver for RustWeaver {
-    fn dialect(&self) -> &'static Dialect {
+    fn dialect(&self) -> &'static Dialect<'static> {
         &DIALECT
     }
 
@@ -209,7 +210,7 @@ pub fn fast_path<'t>(
             Programs::of_baseline(worker, context, ready, build)
         }
         None => {
-            let loom = Loom::new(&DIALECT, &context.trials, &cargo.project().files);
+            let loom = Loom::new(&DIALECT, &*cargo.project().schemata, &context.trials, &cargo.project().files);
             Programs::new(worker, context, loom, build, &BTreeSet::new())
         }
     }

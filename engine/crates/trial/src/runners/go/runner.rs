@@ -326,7 +326,7 @@ impl Runner for Go {
 }
 
 impl Weaver for Go {
-    fn dialect(&self) -> &'static Dialect {
+    fn dialect(&self) -> &'static Dialect<'static> {
         &DIALECT
     }
 

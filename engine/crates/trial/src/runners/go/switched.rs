@@ -64,7 +64,7 @@ pub fn programs<'t>(
             Programs::of_baseline(worker, context, ready, build)
         }
         None => {
-            let loom = Loom::new(&DIALECT, &context.trials, &go.project().files);
+            let loom = Loom::new(&DIALECT, &*go.project().schemata, &context.trials, &go.project().files);
             Programs::new(worker, context, loom, build, &left_out)
         }
     }

@@ -1,24 +1,17 @@
 //! Weaves Kotlin, and has the project's own build compile it, once for all mutants.
-//!
-//! A unit is the whole body of a function. In anything smaller, a choice would lose the smart casts that later code needs.
 
 use std::sync::LazyLock;
 
 use regex::Regex;
 use xeric_base::RepoPath;
-use xeric_parse::Node;
+use xeric_base::schemata::Placement;
 
 use crate::error::TrialError;
 use crate::runner::programs::capture;
-use crate::runner::schemata::{Dialect, Form, Loom, Schema, Unit};
-use crate::runner::{Context, Runner, Trial, Worker};
+use crate::runner::schemata::{Dialect, Loom, Schema, placements};
+use crate::runner::{Context, Project, Runner, Trial, Worker};
 
-const DIALECT: Dialect = Dialect { switch: "xericSwitch", unit, counter: |_| None, preamble: "" };
-
-const BLOCK: Form =
-    Form { original: "{ if (@ == 0) ", variant: " else if (@ == #) ", last_variant: " else ", end: "", close: " }" };
-const EXPRESSION: Form =
-    Form { original: "(if (@ == 0) (", variant: " else if (@ == #) (", last_variant: " else (", end: ")", close: ")" };
+const DIALECT: Dialect<'_> = Dialect { switch: "xericSwitch", preamble: "" };
 
 /// Ends each woven file. The build does not have our jar, so the switch is found at run time. `#` makes its name unique.
 const SWITCH: &str = "
@@ -28,27 +21,13 @@ private object XericSwitch# {
 private fun xericSwitch(site: Int): Int = XericSwitch#.at.applyAsInt(site)
 ";
 
-/// Code that several platforms share cannot name the JVM's classes.
-fn is_for_the_jvm(path: &RepoPath) -> bool {
-    let is_of_other_platforms = |name: &str| name.ends_with("Main") && !name.starts_with("jvm");
-    path.as_str().ends_with(".kt") && !path.as_str().split('/').any(is_of_other_platforms)
-}
-
-/// An inline function may not call a private one, as the switch is.
-fn is_inline(function: Node<'_>) -> bool {
-    let modifiers = function.parts().filter(|part| part.kind() == "modifiers");
-    modifiers.flat_map(Node::parts).any(|modifier| modifier.text() == b"inline")
-}
-
-fn unit(trial: &Trial<'_>) -> Option<Unit> {
-    let body = trial.node.lineage().filter(|node| node.kind() == "function_body").last()?;
-    let code = body.parts().last().filter(|_| is_for_the_jvm(trial.path) && !body.parent().is_some_and(is_inline))?;
-    Some((code.range(), if code.kind() == "block" { &BLOCK } else { &EXPRESSION }))
+fn files_of(project: &Project) -> Vec<RepoPath> {
+    project.files.iter().filter(|path| path.as_str().ends_with(".kt")).cloned().collect()
 }
 
 /// Whether the one build would spare any: that is so from the third mutant on.
-pub fn is_worth_weaving(trials: &[&Trial<'_>]) -> bool {
-    trials.iter().filter_map(|trial| unit(trial)).nth(2).is_some()
+pub fn is_worth_weaving(project: &Project, trials: &[&Trial<'_>]) -> bool {
+    placements(&*project.schemata, trials, &files_of(project)).into_iter().filter_map(Placement::unit).nth(2).is_some()
 }
 
 /// The errors in a build's output, each on a line that begins with `path:line:`. Warnings count only where they are errors.
@@ -65,7 +44,7 @@ fn compiler_errors(output: &str) -> String {
 
 /// Leaves the classes in the worker's copy.
 pub fn build(runner: &dyn Runner, worker: &mut Worker<'_>, context: &Context<'_>) -> Result<Schema, TrialError> {
-    Loom::new(&DIALECT, &context.trials, &runner.project().files).built(|schema| {
+    Loom::new(&DIALECT, &*runner.project().schemata, &context.trials, &files_of(runner.project())).built(|schema| {
         worker.workspace.start_over()?;
         for (number, file) in schema.files.iter().enumerate() {
             let text = [&file.text, SWITCH.replace('#', &number.to_string()).as_bytes()].concat();

@@ -1,7 +1,6 @@
 //! Maven and Gradle. The hook is an agent in every JVM, and the results come from the build's own XML reports. Coverage
 //! comes from JaCoCo's agent, so that no build need know of it.
 
-mod constants;
 mod forks;
 mod jacoco;
 mod kotlin;

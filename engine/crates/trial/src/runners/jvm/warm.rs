@@ -3,35 +3,28 @@
 
 use serde_json::{Value, json};
 use xeric_base::RepoPath;
+use xeric_base::schemata::Placement;
 
+use super::kotlin;
 use super::machines::Machines;
-use super::{constants, kotlin};
 use crate::error::TrialError;
-use crate::runner::schemata::{Dialect, Loom, Schema, Unit, units};
+use crate::runner::schemata::{Dialect, Loom, Schema, placements};
 use crate::runner::{
     Context, Driver, Edits, FastPath, Purpose, Reach, Runner, Session, Test, TestOutcome, TestRequest, TestRun, Trial,
     Worker,
 };
 
-const DIALECT: Dialect = Dialect { switch: "xeric.Switch.at", unit, counter: |_| None, preamble: "" };
+const DIALECT: Dialect<'_> = Dialect { switch: "xeric.Switch.at", preamble: "" };
 
 fn is_java(path: &RepoPath) -> bool {
     path.as_str().ends_with(".java")
-}
-
-fn unit(trial: &Trial<'_>) -> Option<Unit> {
-    if !is_java(trial.path) || constants::is_in_one(trial.node) {
-        return None;
-    }
-    let statements =
-        || units::statements(trial).filter(|(statement, _)| statement.kind() != "explicit_constructor_invocation");
-    units::truth(trial).map(|node| (node.range(), &units::TERNARY)).or_else(|| Some(statements()?.1))
 }
 
 pub struct Warm<'t> {
     machines: Machines<'t>,
     context: Context<'t>,
     schema: Schema,
+    placements: Vec<Placement>,
     /// Each test class, with its machine and the number of its cases.
     classes: Vec<(usize, String, usize)>,
 }
@@ -42,8 +35,10 @@ impl<'t> Warm<'t> {
         worker: &mut Worker<'_>,
         context: Context<'t>,
     ) -> Result<Result<Self, String>, TrialError> {
-        let (has_java, weaves_kotlin) =
-            (context.trials.iter().any(|trial| is_java(trial.path)), kotlin::is_worth_weaving(&context.trials));
+        let (has_java, weaves_kotlin) = (
+            context.trials.iter().any(|trial| is_java(trial.path)),
+            kotlin::is_worth_weaving(runner.project(), &context.trials),
+        );
         if !has_java && !weaves_kotlin {
             return Ok(Err("too few of these mutants can be put behind a switch to spare a build".to_owned()));
         }
@@ -61,12 +56,15 @@ impl<'t> Warm<'t> {
         }
         machines.install(worker)?;
         let mut driver = machines.start(worker, 0)?;
-        let loom = Loom::new(&DIALECT, &context.trials, &runner.project().files);
+        let (schemata, files) = (&*runner.project().schemata, runner.project().files.iter());
+        let files = Vec::from_iter(files.filter(|path| is_java(path)).cloned());
+        let placements = placements(schemata, &context.trials, &files);
+        let loom = Loom::new(&DIALECT, schemata, &context.trials, &files);
         let schema = loom.after(kotlin.as_ref()).built(|schema| {
             let files = Vec::from_iter(schema.files.iter().map(|file| (&file.path, &*file.text)));
             machines.compile(&mut driver, worker, &files, &machines.woven_classes())
         })?;
-        Ok(Ok(Self { machines, context, schema, classes }))
+        Ok(Ok(Self { machines, context, schema, placements, classes }))
     }
 }
 
@@ -81,7 +79,11 @@ impl FastPath for Warm<'_> {
 
     fn reach(&self, mutant: usize) -> Reach {
         match (self.schema.reach(mutant), self.context.trials[mutant]) {
-            (Reach::Unknown, trial) if is_java(trial.path) && !constants::leaves_its_file(trial.node) => Reach::All,
+            (Reach::Unknown, trial)
+                if is_java(trial.path) && !matches!(self.placements[mutant], Placement::Inlined) =>
+            {
+                Reach::All
+            }
             (reach, _) => reach,
         }
     }

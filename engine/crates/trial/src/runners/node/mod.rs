@@ -8,7 +8,6 @@ mod plug_and_play;
 mod runner;
 mod scripts;
 mod warm;
-mod weaving;
 
 use super::ecosystem::Ecosystem;
 use crate::runner::RunnerName;

@@ -9,15 +9,15 @@ use xeric_base::RepoPath;
 use super::coverage::{self, NO_PROVIDER};
 use super::detect::{chosen_script, detect, folders_upwards, is_installed, package_manager};
 use super::scripts::{CHECKERS, Package, ScriptStep};
+use super::warm::DIALECT;
 use super::warm::{Warm, load_switch, noted_sites};
-use super::weaving::DIALECT;
 use super::{output, plug_and_play};
 use crate::error::{TrialError, at};
 use crate::exec::{Command, Environment, Outcome, Script};
 use crate::runner::schemata::Dialect;
 use crate::runner::{
     Commands, Context, Coverage, Detected, Hook, Launch, Offer, Project, Reading, Results, Runner, RunnerName, Site,
-    TypeChecker, Weaver, Worker, environment_of, helper_path, read_events, test_search,
+    TypeChecker, Weaver, Worker, environment_of, helper_path, read_events, test_search, unparsable,
 };
 use crate::runners::files::text_of;
 use crate::workspace::{Folders, remove};
@@ -52,7 +52,7 @@ impl Node {
 }
 
 impl Weaver for Node {
-    fn dialect(&self) -> &'static Dialect {
+    fn dialect(&self) -> &'static Dialect<'static> {
         &DIALECT
     }
 
@@ -202,6 +202,13 @@ impl Runner for Node {
         let has_known_runner =
             self.project.given.as_ref().map_or_else(|| runner().or(self.package.declared_runner()).is_some(), is_known);
         (has_known_runner && commands.build.is_none()).then_some(self)
+    }
+
+    /// A component's compiler passes over what follows its script.
+    fn broken(&self, source: &[u8]) -> Vec<u8> {
+        let script_end = source.windows(9).position(|text| text == b"</script>").unwrap_or(source.len());
+        let (script, markup) = source.split_at(script_end);
+        unparsable(&[&unparsable(script), markup].concat())
     }
 
     fn can_stay_alive(&self) -> bool {

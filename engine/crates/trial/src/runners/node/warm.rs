@@ -8,15 +8,16 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use xeric_base::RepoPath;
 
-use super::weaving::DIALECT;
 use crate::error::{TrialError, at, fast_path_failed};
 use crate::exec::{Command, Environment, Script};
-use crate::runner::schemata::{Loom, Schema};
+use crate::runner::schemata::{Dialect, Loom, Schema};
 use crate::runner::{
     CommandLimits, Context, Driver, Edits, FastPath, Held, Invocation, Purpose, Reach, Runner, RunnerName, Session,
     Site, Test, TestRequest, TestRun, Trial, Worker, helper_path,
 };
 use crate::runners::files::text_of;
+
+pub const DIALECT: Dialect<'_> = Dialect { switch: "xericAt", preamble: "// @ts-nocheck\n" };
 
 /// The runners keep some memory from every run.
 const MOST_RUNS: u32 = 500;
@@ -93,7 +94,7 @@ impl<'t> Warm<'t> {
         }
         let schema = match &context.baseline.counted {
             Some(counted) => counted.schema.for_trials(&context.trials),
-            None => Loom::new(&DIALECT, &context.trials, &runner.project().files).weave(),
+            None => Loom::new(&DIALECT, &*runner.project().schemata, &context.trials, &runner.project().files).weave(),
         };
         if context.baseline.counted.is_some() {
             keep_reaching(&mut files, &context.baseline.folder, &schema);

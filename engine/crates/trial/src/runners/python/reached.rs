@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use xeric_parse::Role;
 
-use crate::runner::schemata::units;
 use crate::runner::{Site, TestResult, Trial};
 use crate::runners::files::text_of;
 
@@ -75,7 +74,7 @@ pub fn sites_of(trial: &Trial<'_>, file: usize) -> Range<Site> {
     // These bear on all of their function, whether they run or not.
     let is_wide = ["yield", "global ", "nonlocal "].iter().any(|word| text.contains(word));
     let lines = trial.node.tree().lines();
-    let (first, last) = match units::function(trial) {
+    let (first, last) = match trial.node.ancestors().find(|node| node.is(Role::Function)) {
         Some(function) if is_wide => (function.line() + 1, *lines.lines_of(function.range()).end()),
         _ => {
             let statement = trial.node.lineage().find(|node| node.is(Role::Statement)).unwrap_or(trial.node);

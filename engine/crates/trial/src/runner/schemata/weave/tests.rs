@@ -6,13 +6,25 @@ use xeric_parse::{Language, Manifest, NativeParser};
 
 use super::*;
 
-const FORM: Form = Form { original: "<@", variant: "|", last_variant: "|", end: "", close: ">" };
-const DIALECT: Dialect = Dialect {
-    switch: "",
-    unit: |trial| Some((trial.node.range(), &FORM)),
-    counter: |node| (node.kind() == "call_expression").then_some((node.range(), &FORM)),
-    preamble: "",
-};
+const DIALECT: Dialect<'_> = Dialect { switch: "", preamble: "" };
+
+/// Each mutated node is a unit, and each call has a counter.
+struct Brackets;
+
+fn unit(node: Node<'_>) -> Unit {
+    let [original, variant, last_variant, end, close] = ["<@", "|", "|", "", ">"].map(str::to_owned);
+    (node.range(), Arc::new(Form { original, variant, last_variant, end, close }))
+}
+
+impl Schemata for Brackets {
+    fn place(&self, _: &RepoPath, _: &Tree, trials: &[&Trial<'_>]) -> Vec<Placement> {
+        trials.iter().map(|trial| Placement::Switched(unit(trial.node))).collect()
+    }
+
+    fn counters(&self, _: &RepoPath, _: &Tree, nodes: &[Node<'_>]) -> Vec<Option<Unit>> {
+        nodes.iter().map(|node| (node.kind() == "call_expression").then(|| unit(*node))).collect()
+    }
+}
 
 /// What runs of a text up to the end of its branch.
 fn read(text: &mut std::str::Chars<'_>, switch: Option<(Site, usize)>) -> (String, bool) {
@@ -59,7 +71,7 @@ proptest! {
         let focus = Focus::new(trials, vec![(path, &tree, &xeric_change::ChangedLines::All)]);
         // The run's own mutants are numbered in another order than the baseline's.
         let trials = Vec::from_iter(focus.trials.iter().rev());
-        let schema = Loom::with_counters(&DIALECT, &focus, std::slice::from_ref(path)).weave().for_trials(&trials);
+        let schema = Loom::with_counters(&DIALECT, &Brackets, &focus, std::slice::from_ref(path)).weave().for_trials(&trials);
         let woven = std::str::from_utf8(&schema.files[0].text).unwrap();
 
         prop_assert_eq!(&read(&mut woven.chars(), None).0, &source);

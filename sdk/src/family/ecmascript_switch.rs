@@ -1,33 +1,29 @@
 //! How the mutants of JavaScript and TypeScript are put behind a switch.
 
-use xeric_parse::{Node, Role};
+use crate::schemata::{self, Edit, Form, Unit};
+use crate::{Node, Role};
 
-use crate::runner::Trial;
-use crate::runner::schemata::{Dialect, Form, Unit, units};
+const EXPRESSION_COUNTER: Form = schemata::counter("(@, ", ")");
 
-pub const DIALECT: Dialect = Dialect { switch: "xericAt", unit, counter, preamble: "// @ts-nocheck\n" };
-const EXPRESSION_COUNTER: Form = units::counter("(@, ", ")");
-
-fn counter(node: Node<'_>) -> Option<Unit> {
+pub fn counter(node: Node<'_>) -> Option<Unit> {
     let parent = node.parent().filter(|_| !node.ancestors().any(|outer| outer.kind() == "ambient_declaration"))?;
     if parent.kind() == "arrow_function" && !node.is(Role::Block) {
-        return Some((node.range(), &EXPRESSION_COUNTER));
+        return Some((node.range(), EXPRESSION_COUNTER));
     }
     // What only declares something does not run, and a counter there would keep a bundler from dropping it.
     let is_variable = matches!(node.kind(), "lexical_declaration" | "variable_declaration");
     let is_in_function = node.ancestors().any(|outer| outer.is(Role::Function));
     // A directive and the call of another constructor must stay first.
-    let is_first =
-        node.parts().count() == 1 && node.child(Role::String).is_some() || node.text().starts_with(b"super(");
+    let is_first = node.parts().count() == 1 && node.child(Role::String).is_some() || node.text().starts_with("super(");
     if !node.is(Role::Statement) || is_first || node.is(Role::Declaration) && !(is_variable && is_in_function) {
         return None;
     }
     let is_in_list = matches!(parent.kind(), "program" | "statement_block" | "switch_case" | "switch_default");
-    Some((node.range(), if is_in_list { &units::COUNTER } else { &units::BRACED_COUNTER }))
+    Some((node.range(), if is_in_list { schemata::COUNTER } else { schemata::BRACED_COUNTER }))
 }
 
-fn unit(trial: &Trial<'_>) -> Option<Unit> {
-    if trial.node.ancestors().any(|node| node.kind() == "enum_declaration" || node.is(Role::Type)) {
+pub fn unit(edit: &Edit<'_>) -> Option<Unit> {
+    if edit.node.ancestors().any(|node| node.kind() == "enum_declaration" || node.is(Role::Type)) {
         return None;
     }
     let is_value = |kind: &str| {
@@ -45,21 +41,20 @@ fn unit(trial: &Trial<'_>) -> Option<Unit> {
                 | "object"
         )
     };
-    let statement =
-        trial.node.lineage().find(|node| node.is(Role::Statement) && node.range().contains(trial.edit.range));
+    let statement = edit.node.lineage().find(|node| node.is(Role::Statement) && edit.lies_in(*node));
     // A bracket at the start of a statement would go on with the one before, where that has no semicolon.
     // In brackets, a method would lose its receiver, and a part of a chain would no longer skip the rest after `?.`.
     let can_stand_alone = |node: &Node<'_>| {
         let is_link = node.is(Role::Callee) || node.is(Role::Receiver) && !node.is(Role::Group);
-        let is_wrapped =
-            |outer: Node<'_>| outer.kind() == "non_null_expression" || outer.text().starts_with(b"delete ");
+        let is_wrapped = |outer: Node<'_>| outer.kind() == "non_null_expression" || outer.text().starts_with("delete ");
         !is_link && !node.parent().is_some_and(is_wrapped) && !node.is(Role::Target)
     };
-    let value = units::expressions(trial)
+    let value = edit
+        .expressions()
         .find(|node| is_value(node.kind()) && can_stand_alone(node))
         .filter(|node| statement.is_none_or(|own| own.range().start < node.range().start));
     let statement = statement.filter(|own| {
-        !own.is(Role::Declaration) && !own.text().starts_with(b"super(") && own.kind() != "export_statement"
+        !own.is(Role::Declaration) && !own.text().starts_with("super(") && own.kind() != "export_statement"
     });
-    value.map(|node| (node.range(), &units::TERNARY)).or(statement.map(|node| (node.range(), &units::IF_ELSE)))
+    value.map(|node| (node.range(), schemata::TERNARY)).or(statement.map(|node| (node.range(), schemata::IF_ELSE)))
 }

@@ -1,13 +1,10 @@
-//! From a tree-sitter tree to the interface's flat one. Only `language` is Ruby's own.
+//! For a plugin that carries a tree-sitter parser: from that one's tree to the interface's flat one.
 
-use xeric_sdk::wit::{Grammar, Kind, Node, NodeFlags};
+use tree_sitter::Language;
 
-fn language() -> tree_sitter::Language {
-    tree_sitter_ruby::LANGUAGE.into()
-}
+use crate::wit::{Grammar, Kind, Node, NodeFlags};
 
-pub fn vocabulary() -> Grammar {
-    let language = language();
+pub fn vocabulary(language: &Language) -> Grammar {
     let name = |name: Option<&str>| name.unwrap_or_default().to_owned();
     let kinds = (0..language.node_kind_count() as u16).map(|id| Kind {
         name: name(language.node_kind_for_id(id).filter(|_| language.node_kind_is_visible(id))),
@@ -20,10 +17,10 @@ pub fn vocabulary() -> Grammar {
     }
 }
 
-pub fn parse(source: &[u8]) -> Result<Vec<Node>, String> {
-    let error_kind = language().node_kind_count() as u16;
+pub fn parse(language: &Language, source: &[u8]) -> Result<Vec<Node>, String> {
+    let error_kind = language.node_kind_count() as u16;
     let mut parser = tree_sitter::Parser::new();
-    parser.set_language(&language()).map_err(|error| error.to_string())?;
+    parser.set_language(language).map_err(|error| error.to_string())?;
     let tree = parser.parse(source, None).ok_or("the parser gave up")?;
 
     let mut nodes: Vec<Node> = Vec::new();

@@ -1,0 +1,143 @@
+//! Runners that a plugin or the settings describe: by data alone, or with a driver.
+
+use serde_json::json;
+
+use super::run_on_new_file;
+use crate::fake_plugin::FakePlugin;
+use crate::project::{Project, Report, repository, versions};
+
+fn with_pack(pack: &str, files: &[(&str, &str)]) -> Project {
+    let project = Project::in_git(files);
+    let plugin = repository().join(format!("plugins/packs/{pack}/plugins/{pack}.wasm"));
+    project.xeric_with("plugins add", &[plugin.to_str().unwrap()]).exits(0);
+    project.commit();
+    project
+}
+
+#[track_caller]
+fn assert_fast_path(report: &Report, runner: &str, tests: usize) {
+    let suite = &report.list("suites")[0];
+    assert_eq!(
+        (&suite["runner"], &suite["tests"], &suite["fast_path"]),
+        (&json!(runner), &json!(tests), &json!(true)),
+        "{suite}"
+    );
+}
+
+const RUBY: &str = "module Shop
+  def self.price(count)
+    @last = count # survived
+    count * 7 # killed
+  end
+
+  def self.unused(count)
+    count * 9 # not_covered
+  end
+
+  def self.label(count)
+    <<~TEXT.strip
+      #{count} items
+    TEXT
+  end
+end
+";
+
+#[test]
+fn ruby_is_tested_by_rspec_with_coverage_and_a_driver() {
+    let spec = "require 'shop'\n\nRSpec.describe Shop do\n  it('labels') { expect(Shop.label(2)).to eq '2 items' }\n  it('prices') { expect(Shop.price(3)).to eq 21 }\nend\n";
+    let report = run_on_new_file(&with_pack("ruby", &[("spec/shop_spec.rb", spec)]), "lib/shop.rb", RUBY);
+    assert_fast_path(&report, "rspec", 2);
+    let finding = report.list("mutants").iter().find(|mutant| mutant["surfaced"] == true).unwrap();
+    let nearest = json!([{"name": "spec/shop_spec.rb > Shop prices", "path": "spec/shop_spec.rb", "line": 5}]);
+    assert_eq!(finding["nearest_tests"], nearest);
+}
+
+#[test]
+fn ruby_is_tested_by_minitest_which_sets_a_failing_test_aside_and_ends_a_loop() {
+    let test = "require 'minitest/autorun'\nrequire 'shop'\n\nclass ShopTest < Minitest::Test\n  def test_sum = assert_equal(3, sum(2))\n  def test_red = flunk\nend\n";
+    let source =
+        "def sum(count)\n  total = 0\n  while count > 0\n    total += count\n    count -= 1\n  end\n  total\nend\n";
+    let project = with_pack("ruby", &[("test/shop_test.rb", test)]);
+    project.write("lib/shop.rb", source);
+    project.xeric("run").exits(3).says("ShopTest#test_red");
+    let report = project.report("run --skip-failing-tests --select all", &[]);
+    assert_fast_path(&report, "minitest", 1);
+    assert_eq!(
+        ["count >= 0", "count += 1", "total -= count"].map(|own| report.status_of(own)),
+        ["survived", "timeout", "killed"]
+    );
+}
+
+#[test]
+fn php_is_tested_by_data_alone_and_a_mutant_meets_only_the_files_that_reach_it() {
+    let test = |class: &str, check: &str| {
+        format!(
+            "<?php\nclass {class} extends PHPUnit\\Framework\\TestCase {{\n  function testIt() {{ $this->assertTrue({check}); }}\n}}\n"
+        )
+    };
+    let settings = r#"<phpunit bootstrap="src/shop.php"><testsuite name="all"><directory>tests</directory></testsuite>
+        <coverage><include><directory>src</directory></include></coverage></phpunit>"#;
+    let source = "<?php\nfunction price($count) {\n  $GLOBALS['last'] = $count; // survived\n  return $count * 7; // killed\n}\n\
+        function unused($count) {\n  return $count * 9; // not_covered\n}\n";
+    let (price, other) = (test("PriceTest", "price(3) === 21"), test("OtherTest", "true"));
+    let project = with_pack(
+        "php",
+        &[("phpunit.xml", settings), ("tests/PriceTest.php", &price), ("tests/OtherTest.php", &other)],
+    );
+    let report = run_on_new_file(&project, "src/shop.php", source);
+    assert_fast_path(&report, "phpunit", 2);
+    let finding = report.list("mutants").iter().find(|mutant| mutant["surfaced"] == true).unwrap();
+    assert_eq!(finding["covered_by"], json!(["tests/PriceTest.php"]));
+}
+
+#[test]
+fn dart_finds_its_tests_without_settings() {
+    let test = "import '../lib/shop.dart';\n\nvoid main() {\n  assert(price(3) == 21);\n}\n";
+    let source =
+        "int last = 0;\nint price(int count) {\n  last = count; // survived\n  return count * 7; // killed\n}\n";
+    let path = format!("{}:{}", versions().join("conda/bin").display(), std::env::var("PATH").unwrap());
+    let project =
+        Project::in_git(&[("pubspec.yaml", "name: shop\nenvironment: {sdk: ^3.0.0}\n"), ("test/shop_test.dart", test)])
+            .with_variable("PATH", path)
+            .with_variable("DART_SUPPRESS_ANALYTICS", "true");
+    project.write("lib/shop.dart", source);
+    let report = project.report("run --select targeted", &[]);
+    super::assert_as_marked(&report, "lib/shop.dart", source);
+    assert_eq!(report.list("suites")[0]["runner"], "dart");
+}
+
+#[test]
+fn the_settings_describe_a_runner_that_speaks_tap() {
+    let settings = "suites:\n  - files: '*.sql'\n    testing:\n      commands: [{name: queries, run: sh check.sh}]\n      results: {format: tap}\n      build_errors: [Parse error]\n";
+    let check =
+        "[ \"$(sqlite3 -bail <price.sql)\" = 21 ] && echo 'ok 1 - price' || { echo 'not ok 1 - price'; exit 1; }\n";
+    let project = Project::new(&[("xeric.yaml", settings), ("check.sh", check), ("price.sql", "SELECT 3 * 7;\n")]);
+    let report = project.report("run --all", &[]);
+    assert_eq!(
+        (&report.list("suites")[0]["runner"], &report.list("mutants")[0]["killed_by"]),
+        (&json!("queries"), &json!(["price"]))
+    );
+
+    project.write("xeric.yaml", settings.replace("Parse error", "'('"));
+    project.xeric("run --all").exits(2).says("xeric.yaml:3").says("`(` is not a regular expression");
+}
+
+#[test]
+fn a_manifest_that_is_too_new_or_wrong_says_so_and_one_may_reuse_a_bundled_runner() {
+    let project = Project::new(&[("a.toy", "x = 1\n")]);
+    let install = |more: &str| {
+        let manifest = format!("language: toy\ngrammar: python\nextensions: [toy]\n{more}\n");
+        project.write(".xeric/plugins/toy.wasm", FakePlugin { manifest: &manifest, ..FakePlugin::default() }.build());
+    };
+    for (more, message) in [
+        ("format: 3\nlater: key", "reads only up to 2; upgrade xeric"),
+        ("testing: {choose: [x], programs: [y]}", "need `results`"),
+        ("testing: {markers: [a]}\nfiles: {../x: y}", "must be a plain name"),
+    ] {
+        install(more);
+        project.xeric("plugins list").exits(2).says(message);
+    }
+    install("testing: {like: go}");
+    let doctor = project.xeric("doctor");
+    assert!(doctor.stdout.contains("go.mod"), "{doctor:?}");
+}
