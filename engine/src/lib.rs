@@ -17,6 +17,7 @@ pub mod lsp;
 pub mod mcp;
 mod mutant;
 pub mod open_findings;
+pub mod packs;
 pub mod project;
 pub mod propose;
 pub mod report;

@@ -10,13 +10,15 @@ use crate::settings::{self, Settings};
 
 pub const RULES_FOLDER: &str = ".xeric/rules";
 pub const PLUGINS_FOLDER: &str = ".xeric/plugins";
+pub const PACKS_FOLDER: &str = ".xeric/packs";
+pub const PACKS_LOCK: &str = ".xeric/packs.lock";
 pub const STATE_FOLDER: &str = ".xeric/state";
 pub const FEEDBACK_FILE: &str = ".xeric/feedback.jsonl";
 
 #[derive(Debug, Clone)]
 pub struct Project {
     pub tree: WorkTree,
-    /// The nearest folder, from the current one up, with settings, rules, plugins or feedback; or else the root.
+    /// The nearest folder, from the current one up, with settings, rules, plugins, packs or feedback; or else the root.
     pub home: RepoPath,
     pub settings: Settings,
 }
@@ -26,7 +28,7 @@ impl Project {
     pub fn open(folder: &Path) -> Result<Self, Error> {
         let tree = WorkTree::discover(folder)?;
         let is_home = |folder: &RepoPath| {
-            [settings::FILE_NAME, "xeric.yml", RULES_FOLDER, PLUGINS_FOLDER, FEEDBACK_FILE]
+            [settings::FILE_NAME, "xeric.yml", RULES_FOLDER, PLUGINS_FOLDER, PACKS_LOCK, PACKS_FOLDER, FEEDBACK_FILE]
                 .iter()
                 .any(|name| folder.under(tree.root()).join(name).exists())
         };

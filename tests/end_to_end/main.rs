@@ -14,6 +14,7 @@ mod formats;
 mod go;
 mod history;
 mod manual;
+mod packs;
 mod plugins;
 mod project;
 mod projects;

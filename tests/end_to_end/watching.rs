@@ -57,10 +57,20 @@ impl Watch {
     /// The lines that the next load moved.
     #[track_caller]
     pub fn shifts(&self) -> Vec<String> {
+        Self::shifts_in(&self.event("loaded"))
+    }
+
+    /// The same for a change of several files, which may be seen while it is half made.
+    pub fn shifts_after_failures(&self) -> Vec<String> {
+        let mut events = std::iter::repeat_with(|| serde_json::from_str::<Value>(&self.line()).unwrap());
+        Self::shifts_in(&events.find(|event| event["event"] == "loaded").unwrap())
+    }
+
+    fn shifts_in(event: &Value) -> Vec<String> {
         let shift = |shift: &Value| {
             format!("{}{}:{}", if shift["is_gained"] == true { '+' } else { '-' }, plain(&shift["path"]), shift["line"])
         };
-        self.event("loaded")["shifts"].as_array().unwrap().iter().map(shift).collect()
+        event["shifts"].as_array().unwrap().iter().map(shift).collect()
     }
 
     /// All that is printed up to a line with this in it.

@@ -9,6 +9,7 @@ mod log;
 mod manuals;
 mod merge;
 mod output;
+mod packs;
 mod plugins;
 mod progress;
 mod report;
@@ -64,6 +65,9 @@ enum Command {
     /// Write, check and install the plugins that say how a language is mutated
     #[command(subcommand)]
     Plugins(plugins::Command),
+    /// Install and update packs: rules and plugins that are shipped together
+    #[command(subcommand)]
+    Packs(packs::Command),
     /// Answer findings, and share the answers
     #[command(subcommand)]
     Feedback(feedback::Command),
@@ -127,6 +131,7 @@ fn dispatch(Arguments { command, no_prior, verbose }: Arguments) -> Result<Exit,
         Command::Explain(arguments) => explain::explain(project, arguments),
         Command::Rules(command) => rules::dispatch(project, command),
         Command::Plugins(command) => plugins::dispatch(project, command),
+        Command::Packs(command) => packs::dispatch(project, command),
         Command::Feedback(command) => feedback::dispatch(project, command),
         Command::Review(command) => review::dispatch(project, command),
         Command::Serve(arguments) => serve::serve(project, arguments),

@@ -5,18 +5,15 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use xeric_arid::syntax::Status;
-use xeric_arid::{Origin, RuleFile};
-use xeric_base::{Problem, RepoPath, SourceFile, text};
+use xeric_base::{Problem, RepoPath};
 
+use super::base::Base;
 use super::check::Checked;
 use super::score::{Bar, Cited, RuleScore, Scores};
 use super::survey::{Shift, Survey};
 use crate::feedback::Feedback;
-use crate::project::RULES_FOLDER;
 use crate::propose::MutantId;
 use crate::report::VERSION;
-use crate::settings::{self, Settings};
-use crate::snapshot::Sources;
 use crate::{Error, Project, Snapshot};
 
 #[derive(Debug, Default, Serialize)]
@@ -54,67 +51,96 @@ pub struct Hidden {
     pub rules: Vec<String>,
 }
 
-/// Compares the working tree's rules and settings with those at its merge base with `base`, on the code under `paths`.
+/// Compares the working tree's rules, packs and settings with those at its merge base with `base`, on the code under `paths`.
 pub fn gate(project: &Project, base: Option<&str>, paths: Vec<RepoPath>) -> Result<Gate, Error> {
-    let mut feedback = Feedback::load(project)?;
-    let (name, old) = at_base(project, base, &mut feedback)?;
-    let bar = Bar::of(&project.settings);
-    let mut gate = Gate { version: VERSION, base: name, min_precision: bar.min_precision, ..Gate::default() };
+    gate_with_warnings(project, base, paths).map(|(gate, _)| gate)
+}
 
+/// The same, with warnings about what the comparison could not show.
+pub fn gate_with_warnings(
+    project: &Project,
+    base: Option<&str>,
+    paths: Vec<RepoPath>,
+) -> Result<(Gate, Vec<String>), Error> {
+    let base = Base::find(project, base)?;
     let checked = Checked::new(project, &[])?;
+    let mut gate = Gate::new(project, &base.name);
     let lints = checked.problems.iter().filter(|problem| !problem.is_error()).cloned();
     gate.problems = checked.test()?.failures.into_iter().chain(lints).collect();
     if checked.problems.iter().any(Problem::is_error) {
-        return Ok(gate);
+        return Ok((gate, Vec::new()));
     }
-    let new = Arc::new(checked.snapshot);
-    let (before, after) = (Scores::of(&old, &feedback, bar)?, Scores::of(&new, &feedback, bar)?);
-    let (old_texts, new_texts) = (texts(&old), texts(&new));
-    for id in old_texts.keys().chain(new_texts.keys()).collect::<BTreeSet<_>>() {
-        let (changed, before, after) = (old_texts.get(id) != new_texts.get(id), before.rule(id), after.rule(id));
-        let counts = |score: Option<&RuleScore>| score.map(|score| (score.not_useful, score.please_fix));
-        let is_imprecise = |score: &RuleScore| {
-            score.status == Status::Active && score.precision.is_some_and(|own| own < bar.min_precision)
-        };
-        gate.imprecise.extend((changed && after.is_some_and(is_imprecise)).then(|| id.clone()));
-        if changed || counts(before) != counts(after) {
-            gate.rules.push(Moved { id: id.clone(), changed, before: before.cloned(), after: after.cloned() });
-        }
-    }
-    let already = hidden(&before);
-    gate.newly_hidden =
-        hidden(&after).into_iter().filter(|(id, _)| !already.contains_key(id)).map(|(_, hidden)| hidden).collect();
-    gate.labels = after.labels;
-    gate.shifts = Survey::new(project, paths, Arc::new(old))?.update(project, new)?;
-    gate.passed = gate.problems.is_empty() && gate.newly_hidden.is_empty() && gate.imprecise.is_empty();
-    Ok(gate)
+    let (old, _) = base.load(&checked.snapshot)?;
+    // The base's feedback counts too, so that a change cannot pass by deleting the labels that it would fail on.
+    let mut feedback = Feedback::load(project)?;
+    feedback.merge_committed(project, &base.commit)?;
+
+    gate.judge(project, &old, &checked.snapshot, &feedback)?;
+    gate.conclude(project, old, checked.snapshot, paths)
 }
 
-/// The base's name and its rules, with today's plugins. Its feedback is taken in too, so that a change cannot pass by
-/// deleting the labels that it would fail on.
-fn at_base(project: &Project, base: Option<&str>, feedback: &mut Feedback) -> Result<(String, Snapshot), Error> {
-    let no_history =
-        || Error::usage("there is no commit to compare the rules with", "run this in a git repository that has one");
-    let git = project.tree.git().ok_or_else(no_history)?;
-    let (commit, name) = git.merge_base(base)?.ok_or_else(no_history)?;
-    let files = |path: &str| {
-        let found = git.files_in(&commit, &project.home.join(path).unwrap_or_default())?;
-        Ok::<_, Error>(found.into_iter().map(|(path, bytes)| (format!("{name}:{path}"), bytes)))
-    };
-    // A base with a mistake in it must not stand in the way of the change that mends it.
-    let mut sources = Sources::without_project_rules(project)?;
-    sources.settings =
-        files(settings::FILE_NAME)?.find_map(|(name, bytes)| Settings::parse(&bytes, &name).ok()).unwrap_or_default();
-    for (name, bytes) in files(RULES_FOLDER)? {
-        let is_hidden = name.rsplit(RULES_FOLDER).next().is_some_and(|inner| inner.contains("/."));
-        if let Some(text) =
-            text::decode(&bytes, &name).ok().filter(|_| name.to_lowercase().ends_with(".arid") && !is_hidden)
-        {
-            sources.rules.push(RuleFile { source: SourceFile::new(name, text), origin: Origin::Project });
-        }
+/// Compares two snapshots that load, under today's settings and feedback. `name` says what the old one is.
+pub(crate) fn gate_between(
+    project: &Project,
+    name: &str,
+    old: Snapshot,
+    new: Snapshot,
+) -> Result<(Gate, Vec<String>), Error> {
+    let mut gate = Gate::new(project, name);
+    gate.judge(project, &old, &new, &Feedback::load(project)?)?;
+    gate.conclude(project, old, new, Vec::new())
+}
+
+impl Gate {
+    fn new(project: &Project, base: &str) -> Self {
+        let min_precision = Bar::of(&project.settings).min_precision;
+        Self { version: VERSION, base: base.to_owned(), min_precision, ..Self::default() }
     }
-    feedback.merge_committed(project, &commit)?;
-    Ok((name.clone(), Snapshot::build_with_problems(&sources, project.plugin_cache().as_deref())?.0))
+
+    /// Scores both snapshots, and notes the rules that have moved and the mutants that are hidden.
+    fn judge(&mut self, project: &Project, old: &Snapshot, new: &Snapshot, feedback: &Feedback) -> Result<(), Error> {
+        let bar = Bar { min_precision: self.min_precision, ..Bar::of(&project.settings) };
+        let (before, after) = (Scores::of(old, feedback, bar)?, Scores::of(new, feedback, bar)?);
+        let (old_texts, new_texts) = (texts(old), texts(new));
+        for id in old_texts.keys().chain(new_texts.keys()).collect::<BTreeSet<_>>() {
+            let (changed, before, after) = (old_texts.get(id) != new_texts.get(id), before.rule(id), after.rule(id));
+            let counts = |score: Option<&RuleScore>| score.map(|score| (score.not_useful, score.please_fix));
+            let is_imprecise = |score: &RuleScore| {
+                score.status == Status::Active && score.precision.is_some_and(|own| own < bar.min_precision)
+            };
+            self.imprecise.extend((changed && after.is_some_and(is_imprecise)).then(|| id.clone()));
+            if changed || counts(before) != counts(after) {
+                self.rules.push(Moved { id: id.clone(), changed, before: before.cloned(), after: after.cloned() });
+            }
+        }
+        let already = hidden(&before);
+        self.newly_hidden =
+            hidden(&after).into_iter().filter(|(id, _)| !already.contains_key(id)).map(|(_, hidden)| hidden).collect();
+        self.labels = after.labels;
+        Ok(())
+    }
+
+    /// Adds the failing examples of the packs' changed rules, the lines that move, and the verdict.
+    fn conclude(
+        mut self,
+        project: &Project,
+        old: Snapshot,
+        new: Snapshot,
+        paths: Vec<RepoPath>,
+    ) -> Result<(Self, Vec<String>), Error> {
+        let catalogue = new.catalogue();
+        let changed =
+            catalogue.rules().filter(|(_, rule)| self.rules.iter().any(|own| own.changed && own.id == rule.id.text));
+        let of_packs =
+            Vec::from_iter(changed.filter(|(_, rule)| catalogue.is_from_pack(&rule.file)).map(|(index, _)| index));
+        if !of_packs.is_empty() {
+            self.problems.extend(xeric_arid::run_examples(catalogue, &of_packs, &new.parsers()?).failures);
+        }
+        let mut survey = Survey::new(project, paths, Arc::new(old))?;
+        self.shifts = survey.update(project, Arc::new(new))?;
+        self.passed = self.problems.is_empty() && self.newly_hidden.is_empty() && self.imprecise.is_empty();
+        Ok((self, Vec::new()))
+    }
 }
 
 /// For each rule, all that decides what it suppresses. Its doc and its examples do not.

@@ -1,6 +1,7 @@
 //! What a curator of rules needs: to check them, draft them, and see what they do to real code.
 
 pub mod audit;
+mod base;
 pub mod bench;
 pub mod check;
 pub mod draft;

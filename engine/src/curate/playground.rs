@@ -28,9 +28,8 @@ pub fn try_out(project: &Project, current: &Snapshot, rules: &str, language: &st
     let (snapshot, mut problems) = current.vary(&sources, project.plugin_cache().as_deref())?;
     let (catalogue, mut marks) = (snapshot.catalogue(), Vec::new());
     if !problems.iter().any(Problem::is_error) {
-        let own = Vec::from_iter(
-            catalogue.rules().map(|(index, _)| index).filter(|index| catalogue.origin(*index) == Origin::Project),
-        );
+        let own =
+            Vec::from_iter(catalogue.rules().filter(|(_, rule)| rule.file.name() == NAME).map(|(index, _)| index));
         problems.extend(run_examples(catalogue, &own, &snapshot.parsers()?).failures);
         let (language, path) = (snapshot.language_named(language)?, &RepoPath::ROOT);
         let tree = &propose::parse(language, path, code.as_bytes().into())?

@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
-use xeric_arid::Origin;
+use xeric_arid::{Origin, RuleFile};
 
+use super::pack::is_from_pack;
 use super::{Snapshot, Sources};
 use crate::{Error, Project};
 
@@ -71,7 +72,8 @@ impl Live {
             return Reload::Unchanged;
         }
         let built = sources.and_then(|sources| {
-            let own = || sources.rules.iter().filter(|file| file.origin == Origin::Project).map(|file| &file.source);
+            let is_own = |file: &&RuleFile| file.origin == Origin::Project && !is_from_pack(file.source.name());
+            let own = || sources.rules.iter().filter(is_own).map(|file| &file.source);
             // Saving in place empties a file first, and an empty file is valid: its rules would vanish for a moment.
             if let Some(file) =
                 own().find(|file| file.text().is_empty() && seen.filled.iter().any(|name| name == file.name()))

@@ -10,6 +10,7 @@ use xeric_base::{Problem, RepoPath};
 use xeric_host::{Fault, PluginError};
 use xeric_parse::Language;
 
+use super::pack::is_from_pack;
 use super::{LoadedLanguage, PluginFile, Sources};
 use crate::settings::Settings;
 use crate::{Error, Problems, Project};
@@ -58,8 +59,10 @@ impl Snapshot {
         cache: Option<&Path>,
         strictness: Strictness,
     ) -> Result<(Self, Vec<Problem>), Error> {
-        let (languages, (mut catalogue, mut problems)) =
-            rayon::join(|| load_languages(earlier, &sources.plugins, cache), || Catalogue::new(&sources.rules));
+        let (languages, (mut catalogue, mut problems)) = rayon::join(
+            || load_languages(earlier, &sources.plugins, cache),
+            || Catalogue::with_packs(&sources.rules, is_from_pack),
+        );
         // An id may be unknown only because its rule is broken.
         if !problems.iter().any(Problem::is_error) {
             problems.extend(apply_statuses(&sources.settings, &mut catalogue));
@@ -137,6 +140,7 @@ fn load_languages(
         match languages.iter().find(|known| known.name() == next.name()) {
             None => languages.push(next),
             Some(_) if next.origin() == Origin::Bundled => {}
+            Some(known) if is_from_pack(next.plugin().name()) && !is_from_pack(known.plugin().name()) => {}
             Some(known) => {
                 let message = format!(
                     "the plugins {} and {} are both for {}",

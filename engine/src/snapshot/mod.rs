@@ -4,6 +4,8 @@ mod language;
 mod live;
 mod loaded;
 pub mod lock;
+pub(crate) mod pack;
+pub(crate) mod pack_lock;
 mod plugin_file;
 mod sources;
 mod watcher;

@@ -8,7 +8,7 @@ use xeric_base::text;
 
 use crate::{Error, Project};
 
-const MAX_PLUGIN_BYTES: u64 = 64 << 20;
+pub(super) const MAX_PLUGIN_BYTES: u64 = 64 << 20;
 
 #[derive(Debug, Clone)]
 pub struct PluginFile {

@@ -1,4 +1,4 @@
-//! The files that a snapshot is built from: those in the binary, and the project's.
+//! The files that a snapshot is built from: those in the binary, those of packs, and the project's.
 
 use std::path::{Path, PathBuf};
 
@@ -10,6 +10,8 @@ use xeric_base::{SourceFile, text};
 
 use super::PluginFile;
 use super::lock::Lock;
+use super::pack::Pack;
+use super::pack_lock::PackLock;
 use crate::project::{PLUGINS_FOLDER, RULES_FOLDER};
 use crate::settings::Settings;
 use crate::{Error, Project};
@@ -20,7 +22,7 @@ static PLUGINS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/../plugins/built");
 #[derive(Debug, Clone)]
 pub struct Sources {
     pub rules: Vec<RuleFile>,
-    /// The project's first.
+    /// The project's first, then those of its packs.
     pub plugins: Vec<PluginFile>,
     pub settings: Settings,
 }
@@ -47,21 +49,35 @@ impl Sources {
     }
 
     pub fn read(project: &Project) -> Result<Self, Error> {
-        let mut sources = Self::without_project_rules(project)?;
+        Self::with_packs(project, &PackLock::read(project)?.verified(project)?)
+    }
+
+    /// The project as it would be with these packs in place of the installed ones.
+    pub(crate) fn with_packs(project: &Project, packs: &[Pack]) -> Result<Self, Error> {
+        let mut sources = Self::all_but_project_rules(project, packs)?;
         sources.rules.extend(rule_files(project, &project.path(RULES_FOLDER))?.into_iter().map(|(_, file)| file));
         Ok(sources)
     }
 
+    /// All but the files in `.xeric/rules`. The rules of packs are included.
     pub fn without_project_rules(project: &Project) -> Result<Self, Error> {
+        Self::all_but_project_rules(project, &PackLock::read(project)?.verified(project)?)
+    }
+
+    fn all_but_project_rules(project: &Project, packs: &[Pack]) -> Result<Self, Error> {
         let (lock, mut plugins) = (Lock::read(project)?, Vec::new());
         for path in files(project, &project.path(PLUGINS_FOLDER), "wasm")? {
             let file = PluginFile::read(project, &path)?;
             lock.check(&path, &file)?;
             plugins.push(file);
         }
-        let bundled = Self::bundled();
-        plugins.extend(bundled.plugins);
-        Ok(Self { rules: bundled.rules, plugins, settings: project.settings.clone() })
+        let Self { mut rules, plugins: bundled, .. } = Self::bundled();
+        for pack in packs {
+            rules.extend(pack.rules(project)?);
+            plugins.extend(pack.plugins(project));
+        }
+        plugins.extend(bundled);
+        Ok(Self { rules, plugins, settings: project.settings.clone() })
     }
 
     /// Equal for equal content, wherever and whenever it is read.

@@ -1,4 +1,4 @@
-//! Says when rules, plugins or settings may have changed. The only file that knows notify.
+//! Says when rules, plugins, packs or settings may have changed. The only file that knows notify.
 //!
 //! Folders are watched, not files, because editors save by rename and deployments swap links. Events are only hints:
 //! [`Live::reload`](super::Live::reload) reads everything again, so a lost event or an overflow costs nothing but time.
@@ -13,7 +13,7 @@ use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 use walkdir::WalkDir;
 
 use crate::Project;
-use crate::project::{PLUGINS_FOLDER, RULES_FOLDER};
+use crate::project::{PACKS_FOLDER, PLUGINS_FOLDER, RULES_FOLDER};
 
 /// A save is several events. It is over when there has been none for this long, or after [`LONGEST_WAIT`].
 const QUIET: Duration = Duration::from_millis(25);
@@ -80,7 +80,8 @@ impl Watcher {
 
     /// Watches the folders that matter now: some may be new, and links may lead elsewhere.
     fn follow(&mut self) {
-        let walks = [RULES_FOLDER, PLUGINS_FOLDER].map(|top| WalkDir::new(self.home.join(top)).follow_links(true));
+        let walks = [RULES_FOLDER, PLUGINS_FOLDER, PACKS_FOLDER]
+            .map(|top| WalkDir::new(self.home.join(top)).follow_links(true));
         let below = walks.into_iter().flatten().flatten().map(walkdir::DirEntry::into_path);
         let real =
             below.chain([self.home.clone(), self.home.join(".xeric")]).filter_map(|path| path.canonicalize().ok());

@@ -32,6 +32,7 @@ const ENGINE_LAYERS: &[&str] = &[
     "stats",
     "run",
     "curate",
+    "packs",
     "conformance",
     "doctor",
     "serve",

@@ -46,6 +46,13 @@ fn answered() -> (Project, Vec<String>) {
     (project, ids)
 }
 
+/// Answers the first mutant of a line that is not yet dismissed, and runs no test.
+pub fn answer(project: &Project, line: u64, words: &str) {
+    let report = project.report("mutants --all --no-suppress --select all", &[]);
+    let mutant = report.list("mutants").iter().find(|mutant| mutant["line"] == line).unwrap();
+    project.xeric(&format!("feedback add {} {words}", plain(&mutant["id"]))).exits(0);
+}
+
 pub fn rule(id: &str, status: &str, names: &str) -> String {
     format!(
         "/// Audit calls.\nrule {id} {{\n  category unproductive\n  status {status}\n\n  match call and named(audit.{{{names}, example}})\n\n  arid `audit.example(a + 1)`\n  keep `charge(a + 1)`\n}}\n"

@@ -1,6 +1,6 @@
 //! All the rules in force, bundled and the project's, parsed and checked for what no language can change.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use globset::Glob;
 use xeric_base::{Problem, SourceFile, closest};
@@ -33,13 +33,30 @@ pub struct Catalogue {
     definitions: HashMap<(Origin, String), Definition>,
     /// Each `names a += …`.
     additions: Vec<(Definition, Origin)>,
+    /// The names of the files that come from packs.
+    pack_files: HashSet<String>,
     pub(crate) snippets: Snippets,
+}
+
+/// Which of two rules with one id is kept: the one whose variant comes first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    Project,
+    Pack,
+    Bundled,
 }
 
 impl Catalogue {
     /// Reads the files. What has a mistake is reported, and the catalogue is fit for use only if no problem is an error.
     pub fn new(files: &[RuleFile]) -> (Self, Vec<Problem>) {
-        let mut catalogue = Self::default();
+        Self::with_packs(files, |_| false)
+    }
+
+    /// The same, where `is_from_pack` tells by its name which of the project's files a pack has brought.
+    pub fn with_packs(files: &[RuleFile], is_from_pack: impl Fn(&str) -> bool) -> (Self, Vec<Problem>) {
+        let names = files.iter().map(|file| file.source.name());
+        let pack_files = names.filter(|name| is_from_pack(name)).map(str::to_owned).collect();
+        let mut catalogue = Self { pack_files, ..Self::default() };
         let mut problems = Vec::new();
         for RuleFile { source, origin } in files {
             let (items, mistakes) = syntax::parse(source);
@@ -58,31 +75,53 @@ impl Catalogue {
                 }
             }
         }
-        catalogue.rules.sort_by(|(a, a_origin), (b, b_origin)| (b_origin, &a.id.text).cmp(&(a_origin, &b.id.text)));
         catalogue.drop_duplicates(&mut problems);
         catalogue.rules.sort_by(|(a, _), (b, _)| a.id.text.cmp(&b.id.text));
         problems.extend(check::catalogue(&catalogue));
         (catalogue, problems)
     }
 
-    /// Keeps the first rule of each id. The project's come first, and so replace bundled ones.
+    pub fn is_from_pack(&self, file: &SourceFile) -> bool {
+        self.pack_files.contains(file.name())
+    }
+
+    fn precedence(&self, rule: &Rule, origin: Origin) -> Precedence {
+        match origin {
+            Origin::Bundled => Precedence::Bundled,
+            Origin::Project if self.is_from_pack(&rule.file) => Precedence::Pack,
+            Origin::Project => Precedence::Project,
+        }
+    }
+
+    /// Keeps one rule of each id, by [`Precedence`].
     fn drop_duplicates(&mut self, problems: &mut Vec<Problem>) {
-        let mut seen: HashMap<String, (SourceFile, Word, Origin)> = HashMap::new();
-        self.rules.retain(|(rule, origin)| {
-            let Some((id, (file, first, first_origin))) = rule.ids().find_map(|id| Some((id, seen.get(&id.text)?)))
-            else {
-                seen.extend(rule.ids().map(|id| (id.text.clone(), (rule.file.clone(), id.clone(), *origin))));
+        let mut rules = std::mem::take(&mut self.rules);
+        rules.sort_by_cached_key(|(rule, origin)| (self.precedence(rule, *origin), rule.id.text.clone()));
+        let mut seen: HashMap<String, (SourceFile, Word, Precedence)> = HashMap::new();
+        rules.retain(|(rule, origin)| {
+            let own = self.precedence(rule, *origin);
+            let Some((id, (file, first, kept))) = rule.ids().find_map(|id| Some((id, seen.get(&id.text)?))) else {
+                seen.extend(rule.ids().map(|id| (id.text.clone(), (rule.file.clone(), id.clone(), own))));
                 return true;
             };
-            problems.push(if first_origin == origin {
-                duplicate(&rule.file, id, file, first)
-            } else {
-                let message = format!("duplicate id: `{}` is also a bundled rule, which this one replaces", id.text);
-                file.error(first.range, message, "give it an id of its own, and list the bundled one under `rules.off`")
-                    .as_warning()
-            });
+            match (*kept, own) {
+                (Precedence::Project, Precedence::Pack) | (Precedence::Pack, Precedence::Bundled) => {}
+                (Precedence::Project, Precedence::Bundled) => {
+                    let message =
+                        format!("duplicate id: `{}` is also a bundled rule, which this one replaces", id.text);
+                    let help = "give it an id of its own, and list the bundled one under `rules.off`";
+                    problems.push(file.error(first.range, message, help).as_warning());
+                }
+                (Precedence::Pack, Precedence::Pack) => {
+                    let help =
+                        "have the pack's authors rename it, or override it with a rule of this id in .xeric/rules";
+                    problems.push(Problem { help: help.to_owned(), ..duplicate(&rule.file, id, file, first) });
+                }
+                _ => problems.push(duplicate(&rule.file, id, file, first)),
+            }
             false
         });
+        self.rules = rules;
     }
 
     /// In the order of their ids.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use xeric_base::{ByteRange, Problem};
 use xeric_parse::{Language, Node, Role, Tree};
 
+use crate::absent;
 use crate::catalogue::{Catalogue, RuleIndex};
 use crate::facts::Observations;
 use crate::labeller::{Labeller, Subject};
@@ -41,7 +42,11 @@ pub fn run_examples(catalogue: &Arc<Catalogue>, rules: &[RuleIndex], languages: 
             let outcomes = outcomes.filter_map(|(language, labeller)| {
                 Some((language.name(), try_on(labeller, language, index, example)?))
             });
-            match judge(rule, example, &outcomes.collect::<Vec<_>>()) {
+            let outcomes = Vec::from_iter(outcomes);
+            if outcomes.is_empty() && may_be_for_absent(catalogue, rule, example, languages) {
+                continue;
+            }
+            match judge(rule, example, &outcomes) {
                 None => results.passed += 1,
                 Some((message, help)) => results.failures.push(rule.file.error(example.code.range, message, help)),
             }
@@ -52,6 +57,19 @@ pub fn run_examples(catalogue: &Arc<Catalogue>, rules: &[RuleIndex], languages: 
 
 pub(crate) fn is_for(rule: &Rule, example: &Example, language: &Language) -> bool {
     rule.applies_to(language.name()) && example.language.as_ref().is_none_or(|name| name.text == language.name())
+}
+
+/// Whether an example that parses in no loaded language may be written in one that is absent.
+pub(crate) fn may_be_for_absent(
+    catalogue: &Catalogue,
+    rule: &Rule,
+    example: &Example,
+    languages: &[&Language],
+) -> bool {
+    match &example.language {
+        Some(name) => absent::may_lack(catalogue, rule, &name.text, languages),
+        None => absent::is_partly_absent(catalogue, rule, languages),
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

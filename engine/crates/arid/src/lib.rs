@@ -3,6 +3,7 @@
 //! A rule goes from text ([`syntax`]) into a checked [`Catalogue`], which is compiled for one language into a
 //! [`Labeller`], which gives a tree its [`Labels`].
 
+mod absent;
 mod catalogue;
 mod check;
 mod examples;

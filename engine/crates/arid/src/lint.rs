@@ -4,12 +4,12 @@ use xeric_base::{ByteRange, Change, Operator, Problem, SourceFile, closest, sugg
 use xeric_parse::{Language, Role, RoleSet};
 
 use crate::catalogue::{Catalogue, Origin};
-use crate::examples;
 use crate::matching::compile::{Compiler, Slots};
 use crate::matching::index::{Analysis, Needs};
 use crate::matching::pattern::{Op, Pat, Test};
 use crate::matching::snippet::{self, Flaw, Shape};
 use crate::syntax::{AddedForm, Body, Clause, Form, ListTest, Pattern, Rule, Status, Word};
+use crate::{absent, examples};
 
 /// Operators that are written as words.
 const WORD_OPERATORS: [&str; 6] = ["and", "or", "is", "is not", "in", "not in"];
@@ -34,6 +34,10 @@ struct Linter<'a> {
     /// The languages that the item is for.
     languages: Vec<&'a Language>,
     all_languages: &'a [&'a Language],
+    /// The rule, unless the item is a named pattern.
+    rule: Option<&'a Rule>,
+    /// The item is also for a language that is not loaded, so what no loaded language knows may still be right.
+    is_partly_absent: bool,
     problems: &'a mut Vec<Problem>,
 }
 
@@ -51,13 +55,20 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language], stri
     let mut problems = Vec::new();
     let mut compilers: Vec<_> =
         languages.iter().map(|language| (language.name(), Compiler::new(catalogue, language))).collect();
-    for (_, rule) in catalogue.rules().filter(|(index, _)| catalogue.origin(*index) == origin) {
+    let mut used_by_partly_absent = Vec::new();
+    for (index, rule) in catalogue.rules().filter(|(index, _)| catalogue.origin(*index) == origin) {
+        let is_partly_absent = absent::is_partly_absent(catalogue, rule, languages);
+        if is_partly_absent {
+            used_by_partly_absent.extend(catalogue.definitions_used_by(index));
+        }
         let mut linter = Linter {
             catalogue,
             origin,
             file: &rule.file,
             languages: languages.to_vec(),
             all_languages: languages,
+            rule: Some(rule),
+            is_partly_absent,
             problems: &mut problems,
         };
         rule.languages.iter().for_each(|name| linter.language(name));
@@ -66,11 +77,16 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language], stri
             continue;
         }
         rule.clauses.iter().for_each(|clause| linter.clause(clause));
-        if strictness == Strictness::Errors {
+        // Omissions in a pack are for its authors, who lint its files as their own.
+        if strictness == Strictness::Errors || catalogue.is_from_pack(&rule.file) {
             continue;
         }
         let own = compilers.iter_mut().filter(|(name, _)| rule.applies_to(name)).map(|(_, compiler)| compiler);
-        linter.reach(rule, own.collect());
+        if is_partly_absent {
+            linter.misspelt_languages(rule);
+        } else {
+            linter.reach(rule, own.collect());
+        }
         linter.manual(rule);
     }
     for (definition, _) in catalogue.definitions().into_iter().filter(|(_, own)| *own == origin) {
@@ -81,6 +97,9 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language], stri
                 file: &definition.file,
                 languages: languages.to_vec(),
                 all_languages: languages,
+                rule: None,
+                is_partly_absent: catalogue.is_from_pack(&definition.file)
+                    || used_by_partly_absent.iter().any(|used| std::ptr::eq(*used, definition)),
                 problems: &mut problems,
             }
             .pattern(pattern);
@@ -105,15 +124,29 @@ impl Linter<'_> {
     }
 
     fn language(&mut self, name: &Word) {
-        if !self.all_languages.iter().any(|language| language.name() == name.text) {
+        let may_lack = |rule| absent::may_lack(self.catalogue, rule, &name.text, self.all_languages);
+        if !absent::is_loaded(&name.text, self.all_languages) && !self.rule.map_or(self.is_partly_absent, may_lack) {
             let help = suggestion(&name.text, self.all_languages.iter().map(|language| language.name()));
             self.error(name.range, format!("unknown language `{}`", name.text), help);
+        }
+    }
+
+    /// A language that is not loaded, and whose name is nearly that of one that is.
+    fn misspelt_languages(&mut self, rule: &Rule) {
+        let loaded = self.all_languages;
+        for name in rule.languages.iter().filter(|name| !absent::is_loaded(&name.text, loaded)) {
+            if let Some(near) = closest(&name.text, loaded.iter().map(|language| language.name())) {
+                self.warn(name.range, format!("unknown language `{}`", name.text), format!("did you mean `{near}`?"));
+            }
         }
     }
 
     fn clause(&mut self, clause: &Clause) {
         self.pattern(&clause.pattern);
         clause.except.iter().for_each(|except| self.pattern(except));
+        if self.is_partly_absent {
+            return;
+        }
         let languages = self.languages.clone();
         let extra = || languages.iter().flat_map(|language| &language.manifest().operators).map(String::as_str);
         for name in
@@ -158,7 +191,7 @@ impl Linter<'_> {
     fn fate(&mut self, word: &str, range: ByteRange) {
         let known = || Change::words().chain(Operator::built_in()).chain(WORD_OPERATORS);
         let has_own_words = self.languages.iter().any(|language| !language.manifest().operators.is_empty());
-        if is_word(word) && !has_own_words && !known().any(|own| own == word) {
+        if is_word(word) && !has_own_words && !self.is_partly_absent && !known().any(|own| own == word) {
             let help = suggestion(word, known());
             self.error(range, format!("`{word}` is neither a change nor an operator"), help);
         }
@@ -171,6 +204,7 @@ impl Linter<'_> {
             .map(|language| self.catalogue.snippets.shapes(code, language, &mut Slots::default()).err());
         let Some(flaw) = flaws.collect::<Option<Vec<Flaw>>>().and_then(|flaws| flaws.into_iter().max()) else { return };
         let (message, help) = match flaw {
+            Flaw::DoesNotParse if self.is_partly_absent => return,
             Flaw::DoesNotParse => (
                 format!("this snippet does not parse in {}", self.language_names()),
                 "write one whole expression or statement; holes are `$NAME` in capitals, `$_` and `$$$`",
@@ -193,6 +227,7 @@ impl Linter<'_> {
         let grammars = || self.languages.iter().map(|language| language.grammar());
         let near = match test {
             ListTest::Language => return self.language(&Word { text: name.to_owned(), range }),
+            _ if self.is_partly_absent => return,
             ListTest::Kind if grammars().all(|grammar| grammar.kinds_named(name).is_empty()) => {
                 closest(name, grammars().flat_map(|grammar| grammar.kind_names()))
             }
@@ -276,6 +311,7 @@ impl Linter<'_> {
             example.language.iter().for_each(|name| self.language(name));
             let mut languages = self.languages.iter().filter(|language| examples::is_for(rule, example, language));
             if self.problems.len() == before
+                && !examples::may_be_for_absent(self.catalogue, rule, example, self.all_languages)
                 && !languages.any(|language| snippet::clean_parses(&example.code.text, language).next().is_some())
             {
                 self.warn(example.code.range, "this example does not parse", "write it as real code, without holes");

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use xeric::curate::gate::{Gate, gate};
+use xeric::curate::gate::{Gate, gate_with_warnings};
 use xeric::curate::score::RuleScore;
 use xeric::curate::survey::Effect;
 use xeric::report::counted;
@@ -40,7 +40,8 @@ enum Format {
 pub fn diff(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     let paths = arguments.paths.iter().map(|path| project.tree.locate(path)).collect::<Result<_, _>>()?;
     let base = arguments.base.as_deref().filter(|base| !base.is_empty()).or(project.settings.base.as_deref());
-    let gate = gate(project, base, paths)?;
+    let (gate, warnings) = gate_with_warnings(project, base, paths)?;
+    warnings.iter().for_each(|warning| output::warn(warning));
     output::print(&match arguments.format {
         Format::Json => output::json(&gate),
         format => output::render(|out| write(&gate, format == Format::Markdown, out)),
@@ -48,7 +49,7 @@ pub fn diff(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     Ok(Exit::gate(gate.passed))
 }
 
-fn write(gate: &Gate, is_markdown: bool, out: &mut String) -> std::fmt::Result {
+pub fn write(gate: &Gate, is_markdown: bool, out: &mut String) -> std::fmt::Result {
     let has_colour = !is_markdown && console::colors_enabled();
     let palette = Palette::new(has_colour);
     let section = |title: String, body: String, out: &mut String| {

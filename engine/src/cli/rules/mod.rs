@@ -3,7 +3,7 @@
 mod audit;
 mod browse;
 mod check;
-mod diff;
+pub mod diff;
 mod edit;
 mod score;
 mod suggest;

@@ -1,0 +1,22 @@
+//! The commands that a pack may run on the user's machine.
+
+use crate::Snapshot;
+use crate::snapshot::{LoadedLanguage, PluginFile};
+
+/// The commands that xeric may run for these plugins of a snapshot, each once.
+pub(super) fn commands_for(snapshot: &Snapshot, plugins: &[PluginFile]) -> Vec<String> {
+    let loaded = snapshot.languages().iter().flat_map(LoadedLanguage::with_additions);
+    let own = loaded.filter(|language| plugins.iter().any(|file| file.name == language.plugin().name()));
+    let mut commands = Vec::new();
+    for command in own.flat_map(commands_of) {
+        if !commands.contains(&command) {
+            commands.push(command);
+        }
+    }
+    commands
+}
+
+/// The commands that one plugin's manifest names. A manifest has no key for any.
+fn commands_of(_language: &LoadedLanguage) -> Vec<String> {
+    Vec::new()
+}
