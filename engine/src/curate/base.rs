@@ -74,9 +74,6 @@ impl<'a> Base<'a> {
     /// The files at or under `top`, which starts from the project's home. `is_wanted` is given their paths from `top`.
     fn files(&self, top: &str, is_wanted: &dyn Fn(&str) -> bool) -> Result<Vec<(RepoPath, Vec<u8>)>, Error> {
         let top = self.project.home.join(top).unwrap_or_default();
-        let mut files = self.git.files_in(&self.commit, &top)?;
-        let is_shown = |inner: &str| !inner.split('/').any(|part| part.starts_with('.'));
-        files.retain(|(path, _)| path.relative_to(&top).is_some_and(|inner| is_shown(inner) && is_wanted(inner)));
-        Ok(files)
+        Ok(self.git.checked_out_files(&self.commit, &top, is_wanted)?)
     }
 }

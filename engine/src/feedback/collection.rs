@@ -56,7 +56,12 @@ impl Feedback {
     /// Takes in the feedback file as a commit has it. One that cannot be read there is passed over.
     pub fn merge_committed(&mut self, project: &Project, commit: &str) -> Result<(), Error> {
         let path = project.home.join(FEEDBACK_FILE).unwrap_or_default();
-        let files = project.tree.git().map(|git| git.files_in(commit, &path)).transpose()?.unwrap_or_default();
+        let files = project
+            .tree
+            .git()
+            .map(|git| git.checked_out_files(commit, &path, &|_| true))
+            .transpose()?
+            .unwrap_or_default();
         files
             .iter()
             .filter_map(|(_, bytes)| json_lines::parse(bytes, path.as_str(), true).ok())

@@ -1,6 +1,7 @@
 //! The feedback loop: answers, scores, the gate, suggestions, and the store that holds them.
 
 mod answers;
+mod gate;
 mod scores;
 mod store;
 mod targeting;

@@ -180,7 +180,7 @@ impl Git {
         Ok(String::from_utf8_lossy(&self.run(arguments)?).trim_end_matches(['\r', '\n']).to_owned())
     }
 
-    fn run(&self, arguments: &[&str]) -> Result<Vec<u8>, ChangeError> {
+    pub(crate) fn run(&self, arguments: &[&str]) -> Result<Vec<u8>, ChangeError> {
         self.run_aside(arguments, None)
     }
 

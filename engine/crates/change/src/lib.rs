@@ -1,6 +1,7 @@
 //! The first step: which lines of which files make up the change.
 
 mod base;
+mod committed;
 mod diff;
 mod error;
 mod fit;
