@@ -11,9 +11,10 @@ use super::base::Base;
 use super::check::Checked;
 use super::score::{Bar, Cited, RuleScore, Scores};
 use super::survey::{Shift, Survey};
-use crate::feedback::Feedback;
+use crate::feedback::{Feedback, Label};
 use crate::propose::MutantId;
 use crate::report::VERSION;
+use crate::settings::Settings;
 use crate::{Error, Project, Snapshot};
 
 #[derive(Debug, Default, Serialize)]
@@ -29,7 +30,7 @@ pub struct Gate {
     /// The rules that were edited, added or removed, and those whose score has moved.
     pub rules: Vec<Moved>,
     pub shifts: Vec<Shift>,
-    /// The please-fix mutants that were mutable, and are suppressed now.
+    /// The please-fix mutants that were mutable, and are now suppressed or in a file that is passed over.
     pub newly_hidden: Vec<Hidden>,
     /// The changed rules that are active, with a precision under the bar.
     pub imprecise: Vec<String>,
@@ -70,13 +71,25 @@ pub fn gate_with_warnings(
     if checked.problems.iter().any(Problem::is_error) {
         return Ok((gate, Vec::new()));
     }
-    let (old, _) = base.load(&checked.snapshot)?;
+    let (old, old_settings) = base.load(&checked.snapshot)?;
+    // A change is held to the stricter of the two bars, so that it cannot lower the bar for its own rules.
+    gate.min_precision = gate.min_precision.max(Bar::of(&old_settings).min_precision);
     // The base's feedback counts too, so that a change cannot pass by deleting the labels that it would fail on.
     let mut feedback = Feedback::load(project)?;
     feedback.merge_committed(project, &base.commit)?;
 
-    gate.judge(project, &old, &checked.snapshot, &feedback)?;
-    gate.conclude(project, old, checked.snapshot, paths)
+    let (before, mut warnings) = (Side { snapshot: &old, settings: &old_settings }, Vec::new());
+    gate.judge(project, before, &checked.snapshot, &feedback)?;
+    if let Some(feedback) = Feedback::without_excuses(project, &base.commit)? {
+        let mut strict = Gate { min_precision: gate.min_precision, ..Gate::default() };
+        strict.judge(project, before, &checked.snapshot, &feedback)?;
+        if gate.take_failures(strict) {
+            let why = "the not-useful votes that the base lacks cannot excuse this change; have them merged first, by themselves";
+            warnings.push(why.to_owned());
+        }
+    }
+    let (gate, more) = gate.conclude(project, old, checked.snapshot, paths)?;
+    Ok((gate, [warnings, more].concat()))
 }
 
 /// Compares two snapshots that load, under today's settings and feedback. `name` says what the old one is.
@@ -87,8 +100,42 @@ pub(crate) fn gate_between(
     new: Snapshot,
 ) -> Result<(Gate, Vec<String>), Error> {
     let mut gate = Gate::new(project, name);
-    gate.judge(project, &old, &new, &Feedback::load(project)?)?;
+    gate.judge(project, Side { snapshot: &old, settings: &project.settings }, &new, &Feedback::load(project)?)?;
     gate.conclude(project, old, new, Vec::new())
+}
+
+/// What decides, on one side of a change, which mutants a run may show.
+#[derive(Clone, Copy)]
+struct Side<'a> {
+    snapshot: &'a Snapshot,
+    settings: &'a Settings,
+}
+
+impl Side<'_> {
+    /// The please-fix mutants that no run would show. For one whose whole file is passed over, `rules` says why.
+    fn hidden(
+        &self,
+        project: &Project,
+        scores: &Scores,
+        feedback: &Feedback,
+    ) -> Result<BTreeMap<MutantId, Hidden>, Error> {
+        let (mut all, excluded) = (suppressed(scores), self.settings.patterns(&self.settings.exclude)?);
+        for labelled in feedback.labels().filter(|labelled| labelled.label == Label::PleaseFix) {
+            let (case, path) = (labelled.case(), &labelled.case().path);
+            let cause = match self.snapshot.language_of(path) {
+                _ if path.relative_to(&project.home).is_some_and(|path| excluded.matches_file(path)) => {
+                    "xeric.yaml: exclude"
+                }
+                None => "plugins: none for this file",
+                Some(language) if language.language(path)?.skips_path(path.as_str()).is_some() => {
+                    "plugins: skipped file"
+                }
+                Some(_) => continue,
+            };
+            all.entry(case.id).or_insert_with(|| Hidden { mutant: Cited::of(case), rules: vec![cause.to_owned()] });
+        }
+        Ok(all)
+    }
 }
 
 impl Gate {
@@ -98,10 +145,10 @@ impl Gate {
     }
 
     /// Scores both snapshots, and notes the rules that have moved and the mutants that are hidden.
-    fn judge(&mut self, project: &Project, old: &Snapshot, new: &Snapshot, feedback: &Feedback) -> Result<(), Error> {
+    fn judge(&mut self, project: &Project, old: Side<'_>, new: &Snapshot, feedback: &Feedback) -> Result<(), Error> {
         let bar = Bar { min_precision: self.min_precision, ..Bar::of(&project.settings) };
-        let (before, after) = (Scores::of(old, feedback, bar)?, Scores::of(new, feedback, bar)?);
-        let (old_texts, new_texts) = (texts(old), texts(new));
+        let (before, after) = (Scores::of(old.snapshot, feedback, bar)?, Scores::of(new, feedback, bar)?);
+        let (old_texts, new_texts) = (texts(old.snapshot), texts(new));
         for id in old_texts.keys().chain(new_texts.keys()).collect::<BTreeSet<_>>() {
             let (changed, before, after) = (old_texts.get(id) != new_texts.get(id), before.rule(id), after.rule(id));
             let counts = |score: Option<&RuleScore>| score.map(|score| (score.not_useful, score.please_fix));
@@ -113,11 +160,28 @@ impl Gate {
                 self.rules.push(Moved { id: id.clone(), changed, before: before.cloned(), after: after.cloned() });
             }
         }
-        let already = hidden(&before);
+        let already = old.hidden(project, &before, feedback)?;
+        let now = Side { snapshot: new, settings: &project.settings }.hidden(project, &after, feedback)?;
         self.newly_hidden =
-            hidden(&after).into_iter().filter(|(id, _)| !already.contains_key(id)).map(|(_, hidden)| hidden).collect();
+            now.into_iter().filter(|(id, _)| !already.contains_key(id)).map(|(_, hidden)| hidden).collect();
         self.labels = after.labels;
         Ok(())
+    }
+
+    /// Adds what another judgement of the same change fails on. Returns whether any of that is new.
+    fn take_failures(&mut self, mut other: Self) -> bool {
+        other.newly_hidden.retain(|new| self.newly_hidden.iter().all(|known| known.mutant.id != new.mutant.id));
+        other.imprecise.retain(|id| !self.imprecise.contains(id));
+        let is_any_new = !other.newly_hidden.is_empty() || !other.imprecise.is_empty();
+        // A rule is shown with the score that it fails on.
+        for moved in other.rules.into_iter().filter(|moved| other.imprecise.contains(&moved.id)) {
+            if let Some(shown) = self.rules.iter_mut().find(|shown| shown.id == moved.id) {
+                *shown = moved;
+            }
+        }
+        self.newly_hidden.extend(other.newly_hidden);
+        self.imprecise.extend(other.imprecise);
+        is_any_new
     }
 
     /// Adds the failing examples of the packs' changed rules, the lines that move, and the verdict.
@@ -161,7 +225,7 @@ fn texts(snapshot: &Snapshot) -> BTreeMap<String, String> {
 }
 
 /// The please-fix mutants that active rules suppress.
-fn hidden(scores: &Scores) -> BTreeMap<MutantId, Hidden> {
+fn suppressed(scores: &Scores) -> BTreeMap<MutantId, Hidden> {
     let mut all = BTreeMap::new();
     for rule in scores.rules.iter().filter(|rule| rule.status == Status::Active) {
         for mutant in &rule.hides {

@@ -1,6 +1,7 @@
 //! All the votes of a project: those in the store and those in its committed file.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::cell::Cell;
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use jiff::{SignedDuration, Timestamp};
@@ -27,15 +28,45 @@ pub struct Feedback {
 
 impl Feedback {
     pub fn load(project: &Project) -> Result<Self, Error> {
-        Self::read(project, true)
+        Self::read(project, true, &|_| true)
     }
 
     /// Quicker, for a use that replays nothing.
     pub fn without_sources(project: &Project) -> Result<Self, Error> {
-        Self::read(project, false)
+        Self::read(project, false, &|_| true)
     }
 
-    fn read(project: &Project, wants_sources: bool) -> Result<Self, Error> {
+    /// All feedback and the commit's, less the not-useful votes by which a change could excuse itself: those that it adds to the
+    /// feedback file, and any new ones against what is please-fix at the commit. `None` if there are no such votes.
+    pub(crate) fn without_excuses(project: &Project, commit: &str) -> Result<Option<Self>, Error> {
+        let mut base = Self::default();
+        base.merge_committed(project, commit)?;
+        let committed = HashSet::<String>::from_iter(Self::file(project, false)?.votes.iter().map(Vote::record));
+        let has_excuses = Cell::new(false);
+        let counts = |vote: &Vote| {
+            let is_to_fix = base.label(vote.mutant.id).is_some_and(|labelled| labelled.label == Label::PleaseFix);
+            let is_excuse = vote.label == Label::NotUseful
+                && !base.knows(vote)
+                && (is_to_fix || committed.contains(&vote.record()));
+            has_excuses.set(has_excuses.get() || is_excuse);
+            !is_excuse
+        };
+        let mut feedback = Self::read(project, true, &counts)?;
+        feedback.merge_committed(project, commit)?;
+        Ok(has_excuses.get().then_some(feedback))
+    }
+
+    /// The working tree's feedback file.
+    fn file(project: &Project, wants_sources: bool) -> Result<Batch, Error> {
+        let path = project.path(FEEDBACK_FILE);
+        if !path.exists() {
+            return Ok(Batch { votes: Vec::new(), contents: Vec::new() });
+        }
+        let name = project.show(&path);
+        json_lines::parse(&text::read(&path, &name, json_lines::MAX_BYTES)?, &name, wants_sources)
+    }
+
+    fn read(project: &Project, wants_sources: bool, counts: &dyn Fn(&Vote) -> bool) -> Result<Self, Error> {
         let store = Store::open(&project.path(STATE_FOLDER))?;
         let votes_of = |store: &Store| {
             let read = |record: String| serde_json::from_str(&record);
@@ -44,11 +75,9 @@ impl Feedback {
         };
         let votes = store.as_ref().map(votes_of).transpose()?.unwrap_or_default();
         let mut feedback = Self { store, ..Self::default() };
-        feedback.merge(Batch { votes, contents: Vec::new() });
-        let path = project.path(FEEDBACK_FILE);
-        if path.exists() {
-            let name = project.show(&path);
-            feedback.merge(json_lines::parse(&text::read(&path, &name, json_lines::MAX_BYTES)?, &name, wants_sources)?);
+        for mut batch in [Batch { votes, contents: Vec::new() }, Self::file(project, wants_sources)?] {
+            batch.votes.retain(counts);
+            feedback.merge(batch);
         }
         Ok(feedback)
     }

@@ -29,3 +29,52 @@ fn the_base_s_rules_are_read_through_links_and_submodules() {
     project.git("-C .xeric/rules/module commit --quiet --all --message narrower");
     project.xeric("rules diff").exits(0).prints("1 line now arid, 1 now mutable").prints("2 rules changed");
 }
+
+/// A project whose committed feedback has one please-fix mutant, on line 3.
+fn with_a_please_fix() -> Project {
+    let project = Project::in_git(&[("m.py", CODE)]);
+    answer(&project, 3, "please-fix --by a");
+    project.xeric("feedback export --output .xeric/feedback.jsonl").exits(0);
+    project.commit();
+    project
+}
+
+#[test]
+fn excluding_the_file_of_a_please_fix_mutant_hides_it() {
+    let project = with_a_please_fix();
+    project.write("xeric.yaml", "exclude: [other.py]\n");
+    project.xeric("rules diff").exits(0);
+    project.write("xeric.yaml", "exclude: ['*.py']\n");
+    project.xeric("rules diff").exits(1).prints("by xeric.yaml: exclude").prints("it hides 1 please-fix mutant");
+    project.commit();
+    project.xeric("rules diff").exits(0);
+}
+
+#[test]
+fn votes_excuse_a_rule_only_once_they_are_in_the_base() {
+    let project = with_a_please_fix();
+    let id = crate::project::plain(&project.xeric("feedback list --format json").json()["feedback"][0]["id"]);
+    for voter in ["b", "c"] {
+        project.xeric(&format!("feedback add {id} not-useful --by {voter}")).exits(0);
+    }
+    project.xeric("feedback export --output .xeric/feedback.jsonl").exits(0);
+    project.xeric("rules diff").exits(0);
+    project.write(".xeric/rules/a.arid", rule("a.money", "active", "bill"));
+    for step in ["true", "rm -r .xeric/state"] {
+        project.shell(step);
+        project.xeric("rules diff").exits(1).prints("it hides 1 please-fix mutant").says("have them merged first");
+    }
+    project.git("commit --quiet --message votes .xeric/feedback.jsonl");
+    project.xeric("rules diff").exits(0);
+}
+
+#[test]
+fn a_change_cannot_lower_the_bar_for_its_own_rule() {
+    let project = with_a_please_fix();
+    project.write(".xeric/rules/a.arid", rule("a.money", "active", "bill"));
+    project.commit();
+    project.write("xeric.yaml", "min_precision: 0\n");
+    project.xeric("rules diff").exits(0);
+    project.write(".xeric/rules/a.arid", rule("a.money", "active", "bill, note"));
+    project.xeric("rules diff").exits(1).prints("under the precision of 80%");
+}
