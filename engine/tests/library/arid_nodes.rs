@@ -74,3 +74,18 @@ fn a_shadow_or_retired_rule_hides_nothing() {
         );
     }
 }
+
+#[test]
+fn in_an_arid_block_a_statement_s_mutants_are_credited_to_its_own_rule_alone() {
+    let rules = with_rules("rule a.note { match `note($$$)` }\nrule b.tick { match `tick($$$)` }");
+    let found =
+        candidates(&rules, "m.py", "if a:\n    note(x + 1)\n    if b:\n        tick(y + 1)", Suppression::Traced);
+    let credited = |line| {
+        let on_line = found.iter().filter(|mutant| mutant.line == line);
+        std::collections::BTreeSet::from_iter(on_line.map(|mutant| mutant.suppressors.join(" ")))
+    };
+    assert_eq!(
+        [1, 2, 3, 4].map(|line| Vec::from_iter(credited(line))),
+        [["a.note b.tick"], ["a.note"], ["b.tick"], ["b.tick"]]
+    );
+}

@@ -20,6 +20,8 @@ struct Region {
     spared: Vec<NodeId>,
     /// It is a compound whose header does work, so it can still be removed.
     header_works: bool,
+    /// No rule matched the node: it is arid because all its bodies are, and has the rules of them all.
+    is_derived: bool,
 }
 
 /// An outermost piece of arid code, with every rule that has a share in it.
@@ -49,6 +51,11 @@ fn is_spared(spared: &[NodeId], node: Node<'_>, is_removal: bool) -> bool {
     spared.iter().any(|id| node.tree().node(*id).span().contains(&node.id()) || is_removal && node.span().contains(id))
 }
 
+/// Whether `part` is one of the children that must all be arid for `node` to be.
+fn is_body_of(node: Node<'_>, part: Node<'_>) -> bool {
+    part.is_part() && (!node.is(Role::Compound) || part.is(Role::Body))
+}
+
 impl<'a> Labels<'a> {
     pub(crate) fn new(
         labeller: &'a Labeller,
@@ -69,7 +76,8 @@ impl<'a> Labels<'a> {
             if labeller.clause_of(&mark).is_narrow() {
                 labels.narrow.entry(mark.node).or_default().push(mark);
             } else {
-                let region = Region { rules: smallvec![mark.rule], spared: mark.spared, header_works: false };
+                let region =
+                    Region { rules: smallvec![mark.rule], spared: mark.spared, header_works: false, is_derived: false };
                 labels.regions.entry(mark.node).or_default().push(region);
             }
         }
@@ -87,7 +95,7 @@ impl<'a> Labels<'a> {
             if !is_compound && !node.is_any(const { RoleSet::of(&[Role::Block, Role::Wrapper]) }) {
                 continue;
             }
-            let is_body = |part: &Node<'_>| !is_compound || part.is(Role::Body);
+            let is_body = |part: &Node<'_>| is_body_of(node, *part);
             // An empty body has no region, and neither has a node without bodies.
             let add = |rules: Rules, body| Some(rules.into_iter().chain(self.whole(body)?).collect());
             let rules = node.parts().filter(is_body).try_fold(Rules::new(), add);
@@ -103,7 +111,12 @@ impl<'a> Labels<'a> {
                 continue;
             }
             let header_works = node.parts().filter(|part| !is_body(part)).any(|part| self.works(part, &mut is_work));
-            self.regions.entry(node.id()).or_default().push(Region { rules, spared: Vec::new(), header_works });
+            self.regions.entry(node.id()).or_default().push(Region {
+                rules,
+                spared: Vec::new(),
+                header_works,
+                is_derived: true,
+            });
             waiting.extend(node.parent().map(Node::id));
         }
     }
@@ -122,8 +135,12 @@ impl<'a> Labels<'a> {
         let covers = move |top: Node<'_>, region: &Region| {
             !(is_spared(&region.spared, node, is_removal) || is_removal && region.header_works && top == node)
         };
-        node.lineage().flat_map(move |top| {
-            self.regions.get(&top.id()).into_iter().flatten().filter(move |region| covers(top, region))
+        let below = std::iter::once(None).chain(node.lineage().map(Some));
+        node.lineage().zip(below).flat_map(move |(top, child)| {
+            // A body has regions of its own. The derived one would add the rules of the other bodies, which do nothing here.
+            let is_in_body = child.is_some_and(|child| is_body_of(top, child));
+            let regions = self.regions.get(&top.id()).into_iter().flatten();
+            regions.filter(move |region| covers(top, region) && !(region.is_derived && is_in_body))
         })
     }
 
