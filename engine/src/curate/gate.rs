@@ -203,7 +203,7 @@ impl Gate {
         let mut survey = Survey::new(project, paths, Arc::new(old))?;
         self.shifts = survey.update(project, Arc::new(new))?;
         self.passed = self.problems.is_empty() && self.newly_hidden.is_empty() && self.imprecise.is_empty();
-        Ok((self, Vec::new()))
+        Ok((self, survey.warnings().to_vec()))
     }
 }
 

@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde::Serialize;
-use xeric_arid::syntax::Status;
+use xeric_arid::syntax::{Body, Definition, Form, Pattern, Status};
 use xeric_arid::{RuleIndex, Subject};
 use xeric_base::{ByteRange, RepoPath, text};
+use xeric_coverage::FileCoverage;
 use xeric_parse::Tree;
+use xeric_trial::Coverage;
 
-use crate::run::{ChangedFile, Scope, changed_files};
-use crate::{Error, Project, Snapshot, propose};
+use crate::run::{ChangedFile, Choice, Scope, changed_files};
+use crate::{Error, Project, Snapshot, coverage, propose};
 
 /// What rules do to a piece of code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -52,6 +54,8 @@ struct Surveyed {
     tree: Tree,
     /// The plugin that the tree came from.
     plugin: blake3::Hash,
+    /// The coverage that the shares were found with.
+    coverage: Option<FileCoverage>,
     shares: Shares,
 }
 
@@ -60,14 +64,21 @@ pub struct Survey {
     paths: Vec<RepoPath>,
     snapshot: Arc<Snapshot>,
     files: BTreeMap<RepoPath, Surveyed>,
+    warnings: Vec<String>,
 }
 
 impl Survey {
-    /// Surveys the source files at or under `paths`; with none, the whole project.
+    /// Surveys the source files at or under `paths`; with none, the whole project. Coverage is that of the reports that
+    /// the settings name, where they exist.
     pub fn new(project: &Project, paths: Vec<RepoPath>, snapshot: Arc<Snapshot>) -> Result<Self, Error> {
-        let mut survey = Self { paths, snapshot: Arc::clone(&snapshot), files: BTreeMap::new() };
+        let mut survey = Self { paths, snapshot: Arc::clone(&snapshot), files: BTreeMap::new(), warnings: Vec::new() };
         survey.update(project, snapshot)?;
         Ok(survey)
+    }
+
+    /// What kept the last update from showing all that it should.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     pub fn file_count(&self) -> usize {
@@ -82,8 +93,12 @@ impl Survey {
     /// Moves on to a new snapshot, and says what that does to the code as it is now.
     pub fn update(&mut self, project: &Project, snapshot: Arc<Snapshot>) -> Result<Vec<Shift>, Error> {
         let sources = changed_files(project, &snapshot, &Scope::All, &self.paths)?.sources;
+        let coverage = self.read_coverage(project, &snapshot, &sources);
         let known: Vec<_> = sources.iter().map(|file| self.files.remove(&file.path)).collect();
-        let surveyed = sources.par_iter().zip(known).map(|(file, known)| self.resurvey(&snapshot, file, known));
+        let surveyed = sources
+            .par_iter()
+            .zip(known)
+            .map(|(file, known)| self.resurvey(&snapshot, file, coverage.get(&file.path), known));
         let surveyed = surveyed.collect::<Result<Vec<_>, Error>>()?;
 
         self.files.clear();
@@ -97,36 +112,77 @@ impl Survey {
         Ok(all)
     }
 
+    /// A report goes stale as the code is edited. Then it is left out with a warning, and the survey goes on.
+    fn read_coverage(&mut self, project: &Project, snapshot: &Snapshot, files: &[ChangedFile<'_>]) -> Coverage {
+        self.warnings.clear();
+        let reports = Vec::from_iter(Choice::of(project).coverage.into_iter().filter(|report| report.exists()));
+        if reports.is_empty() {
+            let (before, after) = (rules_on_coverage(&self.snapshot), rules_on_coverage(snapshot));
+            let changed = before.symmetric_difference(&after).map(|(id, _)| (*id).to_owned());
+            let ids = Vec::from_iter(BTreeSet::from_iter(changed));
+            if !ids.is_empty() {
+                let ids = xeric_base::listing(&ids);
+                self.warnings.push(format!(
+                    "without coverage, the effect of {ids} is not shown in full; give a report with --coverage"
+                ));
+            }
+            return Coverage::new();
+        }
+        let wanted = Vec::from_iter(files.iter().map(|file| &file.path));
+        coverage::read(project, &reports, &wanted, &mut drop).unwrap_or_else(|error| {
+            self.warnings.push(format!("{error}; the effect of rules that use `uncovered` is not shown"));
+            Coverage::new()
+        })
+    }
+
     fn resurvey(
         &self,
         snapshot: &Snapshot,
         file: &ChangedFile<'_>,
+        coverage: Option<&FileCoverage>,
         known: Option<Surveyed>,
     ) -> Result<Option<(Surveyed, Vec<Shift>)>, Error> {
         let plugin = file.language.hash();
         let is_first = std::ptr::eq(snapshot, &*self.snapshot);
-        let (tree, before) = match known.filter(|known| *known.tree.source() == file.source) {
+        let (tree, before) = match known
+            .filter(|known| *known.tree.source() == file.source && known.coverage.as_ref() == coverage)
+        {
             Some(known) if known.plugin == plugin => (Some(known.tree), known.shares),
             Some(known) => (tree_of(snapshot, file)?, known.shares),
             None if is_first => (tree_of(snapshot, file)?, Shares::new()),
-            // The code has changed too, and only the rules' part in that is wanted.
+            // The code or its coverage has changed too, and only the rules' part in that is wanted.
             None => {
                 let old = tree_of(&self.snapshot, file).unwrap_or_default();
                 (
                     tree_of(snapshot, file)?,
-                    old.map(|old| shares(&self.snapshot, &file.path, &old)).transpose()?.unwrap_or_default(),
+                    old.map(|old| shares(&self.snapshot, &file.path, &old, coverage)).transpose()?.unwrap_or_default(),
                 )
             }
         };
         let Some(tree) = tree else { return Ok(None) };
-        let after = shares(snapshot, &file.path, &tree)?;
+        let after = shares(snapshot, &file.path, &tree, coverage)?;
         let shifts = if is_first {
             Vec::new()
         } else {
             shifts(&file.path, &tree, (&self.snapshot, &before), (snapshot, &after))
         };
-        Ok(Some((Surveyed { tree, plugin, shares: after }, shifts)))
+        Ok(Some((Surveyed { tree, plugin, coverage: coverage.cloned(), shares: after }, shifts)))
     }
+}
+
+/// The id and the text of each rule that is not retired and asks whether code is `uncovered`.
+fn rules_on_coverage(snapshot: &Snapshot) -> BTreeSet<(&str, &str)> {
+    let catalogue = snapshot.catalogue();
+    let asks = |pattern: &Pattern| {
+        pattern.pieces().any(|piece| matches!(&piece.form, Form::Name(name) if name == "uncovered"))
+    };
+    let asking = catalogue.rules().filter(|(index, rule)| {
+        let mut own = rule.clauses.iter().flat_map(|clause| std::iter::once(&clause.pattern).chain(&clause.except));
+        let is_asked_by = |used: &&Definition| matches!(&used.body, Body::Pattern(pattern) if asks(pattern));
+        rule.status != Status::Retired
+            && (own.any(asks) || catalogue.definitions_used_by(*index).iter().any(is_asked_by))
+    });
+    asking.map(|(_, rule)| (rule.id.text.as_str(), &rule.file.text()[rule.range.indices()])).collect()
 }
 
 /// `None` for a file that a run with this snapshot would skip.
@@ -137,10 +193,10 @@ fn tree_of(snapshot: &Snapshot, file: &ChangedFile<'_>) -> Result<Option<Tree>, 
     Ok(tree.ok().filter(|tree| classes.skips_content(tree).is_none()))
 }
 
-fn shares(snapshot: &Snapshot, path: &RepoPath, tree: &Tree) -> Result<Shares, Error> {
+fn shares(snapshot: &Snapshot, path: &RepoPath, tree: &Tree, coverage: Option<&FileCoverage>) -> Result<Shares, Error> {
     let mut shares = Shares::new();
     let Some(language) = snapshot.language_of(path) else { return Ok(shares) };
-    let subject = Subject { tree, path: path.as_str(), ran: &|_| None };
+    let subject = Subject { tree, path: path.as_str(), ran: &|line| coverage?.ran(line) };
     let matches = language.labeller(snapshot, path)?.matches(&subject);
     let (labels, index) = (matches.labels(), tree.lines());
     let mut add = |line, effect, mut size, rules: &[RuleIndex]| {

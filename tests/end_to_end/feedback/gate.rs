@@ -78,3 +78,19 @@ fn a_change_cannot_lower_the_bar_for_its_own_rule() {
     project.write(".xeric/rules/a.arid", rule("a.money", "active", "bill, note"));
     project.xeric("rules diff").exits(1).prints("under the precision of 80%");
 }
+
+#[test]
+fn diff_and_watch_show_a_rule_that_uses_coverage() {
+    let project = Project::in_git(&[("m.py", CODE), ("lcov.info", "SF:m.py\nDA:1,1\nDA:2,0\nDA:3,1\nend_of_record\n")]);
+    let cold = rule("a.cold", "active", "note, trace")
+        .replace("call and", "call and uncovered and")
+        .replace("example(a + 1)`", "example(a + 1)  # not covered`");
+    project.write(".xeric/rules/a.arid", &cold);
+    project.xeric("rules diff").exits(0).says("without coverage, the effect of a.cold is not shown");
+    project.xeric("rules diff --coverage lcov.info").exits(0).prints("1 line now arid").prints("+ now arid     m.py:2");
+
+    project.write("xeric.yaml", "coverage: [lcov.info]\n");
+    let watch = crate::watching::Watch::of(&project);
+    project.shell("rm .xeric/rules/a.arid");
+    assert_eq!(watch.shifts(), ["-m.py:2"]);
+}

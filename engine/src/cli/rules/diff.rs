@@ -11,6 +11,7 @@ use xeric::report::counted;
 use xeric::report::text::Palette;
 use xeric::{Error, Project};
 
+use super::coverage::CoverageArguments;
 use super::score::precision;
 use super::watch::{MOST_SHOWN, describe};
 use crate::exit::Exit;
@@ -25,6 +26,8 @@ pub struct Arguments {
     /// Compare with the rules at the merge base with REV [default: the default branch]
     #[arg(long, value_name = "REV", env = variables::BASE)]
     base: Option<String>,
+    #[command(flatten)]
+    coverage: CoverageArguments,
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
 }
@@ -40,7 +43,7 @@ enum Format {
 pub fn diff(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     let paths = arguments.paths.iter().map(|path| project.tree.locate(path)).collect::<Result<_, _>>()?;
     let base = arguments.base.as_deref().filter(|base| !base.is_empty()).or(project.settings.base.as_deref());
-    let (gate, warnings) = gate_with_warnings(project, base, paths)?;
+    let (gate, warnings) = gate_with_warnings(&arguments.coverage.applied_to(project)?, base, paths)?;
     warnings.iter().for_each(|warning| output::warn(warning));
     output::print(&match arguments.format {
         Format::Json => output::json(&gate),

@@ -3,6 +3,7 @@
 mod audit;
 mod browse;
 mod check;
+mod coverage;
 pub mod diff;
 mod edit;
 mod score;

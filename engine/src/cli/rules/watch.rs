@@ -14,6 +14,7 @@ use xeric::report::text::{Palette, one_line, printable};
 use xeric::snapshot::{Live, Reload, Watcher};
 use xeric::{Error, Project, Snapshot};
 
+use super::coverage::CoverageArguments;
 use crate::exit::Exit;
 use crate::output::{self, Format};
 
@@ -25,6 +26,8 @@ pub struct Arguments {
     /// The code on which to show each change's effect [default: the whole project]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
+    #[command(flatten)]
+    coverage: CoverageArguments,
     /// `json` writes one object a line
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -37,13 +40,13 @@ pub fn watch(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     let mut watcher = Watcher::new(project);
     let live = Live::new(project)?;
     let mut reload = live.reload();
-    let mut survey = Survey::new(project, paths, live.snapshot())?;
+    let mut survey = Survey::new(&arguments.coverage.applied_to(project)?, paths, live.snapshot())?;
     output::say(&format!("watching {}, plugins and settings; Ctrl-C stops", project.show(&project.path(RULES_FOLDER))));
     loop {
         let told = match reload {
             Reload::Unchanged => String::new(),
             Reload::Failed(error) => failure(&error, &live.snapshot(), arguments.format),
-            Reload::Swapped(snapshot) => effect(project, &snapshot, &mut survey, arguments.format)
+            Reload::Swapped(snapshot) => effect(project, &snapshot, &mut survey, arguments)
                 .unwrap_or_else(|error| failure(&error, &snapshot, arguments.format)),
         };
         if !output::print_if_read(&told)? {
@@ -66,12 +69,18 @@ fn failure(error: &Error, kept: &Snapshot, format: Format) -> String {
     }
 }
 
-fn effect(project: &Project, snapshot: &Arc<Snapshot>, survey: &mut Survey, format: Format) -> Result<String, Error> {
-    let project = project.reread()?;
+fn effect(
+    project: &Project,
+    snapshot: &Arc<Snapshot>,
+    survey: &mut Survey,
+    arguments: &Arguments,
+) -> Result<String, Error> {
+    let project = arguments.coverage.applied_to(&project.reread()?)?;
     let (examples, shifts) =
         rayon::join(|| test_project_rules(snapshot), || survey.update(&project, Arc::clone(snapshot)));
     let (examples, shifts) = (examples?, shifts?);
-    if format == Format::Json {
+    survey.warnings().iter().for_each(|warning| output::warn(warning));
+    if arguments.format == Format::Json {
         let (passed, failures, arid_lines) = (examples.passed, &examples.failures, survey.arid_line_count());
         let event = json!({ "event": "loaded", "snapshot": snapshot.id(), "passed": passed, "failures": failures, "shifts": shifts, "arid_lines": arid_lines });
         return Ok(format!("{event}\n"));
