@@ -160,3 +160,14 @@ fn explain_marks_arid_code_with_its_rule_and_shows_what_would_be_mutated() {
     project.xeric("explain m.py:9").exits(2).says("its lines are 1 to 2");
     project.xeric("explain xeric.yaml").exits(2).says("no plugin knows");
 }
+
+#[test]
+fn explain_names_what_keeps_a_part_of_arid_code_mutable() {
+    let rules = "rule a.note { match call and named(note) except work }\n\
+                 exception a.total { overrides a.note match `total + 1` }";
+    let source = "note(send(a + 1))\nnote(total + 1)\nif not send(a):\n    note(a)\nnote(a + 1)\n";
+    let project = Project::new(&[("m.py", source), (RULE_FILE, rules)]);
+    let answer = project.xeric("explain m.py").exits(0).prints("arid: a.note (`except work` spares `send(a + 1)`)\n");
+    let answer = answer.prints("(the exception a.total spares `total + 1`)").prints("the header on line 3 does work");
+    answer.prints("~ arid: a.note\n");
+}

@@ -31,6 +31,24 @@ pub struct Span {
     pub rules: Vec<RuleIndex>,
 }
 
+/// Code that lies in an arid span, and has mutants all the same.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Spared {
+    pub range: ByteRange,
+    pub by: SparedBy,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SparedBy {
+    /// The `except` of a rule's clause, with the text of its pattern.
+    Except(String),
+    Exception(RuleIndex),
+    /// It is a compound whose header does work, so it can be removed.
+    WorkingHeader,
+}
+
 /// The arid code of one file.
 pub struct Labels<'a> {
     labeller: &'a Labeller,
@@ -38,6 +56,8 @@ pub struct Labels<'a> {
     regions: BTreeMap<NodeId, SmallVec<[Region; 1]>>,
     /// The marks of clauses with `operators` or `into`.
     narrow: FxHashMap<NodeId, SmallVec<[Mark; 1]>>,
+    /// Each node that a region leaves out, with the cause.
+    spared: Vec<(NodeId, SparedBy)>,
 }
 
 impl Region {
@@ -63,17 +83,25 @@ impl<'a> Labels<'a> {
         marks: Vec<Mark>,
         is_work: impl FnMut(Node<'a>) -> bool,
     ) -> Self {
-        let mut labels = Self { labeller, tree, regions: BTreeMap::new(), narrow: FxHashMap::default() };
+        let mut labels =
+            Self { labeller, tree, regions: BTreeMap::new(), narrow: FxHashMap::default(), spared: Vec::new() };
         let (kept, marks): (Vec<Mark>, _) =
             marks.into_iter().partition(|mark| labeller.catalogue().rule(mark.rule).is_exception);
         for mut mark in marks {
             let node = tree.node(mark.node);
-            let kept = kept.iter().filter(|kept| labeller.lifts(kept.rule, mark.rule)).map(|kept| tree.node(kept.node));
-            if kept.clone().any(|kept| kept.span().contains(&node.id())) {
+            let kept = kept.iter().filter(|kept| labeller.lifts(kept.rule, mark.rule));
+            if kept.clone().any(|kept| tree.node(kept.node).span().contains(&node.id())) {
                 continue;
             }
-            mark.spared.extend(kept.map(Node::id).filter(|id| node.span().contains(id)));
-            if labeller.clause_of(&mark).is_narrow() {
+            let (clause, kept) = (labeller.clause_of(&mark), kept.filter(|kept| node.span().contains(&kept.node)));
+            if !clause.is_narrow() {
+                let file = &labeller.catalogue().rule(mark.rule).file;
+                let except = clause.except.as_ref().map_or("", |except| &file.text()[except.range.indices()]);
+                labels.spared.extend(mark.spared.iter().map(|id| (*id, SparedBy::Except(except.to_owned()))));
+                labels.spared.extend(kept.clone().map(|kept| (kept.node, SparedBy::Exception(kept.rule))));
+            }
+            mark.spared.extend(Vec::from_iter(kept.map(|kept| kept.node)));
+            if clause.is_narrow() {
                 labels.narrow.entry(mark.node).or_default().push(mark);
             } else {
                 let region =
@@ -117,6 +145,7 @@ impl<'a> Labels<'a> {
                 header_works,
                 is_derived: true,
             });
+            self.spared.extend(header_works.then(|| (node.id(), SparedBy::WorkingHeader)));
             waiting.extend(node.parent().map(Node::id));
         }
     }
@@ -189,6 +218,20 @@ impl<'a> Labels<'a> {
             }
         }
         arid
+    }
+
+    /// The code within [`Labels::spans`] that stays mutable, in the order of the file.
+    pub fn spared(&self) -> Vec<Spared> {
+        let mut all = Vec::new();
+        for (node, by) in self.spared.iter().map(|(id, by)| (self.tree.node(*id), by)) {
+            let spared = Spared { range: node.range(), by: by.clone() };
+            // Another rule may hide what this one spares.
+            if self.regions_over(node, *by == SparedBy::WorkingHeader).next().is_none() && !all.contains(&spared) {
+                all.push(spared);
+            }
+        }
+        all.sort_by_key(|spared| spared.range);
+        all
     }
 
     /// Each node of which a rule suppresses only some mutants, with that rule.

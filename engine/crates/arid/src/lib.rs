@@ -22,7 +22,7 @@ pub use examples::{ExampleResults, ran_in_example, run_examples};
 pub use facts::{Fate, Observations, Usage};
 pub use ignore::{IGNORE_ID, Ignored};
 pub use labeller::{Labeller, Matches, Subject};
-pub use labels::{Labels, Span};
+pub use labels::{Labels, Span, Spared, SparedBy};
 pub use lint::{Strictness, lint};
 pub use matching::snippet::parses_of;
 pub use weigher::Weigher;

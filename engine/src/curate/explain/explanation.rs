@@ -9,6 +9,7 @@ use xeric_base::RepoPath;
 use xeric_change::{ChangedLines, Reversal};
 use xeric_parse::{Node, Role, Tree};
 
+use super::spared::name_spared;
 use crate::curate::survivors::survivors;
 use crate::feedback::{Feedback, Label};
 use crate::propose::{self, Input, Suppression};
@@ -99,7 +100,7 @@ pub fn explain(
     let coverage = coverage::read(project, &choice.coverage, wanted, &mut |warning| warnings.push(warning))?;
     let coverage = coverage.get(path);
     let lines = &line.map_or(ChangedLines::All, |line| ChangedLines::Only([line].into()));
-    let proposed = propose::propose_for_change(
+    let mut proposed = propose::propose_for_change(
         snapshot,
         language,
         &Input { path, tree: &tree, lines, coverage, suppression: Suppression::Traced },
@@ -135,7 +136,10 @@ pub fn explain(
 
     let subject = Subject { tree: &tree, path: path.as_str(), ran: &|line| coverage?.ran(line) };
     let is_asked = |node: Node<'_>| line.is_none_or(|line| tree.lines().lines_of(node.range()).contains(&line));
-    let shadowed: Vec<Suppressed> = (language.labeller(snapshot, path)?.matches(&subject).each())
+    let matches = language.labeller(snapshot, path)?.matches(&subject);
+    name_spared(&mut proposed.suppressed, &matches.labels(), catalogue, &tree);
+    let shadowed: Vec<Suppressed> = matches
+        .each()
         .filter(|(rule, node)| catalogue.rule(*rule).status == Status::Shadow && is_asked(*node))
         .map(|(rule, node)| {
             Suppressed::new(path, tree.lines(), node.range(), vec![catalogue.rule(rule).id.text.clone()], None)
