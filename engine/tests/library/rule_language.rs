@@ -183,3 +183,17 @@ fn every_mistake_in_a_file_is_reported_at_once() {
     assert_eq!(errors.len(), expected.len(), "{errors:#?}");
     errors.iter().zip(expected).for_each(|(error, start)| assert!(error.starts_with(start), "{errors:#?}"));
 }
+
+#[test]
+fn a_hole_for_statements_needs_no_semicolon() {
+    let (one, two) = ("if (on) { a(); }", "if (on) { a(); b(); }");
+    for (path, start, end) in
+        [("M.java", "class M { void f() {", "} }"), ("m.c", "void f() {", "}"), ("m.cpp", "void f() {", "}")]
+    {
+        let source = format!("{start} {one} {two} if (on) {{ int v[] = {{1, 2}}; c(); }} {end}");
+        assert_eq!(find("`if (on) { $$$ }`", path, &source).len(), 3, "{path}");
+        assert_eq!(find("`if (on) { $ONE }`", path, &source), [one], "{path}");
+        assert_eq!(find("`if (on) { $$$ b(); $$$ }`", path, &source), [two], "{path}");
+        assert_eq!(find("`if (on) { int v[] = { $$$ }; $$$ }`", path, &source).len(), 1, "{path}");
+    }
+}

@@ -15,6 +15,8 @@ use super::pattern::Slot;
 const DOLLAR: &str = "xeric_H_";
 /// The most nodes in a snippet. The search keeps a frame for each.
 const MAX_NODES: usize = 400;
+/// With more holes than this that may lack a `;`, either all get one or none.
+const MAX_OPEN_HOLES: usize = 3;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Shape {
@@ -106,16 +108,55 @@ pub fn clean_parses<'a>(code: &'a str, language: &'a Language) -> impl Iterator<
 
 /// The trees that a snippet has in a language, each with the node that the snippet is. Holes are still in disguise.
 fn roots(code: &str, language: &Language) -> Roots {
+    // Where statements end in `;`, a hole that stands for some does not parse without one. But `{ $$$ }` may also be a
+    // list of values, so each such hole is tried both ways.
+    let open = statement_holes(code);
+    let choices = match open.len() {
+        count @ ..=MAX_OPEN_HOLES => Vec::from_iter((0..1usize << count).map(|bits| {
+            Vec::from_iter(open.iter().enumerate().filter(|(place, _)| bits >> place & 1 == 1).map(|(_, end)| *end))
+        })),
+        _ => vec![Vec::new(), open],
+    };
+    let either = |known: Roots, next: Roots| match (known, next) {
+        (Ok(known), Ok(next)) => Ok(known.into_iter().chain(next).collect()),
+        (Ok(roots), Err(_)) | (Err(_), Ok(roots)) => Ok(roots),
+        // A `;` that we have added must not be blamed on the author.
+        (Err(as_written), Err(_)) => Err(as_written),
+    };
+    let each = choices.iter().map(|semicolons| roots_of_disguised(&disguise(code, semicolons), language));
+    each.reduce(either).unwrap_or(Err(Flaw::DoesNotParse))
+}
+
+/// The end of each hole that stands where a statement may, with no `;` after it.
+fn statement_holes(code: &str) -> Vec<usize> {
+    let mut ends: Vec<usize> = Vec::new();
+    for hole in holes(code) {
+        let (before, after) = (code[..hole.start].trim_end(), code[hole.end..].trim_start());
+        let begins_statement =
+            before.ends_with(['{', ';', '}']) && before.contains('{') || ends.last() == Some(&before.len());
+        let is_before_word = after.starts_with(|c: char| c.is_alphabetic() || "_$".contains(c));
+        if begins_statement && (after.starts_with('}') || is_before_word && code[hole.clone()].starts_with("$$$")) {
+            ends.push(hole.end);
+        }
+    }
+    ends
+}
+
+/// The code with names in place of its holes, and a `;` after those that end at `semicolons`.
+fn disguise(code: &str, semicolons: &[usize]) -> String {
     let mut disguised = String::new();
     let mut copied = 0;
     for hole in holes(code) {
-        disguised.extend([&code[copied..hole.start], &code[hole.clone()].replace('$', DOLLAR)]);
+        let end = if semicolons.contains(&hole.end) { ";" } else { "" };
+        disguised.extend([&code[copied..hole.start], &code[hole.clone()].replace('$', DOLLAR), end]);
         copied = hole.end;
     }
-    disguised.push_str(&code[copied..]);
+    disguised + &code[copied..]
+}
 
+fn roots_of_disguised(disguised: &str, language: &Language) -> Roots {
     let mut flaw = Flaw::DoesNotParse;
-    let roots = clean_parses(&disguised, language).filter_map(|(tree, range)| {
+    let roots = clean_parses(disguised, language).filter_map(|(tree, range)| {
         let root = tree.covering(range).lineage().find(|node| node.is_part())?;
         let is_sequence = (root.is(Role::Block) || root.id() == 0)
             && root.children().all(|child| child.data().is_named || child.is(Role::Separator));
@@ -163,8 +204,9 @@ impl Snippets {
 pub fn parses_of(code: &str, language: &Language) -> Vec<String> {
     fn show(node: Node<'_>) -> String {
         let text = String::from_utf8_lossy(node.text()).replace(DOLLAR, "$");
+        let bare = text.trim().trim_end_matches(';');
         match node.parts().next() {
-            _ if whole_hole(text.trim()).is_some() => text.trim().to_owned(),
+            _ if whole_hole(bare).is_some() => bare.to_owned(),
             None => format!("({} {text})", node.kind()),
             Some(_) => format!("({} {})", node.kind(), node.parts().map(show).collect::<Vec<_>>().join(" ")),
         }
