@@ -50,6 +50,9 @@ fn lint_reports_each_kind_of_problem_with_its_line_and_a_remedy() {
         ("  keep", "  // keep", 2, "has no `keep` example"),
         ("  arid", "  // arid", 2, "has no `arid` example"),
         ("count)`", "count`", 9, "this example does not parse"),
+        ("$METHOD($$$)`", "$METHOD($$$)", 6, "this snippet is never closed"),
+        ("start)`", "start)", 8, "this snippet is never closed"),
+        ("keep `", "keep go `", 9, "this example is in go, and `acme.audit-note` is only for python"),
         ("acme.audit-note", "logging.call", 2, "duplicate id"),
     ] {
         let json = with_rule(&AUDIT_RULE.replace(from, to)).xeric("rules lint --format json").exits(1).json();
@@ -170,4 +173,10 @@ fn explain_names_what_keeps_a_part_of_arid_code_mutable() {
     let answer = project.xeric("explain m.py").exits(0).prints("arid: a.note (`except work` spares `send(a + 1)`)\n");
     let answer = answer.prints("(the exception a.total spares `total + 1`)").prints("the header on line 3 does work");
     answer.prints("~ arid: a.note\n");
+}
+
+#[test]
+fn an_example_in_a_language_that_its_rule_lacks_fails_for_that_reason() {
+    let project = with_rule(&AUDIT_RULE.replace("keep `", "keep go `"));
+    project.xeric("rules test").exits(1).prints("add go to the rule's `languages`");
 }

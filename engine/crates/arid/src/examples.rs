@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use xeric_base::{ByteRange, Problem};
+use xeric_base::{ByteRange, Problem, suggestion};
 use xeric_parse::{Language, Node, Role, Tree};
 
 use crate::absent;
@@ -11,7 +11,7 @@ use crate::facts::Observations;
 use crate::labeller::{Labeller, Subject};
 use crate::labels::Span;
 use crate::matching::snippet;
-use crate::syntax::{Example, Rule, Status};
+use crate::syntax::{Example, Rule, Status, Word};
 
 /// In an example, the tests run every line but those with this in them, as in a comment.
 const NOT_RUN: &str = "not covered";
@@ -46,6 +46,10 @@ pub fn run_examples(catalogue: &Arc<Catalogue>, rules: &[RuleIndex], languages: 
             if outcomes.is_empty() && may_be_for_absent(catalogue, rule, example, languages) {
                 continue;
             }
+            if let Some(problem) = wrong_language(rule, example, languages) {
+                results.failures.push(problem);
+                continue;
+            }
             match judge(rule, example, &outcomes) {
                 None => results.passed += 1,
                 Some((message, help)) => results.failures.push(rule.file.error(example.code.range, message, help)),
@@ -57,6 +61,20 @@ pub fn run_examples(catalogue: &Arc<Catalogue>, rules: &[RuleIndex], languages: 
 
 pub(crate) fn is_for(rule: &Rule, example: &Example, language: &Language) -> bool {
     rule.applies_to(language.name()) && example.language.as_ref().is_none_or(|name| name.text == language.name())
+}
+
+/// The mistake, if an example names a language that is unknown or that its rule is not for.
+pub(crate) fn wrong_language(rule: &Rule, example: &Example, languages: &[&Language]) -> Option<Problem> {
+    let Word { text: name, range } = example.language.as_ref()?;
+    if !absent::is_loaded(name, languages) {
+        let help = suggestion(name, languages.iter().map(|language| language.name()));
+        return Some(rule.file.error(*range, format!("unknown language `{name}`"), help));
+    }
+    (!rule.applies_to(name)).then(|| {
+        let own = Vec::from_iter(rule.languages.iter().map(|word| word.text.as_str())).join(", ");
+        let message = format!("this example is in {name}, and `{}` is only for {own}", rule.id.text);
+        rule.file.error(*range, message, format!("add {name} to the rule's `languages`, or remove the example"))
+    })
 }
 
 /// Whether an example that parses in no loaded language may be written in one that is absent.

@@ -309,6 +309,10 @@ impl Linter<'_> {
         for example in &rule.examples {
             let before = self.problems.len();
             example.language.iter().for_each(|name| self.language(name));
+            if example.language.as_ref().is_some_and(|name| absent::is_loaded(&name.text, self.all_languages)) {
+                self.problems
+                    .extend(examples::wrong_language(rule, example, self.all_languages).map(Problem::as_warning));
+            }
             let mut languages = self.languages.iter().filter(|language| examples::is_for(rule, example, language));
             if self.problems.len() == before
                 && !examples::may_be_for_absent(self.catalogue, rule, example, self.all_languages)

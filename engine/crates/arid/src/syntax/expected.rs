@@ -4,12 +4,17 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 use xeric_base::{ByteRange, Problem, closest};
 
 use super::tokens::{Reader, Token};
+use super::unclosed;
 
 const A_PATTERN: &str = "a pattern: a `snippet` in backticks, a role such as `call`, or a test such as `named(log.*)`";
 
 pub fn problem(reader: Reader<'_>, error: &Error<Token>) -> Problem {
     let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
     let text = reader.file.text();
+    if let Some(opening) = unclosed::opening(&text[reader.offset..], at) {
+        let range = ByteRange::new(reader.offset + opening.start as usize, reader.offset + opening.end as usize);
+        return reader.file.error(range, "this snippet is never closed", "end it with the backticks that begin it");
+    }
     let start = text.floor_char_boundary(reader.offset + at);
     let rest = &text[start..];
     let is_word = |c: char| c.is_alphanumeric() || "_-$".contains(c);

@@ -6,6 +6,7 @@ mod format;
 mod items;
 mod pattern;
 mod tokens;
+mod unclosed;
 
 pub use ast::*;
 pub use format::format;
