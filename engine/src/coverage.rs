@@ -60,7 +60,7 @@ pub fn read(
 fn check_fit(project: &Project, report: &Path, path: &RepoPath, found: &FileCoverage) -> Result<Option<String>, Error> {
     const AGAIN: &str = "run the tests with coverage again, or leave out --coverage to let xeric measure it";
     let (name, file) = (project.show(report), path.under(project.tree.root()));
-    let source = text::read(&file, path.as_str(), MAX_SOURCE_BYTES as u64)?;
+    let source = text::read(&file, &path.to_string(), MAX_SOURCE_BYTES as u64)?;
     // Some tools count the empty rest after the last line break as a line.
     let lines = Vec::from_iter(source.split(|byte| *byte == b'\n'));
     if let Some(last) = found.lines().next_back().filter(|last| *last as usize > lines.len()) {

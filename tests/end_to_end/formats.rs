@@ -70,3 +70,24 @@ fn annotations_keep_within_what_github_shows_and_say_what_is_left() {
         .stdout;
     assert_eq!((text.matches("::warning ").count(), text.matches("::notice ").count()), (10, 10));
 }
+
+#[test]
+fn no_file_name_can_begin_a_line_of_output_with_a_ci_command() {
+    let project = Project::in_git(&[]);
+    for name in ["a\n::error::x.py", "::error::y.py"] {
+        project.write(name, "total = a + 1\n");
+    }
+    project.write("b\n::error::z.py", "def (\n");
+    project.write(".xeric/rules/c\n::error::.arid", "rule c { match call and named(c) }");
+    let explained = project.xeric_with("explain", &["a\n::error::x.py"]).exits(0);
+    let listed = project.xeric("mutants").exits(0).prints("a\\n::error::x.py:1").prints("./::error::y.py:1");
+    let paths = project.report("mutants", &[]).each("path");
+    assert!(paths.contains(&"a\n::error::x.py".to_owned()));
+    project.write("d\n::error::.py", "total = a + 1  # xeric: ignore-end\n");
+    for answer in
+        [listed, explained, project.xeric("rules lint").exits(1), project.xeric("mutants").says("has no start")]
+    {
+        let mut lines = answer.stdout.lines().chain(answer.stderr.lines());
+        assert!(!lines.any(|line| line.trim_start().starts_with("::")), "{answer:#?}");
+    }
+}

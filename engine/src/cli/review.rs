@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use xeric::report::text::printable;
 use xeric::report::{FullReport, counted};
 use xeric::review::{self, Action, Kind, Target};
 use xeric::{Error, Project};
@@ -100,7 +99,7 @@ pub fn dispatch(project: &Project, Command::Post { report, forge }: Command) -> 
     let mut done = Vec::new();
     let report = report.for_others(project.settings.extended()?.values);
     review::post(&target, request, &*report, forge.dry_run, &mut |mutant, action| {
-        let place = format!("{}:{}  {}", printable(mutant.path.as_str()).replace('\n', " "), mutant.line, mutant.id);
+        let place = format!("{}:{}  {}", mutant.path, mutant.line, mutant.id);
         let what = match &action {
             Action::Posted => "post",
             Action::PostedUnanchored => "post, though not on its line",

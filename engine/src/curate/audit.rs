@@ -116,7 +116,7 @@ pub fn sheet(rule: &str, sample: &Sample, out: &mut dyn Write) -> std::fmt::Resu
     writeln!(out, "# Put please-fix (p) or not-useful (n) in the place of each `?`, or leave it to skip. Then:")?;
     writeln!(out, "#   xeric rules audit {rule} --from THIS_FILE")?;
     for (mutant, _) in &sample.drawn {
-        writeln!(out, "\n? {}  {}:{}", mutant.id, printable(mutant.path.as_str()).replace('\n', " "), mutant.line)?;
+        writeln!(out, "\n? {}  {}:{}", mutant.id, mutant.path, mutant.line)?;
         let mut shown = String::new();
         show(mutant, &Palette::new(false), &mut shown)?;
         shown.lines().try_for_each(|line| writeln!(out, "#{line}"))?;

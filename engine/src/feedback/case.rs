@@ -143,7 +143,7 @@ impl Case {
         } else {
             one_line(&self.replacement, 50)
         };
-        let (path, operator) = (one_line(self.path.as_str(), 200), one_line(self.operator.as_str(), 20));
+        let (path, operator) = (one_line(&self.path.to_string(), 200), one_line(self.operator.as_str(), 20));
         format!("{path}:{}  {operator}  {}  →  {replacement}", self.line, one_line(&self.original, 50))
     }
 }

@@ -67,14 +67,14 @@ impl Known {
             }
             (Some(now), None) => (now, Details::default()),
             (None, Some(reported)) => reported,
-            (None, None) => return Err(gone(id, path.as_str())),
+            (None, None) => return Err(gone(id, &path.to_string())),
         };
         Ok(Self { mutant, details, label: feedback.label(id).map(|labelled| labelled.label), named })
     }
 
     /// Fails if its code has changed.
     pub fn in_tree(&self) -> Result<&NamedMutant, Error> {
-        self.named.as_ref().ok_or_else(|| gone(self.mutant.id, self.mutant.path.as_str()))
+        self.named.as_ref().ok_or_else(|| gone(self.mutant.id, &self.mutant.path.to_string()))
     }
 }
 

@@ -35,7 +35,7 @@ impl<'a> Labelling<'a> {
         let warning = |id| format!("the rule `{id}` ran out of budget in {path}, and hides nothing there; simplify it");
         labelling.warnings = labelling.ids(&matches.exhausted).into_iter().map(warning).collect();
         labelling.labels = Some(matches.labels());
-        labelling.ignored = Ignored::find(subject.tree, path.as_str(), &language.operators())?;
+        labelling.ignored = Ignored::find(subject.tree, &path.to_string(), &language.operators())?;
         Ok(labelling)
     }
 

@@ -78,7 +78,7 @@ pub fn uncovered_places(any: &impl AnyReport) -> Vec<String> {
         let more =
             ranges.len().checked_sub(MOST_UNCOVERED).filter(|more| *more > 0).map(|more| format!("and {more} more"));
         let listed = Vec::from_iter(ranges.iter().take(MOST_UNCOVERED).map(range).chain(more));
-        format!("{}:{}", one_line(path.as_str(), 300), listed.join(", "))
+        format!("{}:{}", one_line(&path.to_string(), 300), listed.join(", "))
     };
     let files = Vec::from_iter(any.report().files.iter().filter(|file| !file.uncovered.0.is_empty()));
     let more = (files.len() > MOST_UNCOVERED).then(|| format!("and {} more files", files.len() - MOST_UNCOVERED));

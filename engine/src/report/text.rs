@@ -77,7 +77,7 @@ fn finding(any: &impl AnyReport, mutant: &Mutant, palette: &Palette, out: &mut d
 
 /// A mutant's place, operator and id.
 pub(crate) fn heading(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
-    let place = palette.bold.apply_to(format!("{}:{}", printable(mutant.path.as_str()), mutant.line));
+    let place = palette.bold.apply_to(format!("{}:{}", mutant.path, mutant.line));
     writeln!(out, "{place}  {}", palette.dim.apply_to(format!("{} {}", mutant.operator, mutant.id)))
 }
 
@@ -100,7 +100,7 @@ fn verdict_line(any: &impl AnyReport, mutant: &Mutant, palette: &Palette, out: &
         Status::Survived if any.additions().is_of_named => palette.yellow.apply_to("Not fixed: "),
         _ => palette.green.apply_to(if any.additions().fixed.contains(&mutant.id) { "Fixed: " } else { "" }),
     };
-    let (path, id) = (printable(mutant.path.as_str()), &mutant.id.to_string()[..8]);
+    let (path, id) = (&mutant.path, &mutant.id.to_string()[..8]);
     writeln!(out, "{start}{path}:{} {} {id} is {}", mutant.line, mutant.operator, verdict(mutant, any.details(mutant)))
 }
 
@@ -156,7 +156,7 @@ fn endnotes(report: &Report, out: &mut dyn Write) -> fmt::Result {
 pub fn mutants(any: &impl AnyReport, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
     let report = any.report();
     for mutant in &report.mutants {
-        let place = palette.bold.apply_to(format!("{}:{}", printable(mutant.path.as_str()), mutant.line));
+        let place = palette.bold.apply_to(format!("{}:{}", mutant.path, mutant.line));
         let uncovered = if mutant.status == Status::NotCovered { "  (not covered)" } else { "" };
         writeln!(out, "{place}  {}{}", summary(mutant, palette), palette.dim.apply_to(uncovered))?;
     }

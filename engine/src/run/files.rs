@@ -91,7 +91,7 @@ pub fn changed_files<'s>(
                 .skipped
                 .push(Skipped::trouble(&path, "the diff shows none of its lines; make it with `git diff --text`"));
         } else {
-            match text::read(&path.under(project.tree.root()), path.as_str(), MAX_SOURCE_BYTES as u64) {
+            match text::read(&path.under(project.tree.root()), &path.to_string(), MAX_SOURCE_BYTES as u64) {
                 Ok(source) => files.sources.push(ChangedFile { path, lines, language, source: source.into() }),
                 Err(TextError::TooLarge { .. }) => files.skipped.push(Skipped::trouble(&path, ParseError::TooLarge)),
                 Err(error) => files.skipped.push(Skipped::trouble(&path, error)),

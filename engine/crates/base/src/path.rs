@@ -50,7 +50,7 @@ impl RepoPath {
     }
 
     pub fn join(&self, rest: &str) -> Result<Self, OutsideTree> {
-        if self.0.is_empty() { Self::new(rest) } else { Self::new(&format!("{self}/{rest}")) }
+        if self.0.is_empty() { Self::new(rest) } else { Self::new(&format!("{}/{rest}", self.0)) }
     }
 
     pub fn file_name(&self) -> &str {
@@ -82,9 +82,15 @@ impl<'de> Deserialize<'de> for RepoPath {
     }
 }
 
+/// For messages: a name cannot start a line of its own, or pass for a `::command` of a CI service. [`RepoPath::as_str`] is exact.
 impl fmt::Display for RepoPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if self.0.is_empty() { "." } else { &self.0 })
+        let start = if self.0.trim_start().starts_with("::") { "./" } else { "" };
+        if start.is_empty() && !self.0.contains(char::is_control) {
+            return f.pad(if self.0.is_empty() { "." } else { &self.0 });
+        }
+        let escape = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+        f.pad(&format!("{start}{}", String::from_iter(self.0.chars().map(escape))))
     }
 }
 

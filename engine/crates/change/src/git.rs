@@ -112,7 +112,7 @@ impl Git {
     /// are not written.
     pub(crate) fn with_intent_to_add(&self, paths: &[RepoPath]) -> Result<TempDir, ChangeError> {
         let own = self.own_paths(["index", "objects"])?;
-        let names: String = paths.iter().map(|path| format!("{path}\0")).collect();
+        let names: String = paths.iter().map(|path| format!("{}\0", path.as_str())).collect();
         let make = || {
             let aside = tempfile::tempdir()?;
             std::fs::create_dir_all(aside.path().join("objects/info"))?;

@@ -12,7 +12,6 @@ use xeric::curate::worktree;
 use xeric::feedback::exchange::Batch;
 use xeric::feedback::{Feedback, Label, Vote};
 use xeric::report::counted;
-use xeric::report::text::printable;
 use xeric::{Error, Project, Snapshot};
 use xeric_base::text;
 
@@ -94,7 +93,7 @@ fn ask(project: &Project, feedback: &mut Feedback, sample: &Sample, by: &str) ->
     let (palette, mut recorded) = (output::palette(), 0);
     for (number, (mutant, evidence)) in (1..).zip(&sample.drawn) {
         output::print(&output::render(|out| {
-            let place = palette.bold.apply_to(format!("{}:{}", printable(mutant.path.as_str()), mutant.line));
+            let place = palette.bold.apply_to(format!("{}:{}", mutant.path, mutant.line));
             writeln!(out, "\n{place}  {}", palette.dim.apply_to(format!("{number} of {}", sample.drawn.len())))?;
             audit::show(mutant, &palette, out)?;
             write!(out, "If it survived: [p]lease fix, [n]ot useful, [s]kip, [q]uit? ")

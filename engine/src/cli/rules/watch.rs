@@ -10,7 +10,7 @@ use xeric::curate::check::test_project_rules;
 use xeric::curate::survey::{Effect, Shift, Survey};
 use xeric::project::RULES_FOLDER;
 use xeric::report::counted;
-use xeric::report::text::{Palette, one_line, printable};
+use xeric::report::text::{Palette, one_line};
 use xeric::snapshot::{Live, Reload, Watcher};
 use xeric::{Error, Project, Snapshot};
 
@@ -118,5 +118,5 @@ pub fn describe(shift: &Shift, palette: &Palette) -> String {
         (Effect::Shadow, false) => palette.dim.apply_to("- not shadowed"),
     };
     let rules = palette.dim.apply_to(Vec::from_iter(shift.rules.iter().map(String::as_str)).join(", "));
-    format!("{what} {}:{}  {}  {rules}", printable(shift.path.as_str()), shift.line, one_line(&shift.code, 70))
+    format!("{what} {}:{}  {}  {rules}", shift.path, shift.line, one_line(&shift.code, 70))
 }

@@ -69,8 +69,11 @@ pub fn open<'s>(
             format!("name a source file in: {}", snapshot.language_names()),
         )
     })?;
-    let source =
-        xeric_base::text::read(&path.under(project.tree.root()), path.as_str(), xeric_parse::MAX_SOURCE_BYTES as u64)?;
+    let source = xeric_base::text::read(
+        &path.under(project.tree.root()),
+        &path.to_string(),
+        xeric_parse::MAX_SOURCE_BYTES as u64,
+    )?;
     let tree = propose::parse(language, path, source.into())?
         .map_err(|error| Error::usage(format!("{path} is {error}"), "a run skips this file"))?;
     match line.filter(|line| !(1..=tree.lines().count()).contains(line)) {

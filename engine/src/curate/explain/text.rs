@@ -23,12 +23,7 @@ struct Page<'a> {
 }
 
 pub fn source(explanation: &Explanation, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
-    writeln!(
-        out,
-        "{}  {}",
-        palette.bold.apply_to(printable(explanation.path.as_str())),
-        palette.dim.apply_to(&explanation.language)
-    )?;
+    writeln!(out, "{}  {}", palette.bold.apply_to(&explanation.path), palette.dim.apply_to(&explanation.language))?;
     for skipped in &explanation.skipped {
         writeln!(out, "{} {}", palette.yellow.apply_to("skipped in a run:"), skipped.reason)?;
     }

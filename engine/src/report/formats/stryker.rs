@@ -80,7 +80,7 @@ pub fn stryker(any: &impl AnyReport) -> Value {
         "schemaVersion": "2",
         "thresholds": {"high": 80, "low": 60},
         "framework": {"name": "xeric", "version": env!("CARGO_PKG_VERSION")},
-        "files": Map::from_iter(report.files.iter().map(|own| (own.path.to_string(), file(any, own)))),
+        "files": Map::from_iter(report.files.iter().map(|own| (own.path.as_str().to_owned(), file(any, own)))),
         "testFiles": test_files(any),
     })
 }
