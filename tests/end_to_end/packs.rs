@@ -112,6 +112,9 @@ fn a_pack_that_is_missing_or_altered_is_an_error_until_it_is_fetched_again() {
         project.xeric("packs update").exits(0);
     }
     assert_eq!(mutable(&project), ["m.py:2", "m.py:3"]);
+    project.write(".xeric/packs/acme/plugins/cut.wasm", "not wasm");
+    project.write("../pack/pack.yaml", MANIFEST.replace("1.0", "1.1"));
+    project.xeric("packs update").exits(0).prints("acme 1.0 → acme 1.1");
     project.shell("rm .xeric/packs.lock");
     project.xeric("mutants --all").exits(2).says("is not in .xeric/packs.lock");
 }

@@ -170,8 +170,13 @@ impl Update {
             update.fetched.push(next[place].clone());
         }
         if update.packs.iter().any(Updated::has_changed) {
-            // A mistake in the installed packs must not stand in the way of the update that repairs it.
-            let (old, _) = new.vary(&Sources::with_packs(project, &installed)?, project.plugin_cache().as_deref())?;
+            // A mistake in an installed pack must not stand in the way of the update that repairs it. So a pack that
+            // cannot be loaded at all counts as new.
+            let with =
+                |packs: &[Pack]| new.vary(&Sources::with_packs(project, packs)?, project.plugin_cache().as_deref());
+            let is_kept = |pack: &&Pack| update.fetched.iter().all(|fetched| fetched.name != pack.name);
+            let (old, _) =
+                with(&installed).or_else(|_| with(&Vec::from_iter(installed.iter().filter(is_kept).cloned())))?;
             let (gate, warnings) = gate_between(project, "the installed packs", old, new)?;
             (update.gate, update.warnings) = (Some(gate), warnings);
         }
