@@ -6,5 +6,6 @@ mod literal;
 pub mod matcher;
 pub mod names;
 pub mod pattern;
+pub mod reach;
 mod relations;
 pub mod snippet;
