@@ -5,18 +5,16 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use xeric_arid::syntax::Status;
-use xeric_arid::{Origin, RuleFile};
-use xeric_base::{Problem, RepoPath, SourceFile, text};
+use xeric_base::{Problem, RepoPath};
 
+use super::base::Base;
 use super::check::Checked;
 use super::score::{Bar, Cited, RuleScore, Scores};
 use super::survey::{Shift, Survey};
-use crate::feedback::Feedback;
-use crate::project::RULES_FOLDER;
+use crate::feedback::{Feedback, Label};
 use crate::propose::MutantId;
 use crate::report::VERSION;
-use crate::settings::{self, Settings};
-use crate::snapshot::Sources;
+use crate::settings::Settings;
 use crate::{Error, Project, Snapshot};
 
 #[derive(Debug, Default, Serialize)]
@@ -32,7 +30,7 @@ pub struct Gate {
     /// The rules that were edited, added or removed, and those whose score has moved.
     pub rules: Vec<Moved>,
     pub shifts: Vec<Shift>,
-    /// The please-fix mutants that were mutable, and are suppressed now.
+    /// The please-fix mutants that were mutable, and are now suppressed or in a file that is passed over.
     pub newly_hidden: Vec<Hidden>,
     /// The changed rules that are active, with a precision under the bar.
     pub imprecise: Vec<String>,
@@ -54,67 +52,159 @@ pub struct Hidden {
     pub rules: Vec<String>,
 }
 
-/// Compares the working tree's rules and settings with those at its merge base with `base`, on the code under `paths`.
+/// Compares the working tree's rules, packs and settings with those at its merge base with `base`, on the code under `paths`.
 pub fn gate(project: &Project, base: Option<&str>, paths: Vec<RepoPath>) -> Result<Gate, Error> {
-    let mut feedback = Feedback::load(project)?;
-    let (name, old) = at_base(project, base, &mut feedback)?;
-    let bar = Bar::of(&project.settings);
-    let mut gate = Gate { version: VERSION, base: name, min_precision: bar.min_precision, ..Gate::default() };
+    gate_with_warnings(project, base, paths).map(|(gate, _)| gate)
+}
 
+/// The same, with warnings about what the comparison could not show.
+pub fn gate_with_warnings(
+    project: &Project,
+    base: Option<&str>,
+    paths: Vec<RepoPath>,
+) -> Result<(Gate, Vec<String>), Error> {
+    let base = Base::find(project, base)?;
     let checked = Checked::new(project, &[])?;
+    let mut gate = Gate::new(project, &base.name);
     let lints = checked.problems.iter().filter(|problem| !problem.is_error()).cloned();
     gate.problems = checked.test()?.failures.into_iter().chain(lints).collect();
     if checked.problems.iter().any(Problem::is_error) {
-        return Ok(gate);
+        return Ok((gate, Vec::new()));
     }
-    let new = Arc::new(checked.snapshot);
-    let (before, after) = (Scores::of(&old, &feedback, bar)?, Scores::of(&new, &feedback, bar)?);
-    let (old_texts, new_texts) = (texts(&old), texts(&new));
-    for id in old_texts.keys().chain(new_texts.keys()).collect::<BTreeSet<_>>() {
-        let (changed, before, after) = (old_texts.get(id) != new_texts.get(id), before.rule(id), after.rule(id));
-        let counts = |score: Option<&RuleScore>| score.map(|score| (score.not_useful, score.please_fix));
-        let is_imprecise = |score: &RuleScore| {
-            score.status == Status::Active && score.precision.is_some_and(|own| own < bar.min_precision)
-        };
-        gate.imprecise.extend((changed && after.is_some_and(is_imprecise)).then(|| id.clone()));
-        if changed || counts(before) != counts(after) {
-            gate.rules.push(Moved { id: id.clone(), changed, before: before.cloned(), after: after.cloned() });
+    let (old, old_settings) = base.load(&checked.snapshot)?;
+    // A change is held to the stricter of the two bars, so that it cannot lower the bar for its own rules.
+    gate.min_precision = gate.min_precision.max(Bar::of(&old_settings).min_precision);
+    // The base's feedback counts too, so that a change cannot pass by deleting the labels that it would fail on.
+    let mut feedback = Feedback::load(project)?;
+    feedback.merge_committed(project, &base.commit)?;
+
+    let (before, mut warnings) = (Side { snapshot: &old, settings: &old_settings }, Vec::new());
+    gate.judge(project, before, &checked.snapshot, &feedback)?;
+    if let Some(feedback) = Feedback::without_excuses(project, &base.commit)? {
+        let mut strict = Gate { min_precision: gate.min_precision, ..Gate::default() };
+        strict.judge(project, before, &checked.snapshot, &feedback)?;
+        if gate.take_failures(strict) {
+            let why = "the not-useful votes that the base lacks cannot excuse this change; have them merged first, by themselves";
+            warnings.push(why.to_owned());
         }
     }
-    let already = hidden(&before);
-    gate.newly_hidden =
-        hidden(&after).into_iter().filter(|(id, _)| !already.contains_key(id)).map(|(_, hidden)| hidden).collect();
-    gate.labels = after.labels;
-    gate.shifts = Survey::new(project, paths, Arc::new(old))?.update(project, new)?;
-    gate.passed = gate.problems.is_empty() && gate.newly_hidden.is_empty() && gate.imprecise.is_empty();
-    Ok(gate)
+    let (gate, more) = gate.conclude(project, old, checked.snapshot, paths)?;
+    Ok((gate, [warnings, more].concat()))
 }
 
-/// The base's name and its rules, with today's plugins. Its feedback is taken in too, so that a change cannot pass by
-/// deleting the labels that it would fail on.
-fn at_base(project: &Project, base: Option<&str>, feedback: &mut Feedback) -> Result<(String, Snapshot), Error> {
-    let no_history =
-        || Error::usage("there is no commit to compare the rules with", "run this in a git repository that has one");
-    let git = project.tree.git().ok_or_else(no_history)?;
-    let (commit, name) = git.merge_base(base)?.ok_or_else(no_history)?;
-    let files = |path: &str| {
-        let found = git.files_in(&commit, &project.home.join(path).unwrap_or_default())?;
-        Ok::<_, Error>(found.into_iter().map(|(path, bytes)| (format!("{name}:{path}"), bytes)))
-    };
-    // A base with a mistake in it must not stand in the way of the change that mends it.
-    let mut sources = Sources::without_project_rules(project)?;
-    sources.settings =
-        files(settings::FILE_NAME)?.find_map(|(name, bytes)| Settings::parse(&bytes, &name).ok()).unwrap_or_default();
-    for (name, bytes) in files(RULES_FOLDER)? {
-        let is_hidden = name.rsplit(RULES_FOLDER).next().is_some_and(|inner| inner.contains("/."));
-        if let Some(text) =
-            text::decode(&bytes, &name).ok().filter(|_| name.to_lowercase().ends_with(".arid") && !is_hidden)
-        {
-            sources.rules.push(RuleFile { source: SourceFile::new(name, text), origin: Origin::Project });
+/// Compares two snapshots that load, under today's settings and feedback. `name` says what the old one is.
+pub(crate) fn gate_between(
+    project: &Project,
+    name: &str,
+    old: Snapshot,
+    new: Snapshot,
+) -> Result<(Gate, Vec<String>), Error> {
+    let mut gate = Gate::new(project, name);
+    gate.judge(project, Side { snapshot: &old, settings: &project.settings }, &new, &Feedback::load(project)?)?;
+    gate.conclude(project, old, new, Vec::new())
+}
+
+/// What decides, on one side of a change, which mutants a run may show.
+#[derive(Clone, Copy)]
+struct Side<'a> {
+    snapshot: &'a Snapshot,
+    settings: &'a Settings,
+}
+
+impl Side<'_> {
+    /// The please-fix mutants that no run would show. For one whose whole file is passed over, `rules` says why.
+    fn hidden(
+        &self,
+        project: &Project,
+        scores: &Scores,
+        feedback: &Feedback,
+    ) -> Result<BTreeMap<MutantId, Hidden>, Error> {
+        let (mut all, excluded) = (suppressed(scores), self.settings.patterns(&self.settings.exclude)?);
+        for labelled in feedback.labels().filter(|labelled| labelled.label == Label::PleaseFix) {
+            let (case, path) = (labelled.case(), &labelled.case().path);
+            let cause = match self.snapshot.language_of(path) {
+                _ if path.relative_to(&project.home).is_some_and(|path| excluded.matches_file(path)) => {
+                    "xeric.yaml: exclude"
+                }
+                None => "plugins: none for this file",
+                Some(language) if language.language(path)?.skips_path(path.as_str()).is_some() => {
+                    "plugins: skipped file"
+                }
+                Some(_) => continue,
+            };
+            all.entry(case.id).or_insert_with(|| Hidden { mutant: Cited::of(case), rules: vec![cause.to_owned()] });
         }
+        Ok(all)
     }
-    feedback.merge_committed(project, &commit)?;
-    Ok((name.clone(), Snapshot::build_with_problems(&sources, project.plugin_cache().as_deref())?.0))
+}
+
+impl Gate {
+    fn new(project: &Project, base: &str) -> Self {
+        let min_precision = Bar::of(&project.settings).min_precision;
+        Self { version: VERSION, base: base.to_owned(), min_precision, ..Self::default() }
+    }
+
+    /// Scores both snapshots, and notes the rules that have moved and the mutants that are hidden.
+    fn judge(&mut self, project: &Project, old: Side<'_>, new: &Snapshot, feedback: &Feedback) -> Result<(), Error> {
+        let bar = Bar { min_precision: self.min_precision, ..Bar::of(&project.settings) };
+        let (before, after) = (Scores::of(old.snapshot, feedback, bar)?, Scores::of(new, feedback, bar)?);
+        let (old_texts, new_texts) = (texts(old.snapshot), texts(new));
+        for id in old_texts.keys().chain(new_texts.keys()).collect::<BTreeSet<_>>() {
+            let (changed, before, after) = (old_texts.get(id) != new_texts.get(id), before.rule(id), after.rule(id));
+            let counts = |score: Option<&RuleScore>| score.map(|score| (score.not_useful, score.please_fix));
+            let is_imprecise = |score: &RuleScore| {
+                score.status == Status::Active && score.precision.is_some_and(|own| own < bar.min_precision)
+            };
+            self.imprecise.extend((changed && after.is_some_and(is_imprecise)).then(|| id.clone()));
+            if changed || counts(before) != counts(after) {
+                self.rules.push(Moved { id: id.clone(), changed, before: before.cloned(), after: after.cloned() });
+            }
+        }
+        let already = old.hidden(project, &before, feedback)?;
+        let now = Side { snapshot: new, settings: &project.settings }.hidden(project, &after, feedback)?;
+        self.newly_hidden =
+            now.into_iter().filter(|(id, _)| !already.contains_key(id)).map(|(_, hidden)| hidden).collect();
+        self.labels = after.labels;
+        Ok(())
+    }
+
+    /// Adds what another judgement of the same change fails on. Returns whether any of that is new.
+    fn take_failures(&mut self, mut other: Self) -> bool {
+        other.newly_hidden.retain(|new| self.newly_hidden.iter().all(|known| known.mutant.id != new.mutant.id));
+        other.imprecise.retain(|id| !self.imprecise.contains(id));
+        let is_any_new = !other.newly_hidden.is_empty() || !other.imprecise.is_empty();
+        // A rule is shown with the score that it fails on.
+        for moved in other.rules.into_iter().filter(|moved| other.imprecise.contains(&moved.id)) {
+            if let Some(shown) = self.rules.iter_mut().find(|shown| shown.id == moved.id) {
+                *shown = moved;
+            }
+        }
+        self.newly_hidden.extend(other.newly_hidden);
+        self.imprecise.extend(other.imprecise);
+        is_any_new
+    }
+
+    /// Adds the failing examples of the packs' changed rules, the lines that move, and the verdict.
+    fn conclude(
+        mut self,
+        project: &Project,
+        old: Snapshot,
+        new: Snapshot,
+        paths: Vec<RepoPath>,
+    ) -> Result<(Self, Vec<String>), Error> {
+        let catalogue = new.catalogue();
+        let changed =
+            catalogue.rules().filter(|(_, rule)| self.rules.iter().any(|own| own.changed && own.id == rule.id.text));
+        let of_packs =
+            Vec::from_iter(changed.filter(|(_, rule)| catalogue.is_from_pack(&rule.file)).map(|(index, _)| index));
+        if !of_packs.is_empty() {
+            self.problems.extend(xeric_arid::run_examples(catalogue, &of_packs, &new.parsers()?).failures);
+        }
+        let mut survey = Survey::new(project, paths, Arc::new(old))?;
+        self.shifts = survey.update(project, Arc::new(new))?;
+        self.passed = self.problems.is_empty() && self.newly_hidden.is_empty() && self.imprecise.is_empty();
+        Ok((self, survey.warnings().to_vec()))
+    }
 }
 
 /// For each rule, all that decides what it suppresses. Its doc and its examples do not.
@@ -135,7 +225,7 @@ fn texts(snapshot: &Snapshot) -> BTreeMap<String, String> {
 }
 
 /// The please-fix mutants that active rules suppress.
-fn hidden(scores: &Scores) -> BTreeMap<MutantId, Hidden> {
+fn suppressed(scores: &Scores) -> BTreeMap<MutantId, Hidden> {
     let mut all = BTreeMap::new();
     for rule in scores.rules.iter().filter(|rule| rule.status == Status::Active) {
         for mutant in &rule.hides {

@@ -5,6 +5,8 @@ mod live;
 mod loaded;
 pub mod lock;
 mod manifest;
+pub(crate) mod pack;
+pub(crate) mod pack_lock;
 mod plugin_file;
 mod sources;
 mod watcher;

@@ -1,6 +1,7 @@
 //! The feedback loop: answers, scores, the gate, suggestions, and the store that holds them.
 
 mod answers;
+mod gate;
 mod scores;
 mod store;
 mod targeting;
@@ -44,6 +45,13 @@ fn answered() -> (Project, Vec<String>) {
         project.xeric(&format!("feedback add {} {label} --by a", &id[..6])).exits(0).prints(id);
     }
     (project, ids)
+}
+
+/// Answers the first mutant of a line that is not yet dismissed, and runs no test.
+pub fn answer(project: &Project, line: u64, words: &str) {
+    let report = project.report("mutants --all --no-suppress --select all", &[]);
+    let mutant = report.list("mutants").iter().find(|mutant| mutant["line"] == line).unwrap();
+    project.xeric(&format!("feedback add {} {words}", plain(&mutant["id"]))).exits(0);
 }
 
 pub fn rule(id: &str, status: &str, names: &str) -> String {

@@ -8,8 +8,14 @@ use crate::project::{Project, Report, repository, versions};
 
 fn with_pack(pack: &str, files: &[(&str, &str)]) -> Project {
     let project = Project::in_git(files);
-    let plugin = repository().join(format!("plugins/packs/{pack}/plugins/{pack}.wasm"));
-    project.xeric_with("plugins add", &[plugin.to_str().unwrap()]).exits(0);
+    let folder = repository().join("plugins/packs").join(pack);
+    let a_command = if pack == "ruby" { "  bundle exec rspec\n" } else { "  vendor/bin/phpunit\n" };
+    project
+        .xeric_with("packs add", &[folder.to_str().unwrap()])
+        .exits(0)
+        .prints("may run these commands:")
+        .prints(a_command);
+    project.xeric_with("rules test", &[folder.join("rules").to_str().unwrap()]).exits(0).prints("0 failed");
     project.commit();
     project
 }

@@ -20,6 +20,8 @@ struct Region {
     spared: Vec<NodeId>,
     /// It is a compound whose header does work, so it can still be removed.
     header_works: bool,
+    /// No rule matched the node: it is arid because all its bodies are, and has the rules of them all.
+    is_derived: bool,
 }
 
 /// An outermost piece of arid code, with every rule that has a share in it.
@@ -29,6 +31,24 @@ pub struct Span {
     pub rules: Vec<RuleIndex>,
 }
 
+/// Code that lies in an arid span, and has mutants all the same.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Spared {
+    pub range: ByteRange,
+    pub by: SparedBy,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SparedBy {
+    /// The `except` of a rule's clause, with the text of its pattern.
+    Except(String),
+    Exception(RuleIndex),
+    /// It is a compound whose header does work, so it can be removed.
+    WorkingHeader,
+}
+
 /// The arid code of one file.
 pub struct Labels<'a> {
     labeller: &'a Labeller,
@@ -36,6 +56,8 @@ pub struct Labels<'a> {
     regions: BTreeMap<NodeId, SmallVec<[Region; 1]>>,
     /// The marks of clauses with `operators` or `into`.
     narrow: FxHashMap<NodeId, SmallVec<[Mark; 1]>>,
+    /// Each node that a region leaves out, with the cause.
+    spared: Vec<(NodeId, SparedBy)>,
 }
 
 impl Region {
@@ -49,6 +71,11 @@ fn is_spared(spared: &[NodeId], node: Node<'_>, is_removal: bool) -> bool {
     spared.iter().any(|id| node.tree().node(*id).span().contains(&node.id()) || is_removal && node.span().contains(id))
 }
 
+/// Whether `part` is one of the children that must all be arid for `node` to be.
+fn is_body_of(node: Node<'_>, part: Node<'_>) -> bool {
+    part.is_part() && (!node.is(Role::Compound) || part.is(Role::Body))
+}
+
 impl<'a> Labels<'a> {
     pub(crate) fn new(
         labeller: &'a Labeller,
@@ -56,20 +83,29 @@ impl<'a> Labels<'a> {
         marks: Vec<Mark>,
         is_work: impl FnMut(Node<'a>) -> bool,
     ) -> Self {
-        let mut labels = Self { labeller, tree, regions: BTreeMap::new(), narrow: FxHashMap::default() };
+        let mut labels =
+            Self { labeller, tree, regions: BTreeMap::new(), narrow: FxHashMap::default(), spared: Vec::new() };
         let (kept, marks): (Vec<Mark>, _) =
             marks.into_iter().partition(|mark| labeller.catalogue().rule(mark.rule).is_exception);
         for mut mark in marks {
             let node = tree.node(mark.node);
-            let kept = kept.iter().filter(|kept| labeller.lifts(kept.rule, mark.rule)).map(|kept| tree.node(kept.node));
-            if kept.clone().any(|kept| kept.span().contains(&node.id())) {
+            let kept = kept.iter().filter(|kept| labeller.lifts(kept.rule, mark.rule));
+            if kept.clone().any(|kept| tree.node(kept.node).span().contains(&node.id())) {
                 continue;
             }
-            mark.spared.extend(kept.map(Node::id).filter(|id| node.span().contains(id)));
-            if labeller.clause_of(&mark).is_narrow() {
+            let (clause, kept) = (labeller.clause_of(&mark), kept.filter(|kept| node.span().contains(&kept.node)));
+            if !clause.is_narrow() {
+                let file = &labeller.catalogue().rule(mark.rule).file;
+                let except = clause.except.as_ref().map_or("", |except| &file.text()[except.range.indices()]);
+                labels.spared.extend(mark.spared.iter().map(|id| (*id, SparedBy::Except(except.to_owned()))));
+                labels.spared.extend(kept.clone().map(|kept| (kept.node, SparedBy::Exception(kept.rule))));
+            }
+            mark.spared.extend(Vec::from_iter(kept.map(|kept| kept.node)));
+            if clause.is_narrow() {
                 labels.narrow.entry(mark.node).or_default().push(mark);
             } else {
-                let region = Region { rules: smallvec![mark.rule], spared: mark.spared, header_works: false };
+                let region =
+                    Region { rules: smallvec![mark.rule], spared: mark.spared, header_works: false, is_derived: false };
                 labels.regions.entry(mark.node).or_default().push(region);
             }
         }
@@ -87,7 +123,7 @@ impl<'a> Labels<'a> {
             if !is_compound && !node.is_any(const { RoleSet::of(&[Role::Block, Role::Wrapper]) }) {
                 continue;
             }
-            let is_body = |part: &Node<'_>| !is_compound || part.is(Role::Body);
+            let is_body = |part: &Node<'_>| is_body_of(node, *part);
             // An empty body has no region, and neither has a node without bodies.
             let add = |rules: Rules, body| Some(rules.into_iter().chain(self.whole(body)?).collect());
             let rules = node.parts().filter(is_body).try_fold(Rules::new(), add);
@@ -103,7 +139,13 @@ impl<'a> Labels<'a> {
                 continue;
             }
             let header_works = node.parts().filter(|part| !is_body(part)).any(|part| self.works(part, &mut is_work));
-            self.regions.entry(node.id()).or_default().push(Region { rules, spared: Vec::new(), header_works });
+            self.regions.entry(node.id()).or_default().push(Region {
+                rules,
+                spared: Vec::new(),
+                header_works,
+                is_derived: true,
+            });
+            self.spared.extend(header_works.then(|| (node.id(), SparedBy::WorkingHeader)));
             waiting.extend(node.parent().map(Node::id));
         }
     }
@@ -122,8 +164,12 @@ impl<'a> Labels<'a> {
         let covers = move |top: Node<'_>, region: &Region| {
             !(is_spared(&region.spared, node, is_removal) || is_removal && region.header_works && top == node)
         };
-        node.lineage().flat_map(move |top| {
-            self.regions.get(&top.id()).into_iter().flatten().filter(move |region| covers(top, region))
+        let below = std::iter::once(None).chain(node.lineage().map(Some));
+        node.lineage().zip(below).flat_map(move |(top, child)| {
+            // A body has regions of its own. The derived one would add the rules of the other bodies, which do nothing here.
+            let is_in_body = child.is_some_and(|child| is_body_of(top, child));
+            let regions = self.regions.get(&top.id()).into_iter().flatten();
+            regions.filter(move |region| covers(top, region) && !(region.is_derived && is_in_body))
         })
     }
 
@@ -172,6 +218,20 @@ impl<'a> Labels<'a> {
             }
         }
         arid
+    }
+
+    /// The code within [`Labels::spans`] that stays mutable, in the order of the file.
+    pub fn spared(&self) -> Vec<Spared> {
+        let mut all = Vec::new();
+        for (node, by) in self.spared.iter().map(|(id, by)| (self.tree.node(*id), by)) {
+            let spared = Spared { range: node.range(), by: by.clone() };
+            // Another rule may hide what this one spares.
+            if self.regions_over(node, *by == SparedBy::WorkingHeader).next().is_none() && !all.contains(&spared) {
+                all.push(spared);
+            }
+        }
+        all.sort_by_key(|spared| spared.range);
+        all
     }
 
     /// Each node of which a rule suppresses only some mutants, with that rule.

@@ -3,6 +3,7 @@
 //! A rule goes from text ([`syntax`]) into a checked [`Catalogue`], which is compiled for one language into a
 //! [`Labeller`], which gives a tree its [`Labels`].
 
+mod absent;
 mod catalogue;
 mod check;
 mod examples;
@@ -21,7 +22,7 @@ pub use examples::{ExampleResults, ran_in_example, run_examples};
 pub use facts::{Fate, Observations, Usage};
 pub use ignore::{IGNORE_ID, Ignored};
 pub use labeller::{Labeller, Matches, Subject};
-pub use labels::{Labels, Span};
+pub use labels::{Labels, Span, Spared, SparedBy};
 pub use lint::{Strictness, lint};
 pub use matching::snippet::parses_of;
 pub use weigher::Weigher;

@@ -1,31 +1,18 @@
 //! The mistakes in rules that show only against languages, and the omissions that make a rule hard to trust.
 
 use xeric_base::{ByteRange, Change, Operator, Problem, SourceFile, closest, suggestion};
-use xeric_parse::{Language, Role, RoleSet};
+use xeric_parse::Language;
 
 use crate::catalogue::{Catalogue, Origin};
-use crate::examples;
 use crate::matching::compile::{Compiler, Slots};
-use crate::matching::index::{Analysis, Needs};
-use crate::matching::pattern::{Op, Pat, Test};
-use crate::matching::snippet::{self, Flaw, Shape};
+use crate::matching::pattern::Pat;
+use crate::matching::reach::{is_impossible, is_unbounded};
+use crate::matching::snippet::{self, Flaw};
 use crate::syntax::{AddedForm, Body, Clause, Form, ListTest, Pattern, Rule, Status, Word};
+use crate::{absent, examples};
 
 /// Operators that are written as words.
 const WORD_OPERATORS: [&str; 6] = ["and", "or", "is", "is not", "in", "not in"];
-
-/// No node has two of these roles.
-const EXCLUSIVE: [Role; 9] = [
-    Role::Call,
-    Role::Identifier,
-    Role::Comparison,
-    Role::Arithmetic,
-    Role::Logical,
-    Role::String,
-    Role::Number,
-    Role::Boolean,
-    Role::Null,
-];
 
 struct Linter<'a> {
     catalogue: &'a Catalogue,
@@ -34,6 +21,10 @@ struct Linter<'a> {
     /// The languages that the item is for.
     languages: Vec<&'a Language>,
     all_languages: &'a [&'a Language],
+    /// The rule, unless the item is a named pattern.
+    rule: Option<&'a Rule>,
+    /// The item is also for a language that is not loaded, so what no loaded language knows may still be right.
+    is_partly_absent: bool,
     problems: &'a mut Vec<Problem>,
 }
 
@@ -51,13 +42,20 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language], stri
     let mut problems = Vec::new();
     let mut compilers: Vec<_> =
         languages.iter().map(|language| (language.name(), Compiler::new(catalogue, language))).collect();
-    for (_, rule) in catalogue.rules().filter(|(index, _)| catalogue.origin(*index) == origin) {
+    let mut used_by_partly_absent = Vec::new();
+    for (index, rule) in catalogue.rules().filter(|(index, _)| catalogue.origin(*index) == origin) {
+        let is_partly_absent = absent::is_partly_absent(catalogue, rule, languages);
+        if is_partly_absent {
+            used_by_partly_absent.extend(catalogue.definitions_used_by(index));
+        }
         let mut linter = Linter {
             catalogue,
             origin,
             file: &rule.file,
             languages: languages.to_vec(),
             all_languages: languages,
+            rule: Some(rule),
+            is_partly_absent,
             problems: &mut problems,
         };
         rule.languages.iter().for_each(|name| linter.language(name));
@@ -66,11 +64,16 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language], stri
             continue;
         }
         rule.clauses.iter().for_each(|clause| linter.clause(clause));
-        if strictness == Strictness::Errors {
+        // Omissions in a pack are for its authors, who lint its files as their own.
+        if strictness == Strictness::Errors || catalogue.is_from_pack(&rule.file) {
             continue;
         }
         let own = compilers.iter_mut().filter(|(name, _)| rule.applies_to(name)).map(|(_, compiler)| compiler);
-        linter.reach(rule, own.collect());
+        if is_partly_absent {
+            linter.misspelt_languages(rule);
+        } else {
+            linter.reach(rule, own.collect());
+        }
         linter.manual(rule);
     }
     for (definition, _) in catalogue.definitions().into_iter().filter(|(_, own)| *own == origin) {
@@ -81,6 +84,9 @@ pub fn lint(catalogue: &Catalogue, origin: Origin, languages: &[&Language], stri
                 file: &definition.file,
                 languages: languages.to_vec(),
                 all_languages: languages,
+                rule: None,
+                is_partly_absent: catalogue.is_from_pack(&definition.file)
+                    || used_by_partly_absent.iter().any(|used| std::ptr::eq(*used, definition)),
                 problems: &mut problems,
             }
             .pattern(pattern);
@@ -105,15 +111,29 @@ impl Linter<'_> {
     }
 
     fn language(&mut self, name: &Word) {
-        if !self.all_languages.iter().any(|language| language.name() == name.text) {
+        let may_lack = |rule| absent::may_lack(self.catalogue, rule, &name.text, self.all_languages);
+        if !absent::is_loaded(&name.text, self.all_languages) && !self.rule.map_or(self.is_partly_absent, may_lack) {
             let help = suggestion(&name.text, self.all_languages.iter().map(|language| language.name()));
             self.error(name.range, format!("unknown language `{}`", name.text), help);
+        }
+    }
+
+    /// A language that is not loaded, and whose name is nearly that of one that is.
+    fn misspelt_languages(&mut self, rule: &Rule) {
+        let loaded = self.all_languages;
+        for name in rule.languages.iter().filter(|name| !absent::is_loaded(&name.text, loaded)) {
+            if let Some(near) = closest(&name.text, loaded.iter().map(|language| language.name())) {
+                self.warn(name.range, format!("unknown language `{}`", name.text), format!("did you mean `{near}`?"));
+            }
         }
     }
 
     fn clause(&mut self, clause: &Clause) {
         self.pattern(&clause.pattern);
         clause.except.iter().for_each(|except| self.pattern(except));
+        if self.is_partly_absent {
+            return;
+        }
         let languages = self.languages.clone();
         let extra = || languages.iter().flat_map(|language| &language.manifest().operators).map(String::as_str);
         for name in
@@ -158,7 +178,7 @@ impl Linter<'_> {
     fn fate(&mut self, word: &str, range: ByteRange) {
         let known = || Change::words().chain(Operator::built_in()).chain(WORD_OPERATORS);
         let has_own_words = self.languages.iter().any(|language| !language.manifest().operators.is_empty());
-        if is_word(word) && !has_own_words && !known().any(|own| own == word) {
+        if is_word(word) && !has_own_words && !self.is_partly_absent && !known().any(|own| own == word) {
             let help = suggestion(word, known());
             self.error(range, format!("`{word}` is neither a change nor an operator"), help);
         }
@@ -171,6 +191,7 @@ impl Linter<'_> {
             .map(|language| self.catalogue.snippets.shapes(code, language, &mut Slots::default()).err());
         let Some(flaw) = flaws.collect::<Option<Vec<Flaw>>>().and_then(|flaws| flaws.into_iter().max()) else { return };
         let (message, help) = match flaw {
+            Flaw::DoesNotParse if self.is_partly_absent => return,
             Flaw::DoesNotParse => (
                 format!("this snippet does not parse in {}", self.language_names()),
                 "write one whole expression or statement; holes are `$NAME` in capitals, `$_` and `$$$`",
@@ -193,6 +214,7 @@ impl Linter<'_> {
         let grammars = || self.languages.iter().map(|language| language.grammar());
         let near = match test {
             ListTest::Language => return self.language(&Word { text: name.to_owned(), range }),
+            _ if self.is_partly_absent => return,
             ListTest::Kind if grammars().all(|grammar| grammar.kinds_named(name).is_empty()) => {
                 closest(name, grammars().flat_map(|grammar| grammar.kind_names()))
             }
@@ -274,8 +296,13 @@ impl Linter<'_> {
         for example in &rule.examples {
             let before = self.problems.len();
             example.language.iter().for_each(|name| self.language(name));
+            if example.language.as_ref().is_some_and(|name| absent::is_loaded(&name.text, self.all_languages)) {
+                self.problems
+                    .extend(examples::wrong_language(rule, example, self.all_languages).map(Problem::as_warning));
+            }
             let mut languages = self.languages.iter().filter(|language| examples::is_for(rule, example, language));
             if self.problems.len() == before
+                && !examples::may_be_for_absent(self.catalogue, rule, example, self.all_languages)
                 && !languages.any(|language| snippet::clean_parses(&example.code.text, language).next().is_some())
             {
                 self.warn(example.code.range, "this example does not parse", "write it as real code, without holes");
@@ -286,52 +313,4 @@ impl Linter<'_> {
 
 fn is_word(text: &str) -> bool {
     text.contains(char::is_alphanumeric)
-}
-
-/// Whether a pattern asks for nothing that exists, or for two kinds at once.
-fn is_impossible(pat: &Pat) -> bool {
-    match &pat.op {
-        Op::Any(operands) => operands.iter().all(is_impossible),
-        Op::Related(_, inner) | Op::Until(_, inner, _) | Op::Linked(_, inner) | Op::Focus(_, inner) => {
-            is_impossible(inner)
-        }
-        Op::All(operands) => {
-            let roots = operands.iter().filter_map(|operand| Analysis::default().needs(operand).roots);
-            let kinds = roots.filter(|roots| roots.roles == RoleSet::default()).map(|roots| roots.kinds);
-            let shared = kinds.reduce(|shared, next| shared.into_iter().filter(|kind| next.contains(kind)).collect());
-            let is_asked = |role: &&Role| {
-                operands.iter().any(|operand| matches!(&operand.op, Op::Test(Test::Role(own)) if own == *role))
-            };
-            shared.is_some_and(|shared| shared.is_empty())
-                || EXCLUSIVE.iter().filter(is_asked).count() > 1
-                || operands.iter().any(is_impossible)
-        }
-        _ => pat.constant() == Some(false),
-    }
-}
-
-/// Whether a pattern leaves open what sort of node it matches, or takes all of the commonest sorts.
-fn is_unbounded(pat: &Pat) -> bool {
-    fn is_all_holes(shape: &Shape) -> bool {
-        match shape {
-            Shape::Node { text, children, .. } => {
-                text.is_none() && children.iter().all(|(_, child)| is_all_holes(child))
-            }
-            Shape::String(_) | Shape::AnyString(_) => false,
-            Shape::One(_) | Shape::Many(_) => true,
-        }
-    }
-    let begins_with_hole = |shape: &Shape| matches!(shape, Shape::Node { children, .. } if matches!(children[..], [(_, Shape::One(_)), (_, Shape::Node { .. })]));
-    match &pat.op {
-        Op::Any(operands) => operands.iter().any(is_unbounded),
-        Op::Test(Test::Role(role)) => {
-            [Role::Call, Role::Statement, Role::Block, Role::Body, Role::Function].contains(role)
-        }
-        Op::Snippet(shapes) if shapes.iter().any(|shape| begins_with_hole(shape) && is_all_holes(shape)) => true,
-        Op::Test(Test::Text(regex)) => regex.is_match(b"") || regex.is_match(b"x") && regex.is_match(b"0"),
-        Op::All(operands) => operands.iter().all(is_unbounded),
-        Op::Focus(_, inner) => matches!(&inner.op, Op::Test(Test::Text(_))) && is_unbounded(inner),
-        Op::Test(_) | Op::Related(..) | Op::Until(..) | Op::Linked(..) => false,
-        _ => matches!(Analysis::default().needs(pat), Needs { roots: None, anchors: None }),
-    }
 }

@@ -112,7 +112,7 @@ impl Git {
     /// are not written.
     pub(crate) fn with_intent_to_add(&self, paths: &[RepoPath]) -> Result<TempDir, ChangeError> {
         let own = self.own_paths(["index", "objects"])?;
-        let names: String = paths.iter().map(|path| format!("{path}\0")).collect();
+        let names: String = paths.iter().map(|path| format!("{}\0", path.as_str())).collect();
         let make = || {
             let aside = tempfile::tempdir()?;
             std::fs::create_dir_all(aside.path().join("objects/info"))?;
@@ -180,7 +180,7 @@ impl Git {
         Ok(String::from_utf8_lossy(&self.run(arguments)?).trim_end_matches(['\r', '\n']).to_owned())
     }
 
-    fn run(&self, arguments: &[&str]) -> Result<Vec<u8>, ChangeError> {
+    pub(crate) fn run(&self, arguments: &[&str]) -> Result<Vec<u8>, ChangeError> {
         self.run_aside(arguments, None)
     }
 

@@ -4,13 +4,14 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use xeric::curate::gate::{Gate, gate};
+use xeric::curate::gate::{Gate, gate_with_warnings};
 use xeric::curate::score::RuleScore;
 use xeric::curate::survey::Effect;
 use xeric::report::counted;
 use xeric::report::text::Palette;
 use xeric::{Error, Project};
 
+use super::coverage::CoverageArguments;
 use super::score::precision;
 use super::watch::{MOST_SHOWN, describe};
 use crate::exit::Exit;
@@ -25,6 +26,8 @@ pub struct Arguments {
     /// Compare with the rules at the merge base with REV [default: the default branch]
     #[arg(long, value_name = "REV", env = variables::BASE)]
     base: Option<String>,
+    #[command(flatten)]
+    coverage: CoverageArguments,
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
 }
@@ -40,7 +43,8 @@ enum Format {
 pub fn diff(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     let paths = arguments.paths.iter().map(|path| project.tree.locate(path)).collect::<Result<_, _>>()?;
     let base = arguments.base.as_deref().filter(|base| !base.is_empty()).or(project.settings.base.as_deref());
-    let gate = gate(project, base, paths)?;
+    let (gate, warnings) = gate_with_warnings(&arguments.coverage.applied_to(project)?, base, paths)?;
+    warnings.iter().for_each(|warning| output::warn(warning));
     output::print(&match arguments.format {
         Format::Json => output::json(&gate),
         format => output::render(|out| write(&gate, format == Format::Markdown, out)),
@@ -48,7 +52,7 @@ pub fn diff(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     Ok(Exit::gate(gate.passed))
 }
 
-fn write(gate: &Gate, is_markdown: bool, out: &mut String) -> std::fmt::Result {
+pub fn write(gate: &Gate, is_markdown: bool, out: &mut String) -> std::fmt::Result {
     let has_colour = !is_markdown && console::colors_enabled();
     let palette = Palette::new(has_colour);
     let section = |title: String, body: String, out: &mut String| {

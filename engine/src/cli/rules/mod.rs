@@ -3,7 +3,8 @@
 mod audit;
 mod browse;
 mod check;
-mod diff;
+mod coverage;
+pub mod diff;
 mod edit;
 mod score;
 mod suggest;

@@ -136,6 +136,7 @@ impl RunnerSpec {
         let arguments = arguments.filter(|words| !words.is_empty());
         let variables = self.environment.iter().chain(measured.flat_map(|own| &own.environment));
         commands
+            .chain(self.like.map(|runner| format!("the test command that xeric finds for {runner} and its kin")))
             .chain(driver)
             .chain(check)
             .chain(arguments.map(|words| format!("with the arguments {}", words.join(" "))))
