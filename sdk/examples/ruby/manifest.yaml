@@ -1,7 +1,6 @@
 format: 2
 language: ruby
-extensions: [rb, rake]
-file_names: [Rakefile]
+extensions: [rb]
 
 tests:
   paths: ["*_test.rb", "*_spec.rb", "test_*.rb", "**/test/**", "**/spec/**"]

@@ -60,14 +60,16 @@ fn ruby_is_tested_by_rspec_with_coverage_and_a_driver() {
 
 #[test]
 fn ruby_is_tested_by_minitest_which_sets_a_failing_test_aside_and_ends_a_loop() {
-    let test = "require 'minitest/autorun'\nrequire 'shop'\n\nclass ShopTest < Minitest::Test\n  def test_sum = assert_equal(3, sum(2))\n  def test_red = flunk\nend\n";
+    let test = "require 'minitest/autorun'\nrequire 'shop'\n\nclass ShopTest < Minitest::Test\n  def test_sum = assert_equal(3, sum(2))\n  def test_red = flunk\n  900.times { |n| define_method(\"test_more_than_fits_in_a_pipe_#{n}\") { pass } }\nend\n";
     let source =
         "def sum(count)\n  total = 0\n  while count > 0\n    total += count\n    count -= 1\n  end\n  total\nend\n";
     let project = with_pack("ruby", &[("test/shop_test.rb", test)]);
     project.write("lib/shop.rb", source);
     project.xeric("run").exits(3).says("ShopTest#test_red");
-    let report = project.report("run --skip-failing-tests --select all", &[]);
-    assert_fast_path(&report, "minitest", 1);
+    let answer = project.xeric("run --skip-failing-tests --select all --format json").exits(0);
+    assert!(!answer.stderr.contains("do not pass on the fast path"), "{answer:?}");
+    let report = answer.report();
+    assert_fast_path(&report, "minitest", 901);
     assert_eq!(
         ["count >= 0", "count += 1", "total -= count"].map(|own| report.status_of(own)),
         ["survived", "timeout", "killed"]

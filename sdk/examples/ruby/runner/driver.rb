@@ -11,6 +11,7 @@ module Xeric
       @runner = runner
       @requests = STDIN.dup
       @answers = STDOUT.dup
+      @answers.sync = true
       STDIN.reopen(File::NULL)
       @loaded = Switch.take_hits.keys
       @tests = runner.tests.reject { |test| Xeric.aside?(test) }.group_by(&:container)
@@ -18,14 +19,14 @@ module Xeric
 
     def serve
       while (line = @requests.gets)
-        @answers.syswrite("\n#{JSON.generate({ xeric: 1, **answer(JSON.parse(line)) })}\n")
+        @answers.write("\n#{JSON.generate({ xeric: 1, **answer(JSON.parse(line)) })}\n")
       end
       exit!(0)
     end
 
     def started(test)
       @outside.concat(Switch.take_hits.keys)
-      @progress.syswrite("#{JSON.generate({ test: @positions.index(test.position) })}\n")
+      @progress.write("#{JSON.generate({ test: @positions.index(test.position) })}\n")
     end
 
     def ended(test, status, seconds, message)
@@ -76,7 +77,7 @@ module Xeric
     end
 
     def finish(answer)
-      @progress.syswrite("#{JSON.generate(answer)}\n")
+      @progress.write("#{JSON.generate(answer)}\n")
       exit!(0)
     end
 
@@ -85,6 +86,8 @@ module Xeric
       reader, @progress = IO.pipe
       child = fork do
         finish(yield)
+      rescue StandardError => e
+        finish(message: e.full_message(highlight: false).scrub)
       ensure
         exit!(1)
       end

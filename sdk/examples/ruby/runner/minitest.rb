@@ -5,7 +5,8 @@ module Xeric
   module MinitestRunner
     class << self
       def test_of(kind, method)
-        name = "#{kind}##{method}"
+        # A name that is made from a file's path would differ from copy to copy.
+        name = "#{kind}##{method}".scrub.gsub(ROOT, '')
         container = Xeric.container_of(kind.instance_method(method).source_location&.first)
         Test.new(container, name, "#{container} #{name}")
       end

@@ -10,8 +10,8 @@ use super::launch::add_arguments;
 use crate::error::TrialError;
 use crate::exec::{Ending, Outcome};
 use crate::runner::{
-    Context, Coverage, FastPath, Hook, Mode, Purpose, Reach, Reading, Runner, RunnerSpec, Session, Site, Standing,
-    Test, TestOutcome, TestRequest, TestRun, TestStatus, Trial, Worker, attach,
+    Baseline, Context, Coverage, FastPath, Hook, Mode, Purpose, Reach, Reading, Runner, RunnerSpec, Session, Site,
+    Standing, Test, TestOutcome, TestRequest, TestResult, TestRun, TestStatus, Trial, Worker, attach,
 };
 
 pub struct Chosen<'t> {
@@ -28,6 +28,16 @@ fn is_missed(trial: &Trial<'_>, coverage: &Coverage) -> bool {
     let records = coverage.get(trial.path).map(|file| Vec::from_iter(lines.filter_map(|line| file.ran(line))));
     let is_in_function = statement.ancestors().any(|node| node.is(Role::Function));
     is_in_function && records.is_some_and(|records| !records.is_empty() && !records.contains(&true))
+}
+
+/// Each container costs a start of the runner, and a mutant is taken to meet one in so many of them.
+const CONTAINERS_FOR_EACH_MET: usize = 4;
+
+/// Whether those starts take less than the tests that are spared. If the results have no times, that is taken to be so.
+pub fn is_worth_choosing(baseline: &Baseline) -> bool {
+    let in_tests: Duration = baseline.results.tests.iter().map(TestResult::time).sum();
+    let further_starts = baseline.results.passing_containers().len().saturating_sub(1) / CONTAINERS_FOR_EACH_MET;
+    in_tests.is_zero() || baseline.test_time.saturating_sub(in_tests) * further_starts as u32 <= in_tests
 }
 
 impl<'t> Chosen<'t> {

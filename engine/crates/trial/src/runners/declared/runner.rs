@@ -6,7 +6,7 @@ use std::sync::Arc;
 use regex::Regex;
 use xeric_base::RepoPath;
 
-use super::chosen::Chosen;
+use super::chosen::{Chosen, is_worth_choosing};
 use super::driven::Driven;
 use super::{detect, launch, reports};
 use crate::error::TrialError;
@@ -126,8 +126,9 @@ impl Runner for Declared {
             _ if context.baseline.results.tests.is_empty() => Err("the command does not name its tests".to_owned()),
             _ if context.commands.build.is_some() => Err("the build command must see each mutant".to_owned()),
             Some(driver) => Ok(Box::new(Driven::new(self, driver, context))),
-            None if !self.spec.choose.is_empty() => Ok(Box::new(Chosen::new(self, &self.spec, context))),
-            None => Err("its `testing` has neither `driver` nor `choose`".to_owned()),
+            None if self.spec.choose.is_empty() => Err("its `testing` has neither `driver` nor `choose`".to_owned()),
+            None if is_worth_choosing(&context.baseline) => Ok(Box::new(Chosen::new(self, &self.spec, context))),
+            None => Err("the tests are quicker than a start of the runner for each of their files".to_owned()),
         })
     }
 
