@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::fake_plugin::{FakePlugin, list_of, mutant};
+use crate::faults::shops;
 use crate::project::{Answer, Project, repository};
 use crate::watching::Watch;
 
@@ -94,4 +95,17 @@ fn ruby_comes_from_one_file_with_its_own_parser() {
     assert_eq!(report.status_of("subtotal > 5000"), "survived");
     assert_eq!(report.status_of("price + count"), "killed");
     assert!(report.statuses_on(20).is_empty());
+}
+
+/// `tests/samples/stored/plugins` has a built plugin for each version of the interface. Those files are never written again.
+#[test]
+fn a_plugin_of_each_interface_replaces_the_bundled_one_and_keeps_its_switch() {
+    for version in ["1.0.0", "1.1.0"] {
+        let project = shops::go(shops::GO, shops::GO_TEST);
+        let sample = repository().join(format!("tests/samples/stored/plugins/go-{version}.wasm"));
+        project.xeric_with("plugins add", &[sample.to_str().unwrap()]).exits(0);
+        let answer = project.xeric(&format!("{} --format json", shops::ALL)).exits(0).says("behind a switch");
+        assert!(!answer.stderr.contains("cannot be put behind a switch"), "{answer:?}");
+        shops::assert_only_the_boundary_survives(&answer.report());
+    }
 }
