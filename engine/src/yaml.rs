@@ -45,7 +45,7 @@ fn explain(error: &str) -> (String, String) {
 /// other are blank, so that mistakes keep their places.
 pub fn split(file: &SourceFile, keys: &[&str]) -> [SourceFile; 2] {
     let (mut texts, mut is_taken) = ([String::new(), String::new()], false);
-    for line in file.text().split_inclusive('\n') {
+    for line in with_a_line_for_each_key(file).split_inclusive('\n') {
         if line.starts_with(|first: char| first.is_ascii_alphabetic()) {
             is_taken = line.split_once(':').is_some_and(|(key, _)| keys.contains(&key));
         }
@@ -53,4 +53,16 @@ pub fn split(file: &SourceFile, keys: &[&str]) -> [SourceFile; 2] {
         texts[usize::from(is_taken)].push('\n');
     }
     texts.map(|text| SourceFile::new(file.name(), text))
+}
+
+/// The text as it is, if each top-level key begins a line. A file in another style, such as JSON, is written out anew.
+fn with_a_line_for_each_key(file: &SourceFile) -> String {
+    let text = file.text().trim_start_matches('\u{feff}');
+    let begins_a_line = |key: &str| text.lines().any(|line| line.split_once(':').is_some_and(|(own, _)| own == key));
+    match parse::<serde_yaml::Mapping>(&SourceFile::new(file.name(), text)) {
+        Ok(all) if !all.keys().filter_map(serde_yaml::Value::as_str).all(begins_a_line) => {
+            serde_yaml::to_string(&all).unwrap_or_else(|_| text.to_owned())
+        }
+        _ => text.to_owned(),
+    }
 }

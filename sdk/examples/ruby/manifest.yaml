@@ -19,11 +19,14 @@ testing:
     - {name: rspec, when: {"spec/**/*_spec.rb": "", Gemfile.lock: ""}, run: bundle exec rspec}
     - {name: rspec, when: {"spec/**/*_spec.rb": ""}, run: rspec}
     - {name: minitest, when: {bin/rails: "", test/test_helper.rb: ""}, run: bin/rails test}
-    - {name: minitest, when: {Rakefile: TestTask, Gemfile.lock: ""}, run: bundle exec rake test}
-    - {name: minitest, when: {Rakefile: TestTask}, run: rake test}
+    - {name: minitest, when: {Rakefile: TestTask, "test/**/*.rb": minitest, Gemfile.lock: ""}, run: bundle exec rake test}
+    - {name: minitest, when: {Rakefile: TestTask, "test/**/*.rb": minitest}, run: rake test}
     - name: minitest
       when: {"test/**/*.rb": minitest}
       run: ruby -Ilib -Itest -e 'Dir["test/**/{test_*,*_test}.rb"].sort.each { |file| require "./#{file}" }' --
+    # The hook knows no other runner, such as test-unit. Each mutant then gets the whole command.
+    - {name: rake, when: {Rakefile: TestTask, Gemfile.lock: ""}, run: bundle exec rake test}
+    - {name: rake, when: {Rakefile: TestTask}, run: rake test}
   programs: [rspec, rake, rails, ruby]
   environment: {RUBYOPT: "+ -r{files}/hook.rb"}
   results: {format: events}

@@ -94,3 +94,15 @@ fn diff_and_watch_show_a_rule_that_uses_coverage() {
     project.shell("rm .xeric/rules/a.arid");
     assert_eq!(watch.shifts(), ["-m.py:2"]);
 }
+
+#[test]
+fn removing_the_plugin_of_a_please_fix_mutant_hides_it() {
+    let project = Project::in_git(&[("a.rb", "audit.bill(a + 3)\n")]);
+    let pack = crate::project::repository().join("plugins/packs/ruby");
+    project.xeric_with("packs add", &[pack.to_str().unwrap()]).exits(0);
+    let id = project.report("mutants --all", &[]).each("id").remove(0);
+    project.xeric(&format!("feedback add {id} please-fix --by a")).exits(0);
+    project.commit();
+    project.xeric("packs remove ruby").exits(0);
+    project.xeric("rules diff").exits(1).prints("by plugins: none for this file");
+}

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::run_on_new_file;
 use crate::fake_plugin::FakePlugin;
-use crate::project::{Project, Report, repository, versions};
+use crate::project::{Answer, Project, Report, SHIPPING, repository, versions};
 
 fn with_pack(pack: &str, files: &[(&str, &str)]) -> Project {
     let project = Project::in_git(files);
@@ -145,7 +145,89 @@ fn a_manifest_that_is_too_new_or_wrong_says_so_and_one_may_reuse_a_bundled_runne
         install(more);
         project.xeric("plugins list").exits(2).says(message);
     }
+    for manifest in ["\u{feff}format: 3\nlanguage: toy", r#"{"language": "toy", "format": 3, "later": 1}"#] {
+        project.write(".xeric/plugins/toy.wasm", FakePlugin { manifest, ..FakePlugin::default() }.build());
+        project.xeric("plugins list").exits(2).says("upgrade xeric");
+    }
     install("testing: {like: go}");
     let doctor = project.xeric("doctor");
     assert!(doctor.stdout.contains("go.mod"), "{doctor:?}");
+}
+
+/// A whole driver without a switch. Each run reads the file anew, and each start of the driver leaves a line in `$STARTS`.
+const DRIVER: &str = r#"import json, os, sys
+open(os.environ["STARTS"], "a").write("started\n")
+def passes():
+    module = {}
+    exec(open("shop.py").read(), module)
+    return module["is_free"](60) and not module["is_free"](10)
+for request in map(json.loads, sys.stdin):
+    answer = {}
+    if request["do"] == "survey":
+        test = dict(name="check.py > free", selector=0, seconds=0.01, overhead=0, passed=passes(), sites=[], hits=0)
+        answer = dict(count=1, tests=[test])
+    elif request["do"] == "run":
+        answer = dict(outcome="passed", took_effect=True) if passes() else dict(outcome="failed", test=0)
+    print(json.dumps({"xeric": 1, **answer}, separators=(",", ":")), flush=True)
+"#;
+
+#[test]
+fn a_driver_may_be_a_program_of_its_own_and_take_plain_edits() {
+    let settings = "suites:\n  - files: shop.py\n    testing:\n      commands: [{name: own, run: \"python3 check.py && echo 'ok 1 - check.py > free'\"}]\n      \
+        results: {format: tap}\n      driver: {run: python3 driver.py}\n";
+    let project = Project::new(&[SHIPPING[0], SHIPPING[1], ("xeric.yaml", settings), ("driver.py", DRIVER)]);
+    let starts = project.outside("starts");
+    let project = project.with_variable("STARTS", starts.to_str().unwrap());
+    let report = project.report("run shop.py --all --select all --jobs 1", &[]);
+    assert_fast_path(&report, "own", 1);
+    assert_eq!(["total >= 50", "total < 50"].map(|own| report.status_of(own)), ["survived", "killed"]);
+    let (quick, starts) = (report.0["effort"]["quick"].as_u64().unwrap(), project.read("../starts").lines().count());
+    assert!(quick == report.list("mutants").len() as u64 && (starts as u64) < quick, "{quick} in {starts} starts");
+}
+
+/// `plugins test` on one of the sample projects, with some text in the built plugin replaced by another of its length.
+fn test_plugin(language: &str, sample: &str, replacements: &[(&str, &str)]) -> Answer {
+    let mut wasm =
+        std::fs::read(repository().join(format!("plugins/packs/{language}/plugins/{language}.wasm"))).unwrap();
+    for (old, new) in replacements {
+        let at = wasm.windows(old.len()).position(|text| text == old.as_bytes()).unwrap();
+        wasm[at..at + old.len()].copy_from_slice(new.as_bytes());
+    }
+    let project = Project::new(&[]);
+    project.write("own.wasm", wasm);
+    let folder = repository().join(format!("sdk/examples/{language}/samples/projects/{sample}"));
+    project.xeric_with("plugins test own.wasm", &[folder.to_str().unwrap(), "--project", folder.to_str().unwrap()])
+}
+
+#[test]
+fn plugins_test_runs_the_commands_and_the_driver_of_a_plugin() {
+    for (language, sample) in [("ruby", "rspec"), ("php", "phpunit")] {
+        let answer = test_plugin(language, sample, &[]).exits(0).prints("on a fast path.").prints("0 violations");
+        assert!(!answer.stdout.contains(" 0 on a fast path"), "{answer:?}");
+    }
+}
+
+#[test]
+fn plugins_test_fails_a_driver_that_misses_failures_a_lost_report_and_a_wrong_command() {
+    let flaws =
+        [("== :failed && !@surveyed", "== :broken && !@surveyed"), ("{out}/coverage.lcov", "{out}/covering.lcov")];
+    test_plugin("ruby", "minitest", &flaws)
+        .exits(1)
+        .prints(
+            "lib/fee.rb:2: plugin own.wasm: `total > 50` to `total < 50` passes on the fast path, and fails the whole",
+        )
+        .prints("`coverage` gave nothing for lib/fee.rb");
+    test_plugin("ruby", "rspec", &[("run: rspec}", "run: false}")]).exits(1).prints("without any mutant");
+}
+
+#[test]
+fn ruby_keeps_an_assignment_that_declares_a_variable_for_later_code() {
+    let source = "def f(known)\n  first = 1\n  first = 2\n  known = 3\n  if known\n    inner = 4\n  end\n  \
+        [].each { own = 5 }\n  [first, known, inner]\nend\n";
+    let report = with_pack("ruby", &[("a.rb", source)]).report("mutants --all --select all --no-suppress", &[]);
+    let removed = report.list("mutants").iter().filter(|own| own["change"] == "removed");
+    let assignments = removed
+        .map(|own| own["original"].as_str().unwrap())
+        .filter(|code| code.contains(" = ") && !code.starts_with("def"));
+    assert_eq!(Vec::from_iter(assignments), ["first = 1", "first = 2", "known = 3", "[].each { own = 5 }", "own = 5"]);
 }

@@ -1,5 +1,7 @@
 # frozen_string_literal: true
 
+require_relative 'warming'
+
 module Xeric
   # Answers xeric's requests in a process that has loaded its tests. Each request is served by a fork, so that no run
   # leaves anything for the next. `runner` lists the tests, and runs those at some positions.
@@ -13,6 +15,7 @@ module Xeric
       @answers = STDOUT.dup
       @answers.sync = true
       STDIN.reopen(File::NULL)
+      Warming.watch
       @loaded = Switch.take_hits.keys
       @tests = runner.tests.reject { |test| Xeric.aside?(test) }.group_by(&:container)
     end
@@ -25,15 +28,17 @@ module Xeric
     end
 
     def started(test)
-      @outside.concat(Switch.take_hits.keys)
-      @progress.write("#{JSON.generate({ test: @positions.index(test.position) })}\n")
+      return @outside.concat(Switch.take_hits.keys) if @surveyed
+
+      @progress.write(%({"test":#{@places.fetch(test.position, 'null')}}\n))
     end
 
     def ended(test, status, seconds, message)
-      hits = Switch.take_hits
-      @seen.concat(hits.keys)
       finish(outcome: 'failed', message: message.to_s.scrub[0, 4000]) if status == :failed && !@surveyed
-      return if status == :skipped || !@surveyed
+      return Switch.begin_count unless @surveyed
+
+      hits = Switch.take_hits
+      return if status == :skipped
 
       @surveyed << { name: "#{test.container} > #{test.name}".scrub, selector: test.position, seconds: seconds,
                      overhead: 0.01, passed: status == :passed, sites: hits.keys, hits: hits.values.max || 0 }
@@ -51,9 +56,9 @@ module Xeric
     end
 
     def run_tests(positions)
-      @positions = positions
+      @places = positions.each_with_index.to_h
       @outside = []
-      @seen = []
+      Warming.forget
       Xeric.listener = self
       Switch.own_process
       @runner.run(positions).tap { @outside.concat(Switch.take_hits.keys) }
@@ -70,14 +75,14 @@ module Xeric
     def run(request)
       site, variant = request['mutant']&.values_at('site', 'variant')
       most_hits = request['hits'].positive? ? request['hits'] : Float::INFINITY
-      Switch.set(site, variant, most_hits) { finish(outcome: 'endless') } if site
+      Switch.set(site, variant, most_hits) { finish(outcome: 'endless') }
       return { outcome: 'failed', message: 'an error outside the tests' } unless run_tests(request['tests'])
 
-      { outcome: 'passed', took_effect: (@seen + @outside).include?(site) }
+      { outcome: 'passed', took_effect: Switch.has_run || @outside.include?(site) }
     end
 
     def finish(answer)
-      @progress.write("#{JSON.generate(answer)}\n")
+      @progress.write("#{JSON.generate({ **answer, loaded: Warming.loaded })}\n")
       exit!(0)
     end
 
@@ -96,9 +101,14 @@ module Xeric
       Process.kill(:KILL, child) if is_late
       Process.wait(child)
       parts = text.lines.select { |line| line.end_with?("\n") }.map { |line| JSON.parse(line, symbolize_names: true) }
-      parts.reduce(is_late ? { outcome: 'timeout' } : if_it_dies, :merge)
+      parts.reduce(is_late ? { outcome: 'timeout' } : if_it_dies, :merge).tap { |own| warm(own.delete(:loaded)) }
     ensure
       reader.close
+    end
+
+    def warm(loaded)
+      Warming.learn(**loaded) if loaded
+      Switch.take_hits
     end
 
     def read_until(reader, deadline)
@@ -108,7 +118,7 @@ module Xeric
 
         text << reader.sysread(65_536)
         # A process that a test has left behind may hold the pipe open.
-        return [text, false] if text.match?(/^\{"(outcome|tests)".*\n/)
+        return [text, false] if text.end_with?("]}}\n")
       end
     rescue EOFError
       [text, false]

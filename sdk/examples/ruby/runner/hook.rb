@@ -14,6 +14,7 @@ module Xeric
   # A runner that a test starts is no business of ours.
   IS_IN_TEST = !ENV.fetch('_XERIC_TEST', '').empty?
   ROOT = "#{Dir.pwd}/"
+  COPY = ORDERS[/"copy":"(.*?)"/, 1]
 
   # One test. Its `position` finds it again in another process.
   Test = Struct.new(:container, :name, :position)
@@ -85,7 +86,7 @@ module Xeric
     end
 
     def lcov
-      Coverage.peek_result.select { |path, _| path.start_with?(ORDERS[/"copy":"(.*?)"/, 1]) }.map do |path, counts|
+      Coverage.peek_result.select { |path, _| path.start_with?(COPY) }.map do |path, counts|
         lines = counts[:lines].each_with_index.filter_map { |count, at| "DA:#{at + 1},#{count}\n" if count }
         "SF:#{path}\n#{lines.join}end_of_record\n"
       end.join

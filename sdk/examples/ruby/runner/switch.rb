@@ -22,23 +22,35 @@ module Xeric
     class << self
       # The sites that have run while a file was being loaded. A later test may rely on that without running them.
       attr_reader :shared
+      # Whether the site that is set has run in this process.
+      attr_reader :has_run
 
       # Which variant of a site is to run: 0 for the original.
       def at(site)
+        return 0 if @is_set && site != @site
+
         count = @hits[site] += 1
         note(site) if count == 1
         return 0 unless site == @site
 
+        @has_run = true
         @on_endless.call if count > @most_hits
         @variant
       end
 
+      # From now on no other site is counted. With no site, the original code runs.
       def set(site, variant, most_hits, &on_endless)
+        @is_set = true
         @site = site
         @variant = variant
         @most_hits = most_hits
         @on_endless = on_endless
-        ENV['_XERIC_SWITCH'] = "#{site},#{variant}"
+        ENV['_XERIC_SWITCH'] = "#{site},#{variant}" if site
+      end
+
+      # The limit of hits is for each test.
+      def begin_count
+        @hits.clear
       end
 
       # How often each site has run since the last call, in this process and in those that it has started.

@@ -1,5 +1,6 @@
 //! How Ruby is mutated. The manifest names no `grammar`, so xeric calls `parse`.
 
+mod locals;
 mod switch;
 
 use tree_sitter_ruby::LANGUAGE;
@@ -14,6 +15,7 @@ impl Plugin for Ruby {
         ("hook.rb", include_str!("../runner/hook.rb")),
         ("switch.rb", include_str!("../runner/switch.rb")),
         ("driver.rb", include_str!("../runner/driver.rb")),
+        ("warming.rb", include_str!("../runner/warming.rb")),
         ("rspec.rb", include_str!("../runner/rspec.rb")),
         ("minitest.rb", include_str!("../runner/minitest.rb")),
     ];
@@ -47,9 +49,10 @@ impl Plugin for Ruby {
         ..Syntax::C_LIKE
     };
 
-    /// The text of a heredoc follows its line, and would be left behind.
     fn allows(node: Node<'_>, change: Change<'_>) -> bool {
-        !change.drops(node).is_some_and(|dropped| dropped.subtree().any(|own| own.kind() == "heredoc_beginning"))
+        // The text of a heredoc follows its line, and would be left behind.
+        let has_heredoc = |code: Node<'_>| code.subtree().any(|own| own.kind() == "heredoc_beginning");
+        !change.drops(node).is_some_and(|dropped| has_heredoc(dropped) || locals::declares_for_later(dropped))
     }
 
     fn unit(edit: &Edit<'_>) -> Option<Unit> {

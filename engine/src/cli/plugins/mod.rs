@@ -1,22 +1,20 @@
 //! `xeric plugins`.
 
-use std::fmt::Write;
+mod built;
+mod check;
+
 use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
-use rayon::prelude::*;
 use serde_json::json;
-use xeric::conformance::{self, Checked};
-use xeric::report::counted;
 use xeric::report::text::printable;
-use xeric::run::{Scope, changed_files};
+use xeric::snapshot::PluginFile;
 use xeric::snapshot::lock::Lock;
-use xeric::snapshot::{PluginFile, Sources};
 use xeric::{Error, Project, Snapshot};
 use xeric_arid::Origin;
-use xeric_host::Plugin;
 use xeric_kit::Toolchain;
 
+use self::built::{alone, built_in};
 use crate::exit::Exit;
 use crate::output::{self, Format};
 
@@ -45,6 +43,10 @@ pub enum Command {
         /// the project]
         #[arg(value_name = "PATH")]
         paths: Vec<PathBuf>,
+        /// A small project whose tests are run, to check the plugin's `testing`; may be repeated [default: the folders in
+        /// the crate's samples/projects/]
+        #[arg(long = "project", value_name = "FOLDER")]
+        projects: Vec<PathBuf>,
         #[arg(long, value_enum, default_value_t)]
         format: Format,
     },
@@ -57,7 +59,7 @@ pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
         Command::List { format } => list(&Snapshot::load(project)?, format),
         Command::New { name, language } => new(&name, language)?,
         Command::Build { folder } => build(project, &folder)?,
-        Command::Test { paths, format } => return test(project, paths, format),
+        Command::Test { paths, projects, format } => return check::test(project, paths, projects, format),
         Command::Add { file } => {
             let plugin = PluginFile::read(project, &file)?;
             alone(project, vec![plugin.clone()])?;
@@ -66,13 +68,6 @@ pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
     };
     output::print(&said)?;
     Ok(Exit::Done)
-}
-
-/// These plugins in the place of the project's, and no rules but the bundled ones.
-fn alone(project: &Project, mut plugins: Vec<PluginFile>) -> Result<Snapshot, Error> {
-    let bundled = Sources::bundled();
-    plugins.extend(bundled.plugins.iter().cloned());
-    Snapshot::build(&Sources { plugins, ..bundled }, project.plugin_cache().as_deref())
 }
 
 fn list(snapshot: &Snapshot, format: Format) -> String {
@@ -136,17 +131,6 @@ fn new(folder: &Path, is_language: bool) -> Result<String, Error> {
     ))
 }
 
-/// Where a crate's plugin is built to.
-fn built_in(folder: &Path) -> PathBuf {
-    let real = folder.canonicalize().unwrap_or_default();
-    folder.join(real.file_name().unwrap_or("plugin".as_ref())).with_added_extension("wasm")
-}
-
-fn is_plugin_crate(folder: &Path) -> bool {
-    std::fs::read_to_string(folder.join("Cargo.toml"))
-        .is_ok_and(|manifest| manifest.contains("xeric-sdk") && manifest.contains("cdylib"))
-}
-
 fn build(project: &Project, folder: &Path) -> Result<String, Error> {
     if !folder.join("Cargo.toml").is_file() {
         return Err(Error::usage(
@@ -158,78 +142,4 @@ fn build(project: &Project, folder: &Path) -> Result<String, Error> {
     xeric::files::replace(&path, &wasm)?;
     alone(project, vec![PluginFile::read(project, &path)?])?;
     Ok(format!("built {}\n", path.display()))
-}
-
-fn test(project: &Project, mut paths: Vec<PathBuf>, format: Format) -> Result<Exit, Error> {
-    paths.extend((paths.is_empty() && is_plugin_crate(".".as_ref())).then(|| ".".into()));
-    let is_plugin =
-        |path: &PathBuf| path.extension().is_some_and(|extension| extension == "wasm") || is_plugin_crate(path);
-    let (named, mut folders): (Vec<PathBuf>, Vec<PathBuf>) = paths.into_iter().partition(is_plugin);
-    if folders.is_empty() {
-        folders.extend(named.iter().map(|path| path.join("samples")).filter(|samples| samples.is_dir()));
-    }
-    let read = |path: &PathBuf| match built_in(path) {
-        _ if !path.is_dir() => PluginFile::read(project, path),
-        built if built.exists() => PluginFile::read(project, &built),
-        _ => Err(Error::usage(
-            format!("{} is not built yet", path.display()),
-            format!("run `xeric plugins build {}`", path.display()),
-        )),
-    };
-    let plugins = named.iter().map(read).collect::<Result<Vec<_>, _>>()?;
-    let is_wanted = |plugin: &Plugin| plugins.is_empty() || plugins.iter().any(|file| file.name == plugin.name());
-    let snapshot = if plugins.is_empty() { Snapshot::load(project)? } else { alone(project, plugins.clone())? };
-
-    let mut files = Vec::new();
-    for folder in if folders.is_empty() { vec![project.tree.root().to_owned()] } else { folders } {
-        // The source may lie outside this project.
-        let folder = std::path::absolute(&folder).unwrap_or(folder);
-        let owner = match project.tree.locate(&folder) {
-            Ok(_) => project.clone(),
-            Err(_) => Project::open(folder.parent().filter(|_| folder.is_file()).unwrap_or(&folder))?,
-        };
-        let path = owner.tree.locate(&folder)?;
-        files.extend(changed_files(&owner, &snapshot, &Scope::All, &[path])?.sources);
-    }
-    files.retain(|file| file.language.with_additions().any(|own| is_wanted(own.plugin())));
-    let checked = files
-        .par_iter()
-        .map(|file| conformance::check(&snapshot, file, &is_wanted))
-        .collect::<Result<Vec<Checked>, _>>()?;
-    report(&checked, format)
-}
-
-fn report(checked: &[Checked], format: Format) -> Result<Exit, Error> {
-    let (usable, mutants) =
-        (checked.iter().filter(|file| file.is_usable).count(), checked.iter().map(|file| file.mutants).sum());
-    let violations: Vec<_> = checked.iter().flat_map(|file| &file.violations).collect();
-    output::print(&match format {
-        Format::Json => output::json(
-            &json!({ "files": usable, "unparsed_files": checked.len() - usable, "mutants": mutants, "violations": violations }),
-        ),
-        Format::Text => output::render(|out| {
-            for violation in &violations {
-                let line = violation.line.map(|line| format!(":{line}")).unwrap_or_default();
-                writeln!(
-                    out,
-                    "{}",
-                    printable(&format!("{}{line}: plugin {}: {}", violation.path, violation.plugin, violation.message))
-                )?;
-            }
-            if usable < checked.len() {
-                writeln!(out, "Passed over: {} with syntax errors.", counted(checked.len() - usable, "file"))?;
-            }
-            if mutants == 0 && violations.is_empty() {
-                writeln!(out, "Nothing was checked: give a folder with source that has mutants.")?;
-            }
-            writeln!(
-                out,
-                "{} in {}: {}",
-                counted(mutants, "mutant"),
-                counted(usable, "file"),
-                counted(violations.len(), "violation")
-            )
-        }),
-    })?;
-    Ok(Exit::gate(violations.is_empty() && mutants > 0))
 }

@@ -1,4 +1,4 @@
-//! Holds a plugin to its side of the interface, on real source.
+//! Checks the mutants and schemata of a plugin on real source.
 //!
 //! The host refuses in every run what would be unsafe: a range outside the file, an edit that changes nothing. Here
 //! is also checked what is too slow for a run, or what a run quietly puts right.

@@ -1,0 +1,6 @@
+<?php
+
+function fee(int $total): int
+{
+    return $total > 50 ? 0 : 4;
+}

@@ -1,0 +1,3 @@
+def fee(total)
+  total > 50 ? 0 : 4
+end
