@@ -1,3 +1,4 @@
+format: 2
 language: c
 grammar: c
 extensions: [c]

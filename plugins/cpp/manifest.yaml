@@ -1,3 +1,4 @@
+format: 2
 language: cpp
 grammar: cpp
 # A `.h` file does not say which language it is in, and this grammar reads both.

@@ -1,3 +1,4 @@
+format: 2
 language: go
 grammar: go
 extensions: [go]
@@ -123,3 +124,19 @@ roles:
 
   import_name: [{in: import_spec, field: path}]
   import_alias: [{in: import_spec, field: name}]
+
+selectors:
+  preamble: [package_clause]
+  pinned: [{in: labeled_statement}]
+  constant: [const_declaration]
+  other_literal: [rune_literal]
+
+probes:
+  mark:
+    statement: 'if xericOS.WriteFile({path}, nil, 0666) != nil { panic("probe") };'
+    expression: '((xericOS.WriteFile({path}, nil, 0666) == nil || func() bool { panic("probe") }()) && ({code}))'
+    header: '; import xericOS "os"'
+  crash:
+    statement: 'if {armed} == 1 { panic("probe") };'
+    expression: '(({armed} == 0 || func() bool { panic("probe") }()) && ({code}))'
+  only_conditions: true

@@ -1,3 +1,4 @@
+format: 2
 language: java
 grammar: java
 extensions: [java]
@@ -111,3 +112,17 @@ roles:
 
   import_name: [{kind: scoped_identifier, in: {kind: import_declaration, not: {has: asterisk}}}]
   import_module: [{kind: scoped_identifier, in: {kind: import_declaration, has: asterisk}}]
+
+selectors:
+  pinned: [explicit_constructor_invocation, {in: labeled_statement}]
+  binding: [record_pattern, {kind: instanceof_expression, has: {nth: 3}}]
+  other_literal: [character_literal]
+
+probes:
+  # A folder is made, since that throws no checked exception.
+  mark:
+    statement: 'if (!new java.io.File({path}).mkdir() && !new java.io.File({path}).exists()) { throw new Error(); }'
+    expression: '(new java.io.File({path}).mkdir() ? ({copy}) : ({code}))'
+  crash:
+    statement: 'if (Math.abs({armed}) == 1) { throw new Error(); }'
+    expression: '(Math.floorDiv(1, 1 - {armed}) == 0 ? ({copy}) : ({code}))'

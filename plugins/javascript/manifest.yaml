@@ -1,3 +1,4 @@
+format: 2
 language: javascript
 grammar: javascript
 extensions: [js, jsx, mjs, cjs]

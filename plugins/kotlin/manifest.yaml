@@ -1,3 +1,4 @@
+format: 2
 language: kotlin
 grammar: kotlin
 extensions: [kt]
@@ -115,3 +116,14 @@ roles:
   import_name: [{kind: qualified_identifier, in: {kind: import, not: {has: "*"}}}]
   import_alias: [{kind: identifier, in: import}]
   import_module: [{kind: qualified_identifier, in: {kind: import, has: "*"}}]
+
+selectors:
+  other_literal: [character_literal]
+
+probes:
+  mark:
+    statement: 'java.io.FileOutputStream({path}).close();'
+    expression: 'kotlin.run { java.io.FileOutputStream({path}).close(); {code} }'
+  crash:
+    statement: 'kotlin.check({armed} == 0);'
+    expression: 'kotlin.run { kotlin.check({armed} == 0); {code} }'

@@ -1,3 +1,4 @@
+format: 2
 language: python
 grammar: python
 extensions: [py]
@@ -119,3 +120,17 @@ roles:
   import_name: [{kind: dotted_name, in: [aliased_import, import_from_statement], field: name}]
   import_origin: [{in: import_from_statement, field: module_name}]
   import_alias: [{in: aliased_import, field: alias}]
+
+selectors:
+  constant: [case_pattern]
+
+probes:
+  # Libraries that fake the file system replace `open` and `os`, but not the class under them.
+  mark:
+    statement: '__import__("_io").FileIO({path}, "w").close();'
+    expression: '(__import__("_io").FileIO({path}, "w").close() or ({code}))'
+  crash:
+    statement: 'assert not {armed};'
+    expression: '(({code}) if 1 // (1 - {armed}) else ({copy}))'
+  script: true
+  indented: true

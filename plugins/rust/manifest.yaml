@@ -1,3 +1,4 @@
+format: 2
 language: rust
 grammar: rust
 extensions: [rs]
@@ -100,3 +101,19 @@ roles:
   import_name: [{kind: [identifier, scoped_identifier], in: [use_declaration, use_list, use_as_clause], not: {field: alias}}]
   import_alias: [{in: use_as_clause, field: alias}]
   import_module: [{in: use_wildcard}]
+
+selectors:
+  shorthand: [shorthand_field_identifier, shorthand_field_initializer]
+  constant: [const_item, static_item, const_block, {kind: function_item, has: {kind: function_modifiers, has: const}}]
+  binding: [let_condition, let_chain]
+  inline_module: [mod_item]
+  other_literal: [char_literal]
+
+probes:
+  # With `extern crate`, it also builds under `no_std`.
+  mark:
+    statement: '{ extern crate std as probe; probe::fs::write({path}, "").unwrap(); }'
+    expression: '({ { extern crate std as probe; probe::fs::write({path}, "").unwrap(); } {code} })'
+  crash:
+    statement: 'assert!({armed} == 0);'
+    expression: '({ assert!({armed} == 0); {code} })'

@@ -27,7 +27,7 @@ impl<'a> Measured<'a, '_> {
     }
 
     fn probe_at(&self, node: Node<'a>) -> Option<Probe<'a>> {
-        Probe::at(&self.parsed.file.path, self.parsed.file.language.name(), node)
+        Probe::at(&self.parsed.file.path, node)
     }
 
     /// The nodes of the mutants that would be called not covered.

@@ -7,7 +7,7 @@ use once_cell::sync::OnceCell;
 use xeric_arid::{Catalogue, Labeller, Origin};
 use xeric_base::{Operator, RepoPath, suggestion};
 use xeric_host::{Fault, Plugin, PluginError};
-use xeric_parse::{Language, Manifest, NativeParser, Parser};
+use xeric_parse::{Language, Manifest, NamedSelectors, NativeParser, Parser};
 use xeric_trial::RunnerSpec;
 
 use super::PluginFile;
@@ -20,6 +20,8 @@ pub struct LoadedLanguage {
     manifest: Manifest,
     extras: Extras,
     lent_schemata: Option<Plugin>,
+    /// Those of a bundled plugin, for the names that its own `selectors` lack.
+    lent_selectors: NamedSelectors,
     /// The plugins that add operators to it.
     additions: Vec<Self>,
     /// The language under its own grammar, then under each of its manifest's `dialects`.
@@ -56,6 +58,7 @@ impl LoadedLanguage {
             dialects: Dialect::all_of(&manifest),
             manifest,
             extras,
+            lent_selectors: NamedSelectors::default(),
             lent_schemata: None,
             additions: Vec::new(),
         };
@@ -77,6 +80,7 @@ impl LoadedLanguage {
             plugin: self.plugin.clone(),
             manifest: self.manifest.clone(),
             extras: self.extras.clone(),
+            lent_selectors: self.lent_selectors.clone(),
             lent_schemata: None,
             additions: Vec::new(),
             dialects: self.dialects.iter().map(dialect).collect(),
@@ -102,10 +106,27 @@ impl LoadedLanguage {
         self.lent_schemata.as_ref().unwrap_or(&self.plugin)
     }
 
-    /// A plugin for interface 1.0 has no schemata. It keeps its fast path with those of the bundled one that it replaces.
+    /// Takes what it lacks from the bundled plugin that it replaces. One for interface 1.0 has no schemata, probes or selectors.
     pub(super) fn replace(&mut self, bundled: Self) {
+        self.borrow_selectors(&bundled.extras.selectors);
+        if self.extras.probes.is_none() && bundled.extras.probes.is_some() {
+            self.extras.probes = bundled.extras.probes;
+            self.dialects = Dialect::all_of(&self.manifest);
+        }
         let has_same_trees = self.manifest.grammar.is_some() && self.manifest.grammar == bundled.manifest.grammar;
         self.lent_schemata = (has_same_trees && !self.plugin.has_schemata()).then_some(bundled.plugin);
+    }
+
+    pub(super) fn selectors(&self) -> &NamedSelectors {
+        &self.extras.selectors
+    }
+
+    /// Only the first loan counts, so a later snapshot keeps the grammars that are ready.
+    pub(super) fn borrow_selectors(&mut self, selectors: &NamedSelectors) {
+        if self.lent_selectors.is_empty() && !selectors.is_empty() {
+            self.lent_selectors = selectors.clone();
+            self.dialects = Dialect::all_of(&self.manifest);
+        }
     }
 
     pub fn plugin(&self) -> &Plugin {
@@ -164,7 +185,10 @@ impl LoadedLanguage {
             let mut manifest = Manifest { grammar: dialect.grammar.clone(), ..self.manifest.clone() };
             let masks = dialect.extension.as_ref().and_then(|extension| self.extras.dialect_masks.get(extension));
             manifest.masks.extend(masks.cloned().unwrap_or_default());
-            Language::new(manifest, parser).map_err(|error| wrong(error.0))
+            Language::new(manifest, parser)
+                .and_then(|language| language.with_selectors(&self.extras.selectors, &self.lent_selectors))
+                .and_then(|language| self.extras.probes.iter().cloned().try_fold(language, Language::with_probes))
+                .map_err(|error| wrong(error.0))
         })
     }
 

@@ -152,6 +152,7 @@ fn load_languages(
             }
         }
     }
+    lend_selectors(&mut languages);
     for addition in additions {
         let Some(language) = languages.iter_mut().find(|language| language.name() == addition.name()) else {
             let help = xeric_base::suggestion(addition.name(), languages.iter().map(LoadedLanguage::name));
@@ -163,6 +164,16 @@ fn load_languages(
         language.extend(addition);
     }
     Ok(languages)
+}
+
+/// Selectors are facts about a grammar. So a project's language on a linked one has those of the bundled language on it.
+fn lend_selectors(languages: &mut [LoadedLanguage]) {
+    let (bundled, others): (Vec<_>, Vec<_>) = languages.iter_mut().partition(|own| own.origin() == Origin::Bundled);
+    for language in others {
+        if let Some(lender) = bundled.iter().find(|lender| lender.manifest().grammar == language.manifest().grammar) {
+            language.borrow_selectors(lender.selectors());
+        }
+    }
 }
 
 fn apply_statuses(settings: &Settings, catalogue: &mut Catalogue) -> Vec<Problem> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 use xeric_base::{Problem, SourceFile};
-use xeric_parse::Manifest;
+use xeric_parse::{Manifest, NamedSelectors, ProbeSpec};
 use xeric_trial::RunnerSpec;
 
 use crate::yaml;
@@ -26,6 +26,8 @@ struct LaterKeys {
     /// Beside `testing` and not in it, so that the SDK can append them.
     files: BTreeMap<String, String>,
     dialect_masks: BTreeMap<String, BTreeMap<String, char>>,
+    selectors: NamedSelectors,
+    probes: Option<ProbeSpec>,
 }
 
 /// What a manifest says beyond [`Manifest`].
@@ -34,6 +36,8 @@ pub struct Extras {
     pub testing: Option<Arc<RunnerSpec>>,
     /// For an extension among the `dialects`, its further masks.
     pub dialect_masks: BTreeMap<String, BTreeMap<String, char>>,
+    pub selectors: NamedSelectors,
+    pub probes: Option<ProbeSpec>,
 }
 
 /// An error is the cause, in words.
@@ -44,8 +48,8 @@ pub fn read(text: String) -> Result<(Manifest, Extras), String> {
     if format > FORMAT {
         return Err(format!("it has format {format}, and this xeric reads only up to {FORMAT}; upgrade xeric"));
     }
-    let [later, first] = yaml::split(&rest, &["testing", "files", "dialect_masks"]);
-    let LaterKeys { mut testing, files, dialect_masks } = yaml::parse(&later).map_err(in_words)?;
+    let [later, first] = yaml::split(&rest, &["testing", "files", "dialect_masks", "selectors", "probes"]);
+    let LaterKeys { mut testing, files, dialect_masks, selectors, probes } = yaml::parse(&later).map_err(in_words)?;
     if let Some(spec) = &mut testing {
         spec.files.extend(files);
         spec.check()?;
@@ -54,5 +58,9 @@ pub fn read(text: String) -> Result<(Manifest, Extras), String> {
     if let Some(extension) = dialect_masks.keys().find(|extension| !manifest.dialects.contains_key(*extension)) {
         return Err(format!("`{extension}` of `dialect_masks` is not among `dialects`"));
     }
-    Ok((manifest, Extras { testing: testing.map(Arc::new), dialect_masks }))
+    if manifest.extends && (probes.is_some() || !selectors.is_empty()) {
+        let remedy = "move them to the plugin that describes the language";
+        return Err(format!("a plugin with `extends` cannot have `probes` or `selectors`; {remedy}"));
+    }
+    Ok((manifest, Extras { testing: testing.map(Arc::new), dialect_masks, selectors, probes }))
 }

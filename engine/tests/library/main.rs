@@ -8,6 +8,7 @@ mod harness;
 mod hostile_rules;
 mod idioms;
 mod imports;
+mod kinds;
 mod languages;
 mod layers;
 mod operators;

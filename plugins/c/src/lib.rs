@@ -8,7 +8,7 @@ pub struct C;
 
 impl Plugin for C {
     const MANIFEST: &'static str = include_str!("../manifest.yaml");
-    const FAMILY: &'static str = c::ROLES;
+    const FAMILY: &'static str = c::ROLES_AND_PROBES;
 
     // Before C23, `true` needs a header.
     const SYNTAX: Syntax = Syntax { true_literal: "1", false_literal: "0", ..c::SYNTAX };

@@ -8,7 +8,7 @@ pub struct Cpp;
 
 impl Plugin for Cpp {
     const MANIFEST: &'static str = include_str!("../manifest.yaml");
-    const FAMILY: &'static str = c::ROLES;
+    const FAMILY: &'static str = c::ROLES_AND_PROBES;
 
     const SYNTAX: Syntax = Syntax {
         // Streams shift, paths divide, and ranges and flags have their own `|`.

@@ -8,7 +8,7 @@ pub struct JavaScript;
 
 impl Plugin for JavaScript {
     const MANIFEST: &'static str = include_str!("../manifest.yaml");
-    const FAMILY: &'static str = ecmascript::ROLES;
+    const FAMILY: &'static str = ecmascript::ROLES_AND_PROBES;
     const SYNTAX: Syntax = ecmascript::SYNTAX;
     const IDIOMS: Idioms = ecmascript::IDIOMS;
 

@@ -8,7 +8,7 @@ pub struct TypeScript;
 
 impl Plugin for TypeScript {
     const MANIFEST: &'static str = include_str!("../manifest.yaml");
-    const FAMILY: &'static str = ecmascript::ROLES;
+    const FAMILY: &'static str = ecmascript::ROLES_AND_PROBES;
 
     const SYNTAX: Syntax = Syntax {
         frozen_kinds: &[

@@ -100,3 +100,15 @@ roles:
   comment: [comment]
   list: [arguments, argument, formal_parameters]
   separator: [",", ";"]
+
+selectors:
+  pinned: [declare_statement, namespace_definition]
+
+probes:
+  mark:
+    statement: '\touch({path}) or exit(1);'
+    expression: '(\touch({path}) ? ({code}) : exit(1))'
+  crash:
+    statement: '\intdiv(1, 1 - {armed});'
+    expression: '(\intdiv(1, 1 - {armed}) ? ({code}) : null)'
+  script: true

@@ -94,3 +94,18 @@ roles:
   comment: [comment]
   list: [argument_list, method_parameters, block_parameters]
   separator: [",", ";"]
+
+selectors:
+  other_literal: [regex]
+
+probes:
+  # Tests that fake the file system replace `File`, but not the class above it.
+  mark:
+    statement: '::IO.write({path}, "");'
+    expression: '(::IO.write({path}, ""); {code})'
+  # A bare `rescue` does not catch an `Exception`.
+  crash:
+    statement: '::Kernel.raise(::Exception, "probe") if {armed} == 1;'
+    expression: '(::Kernel.raise(::Exception, "probe") if {armed} == 1; {code})'
+  block: 'begin; {code}; end'
+  script: true

@@ -3,6 +3,8 @@
 use crate::{Change, Idioms, Node, Role, Sort, Syntax};
 
 pub const ROLES: &str = include_str!("c.yaml");
+/// [`ROLES`] with the keys `selectors` and `probes`, for a language that also has the family's library. It needs `format: 2`.
+pub const ROLES_AND_PROBES: &str = concat!(include_str!("c.yaml"), include_str!("c_probes.yaml"));
 
 pub const SYNTAX: Syntax = Syntax {
     precedence: &[

@@ -5,6 +5,7 @@ mod inputs;
 mod leaks;
 mod outside;
 mod packages;
+mod probes;
 mod readings;
 mod safety;
 pub mod shops;

@@ -7,9 +7,10 @@ use xeric_base::text;
 
 use crate::files::FileClasses;
 use crate::masks::Masks;
+use crate::named::NamedTable;
 use crate::repair::repair;
 use crate::selector::RoleTable;
-use crate::{Earlier, Grammar, Manifest, NodeData, SkipReason, Tree};
+use crate::{Earlier, Grammar, Manifest, NamedSelectors, NodeData, ProbeSpec, SkipReason, Tree};
 
 /// The largest source file that is parsed. 100,000 lines of ordinary code are about half of it.
 pub const MAX_SOURCE_BYTES: usize = 8 << 20;
@@ -60,6 +61,8 @@ pub struct Language {
     parser: Box<dyn Parser>,
     grammar: Arc<Grammar>,
     roles: RoleTable,
+    named: Arc<NamedTable>,
+    probes: Option<Arc<ProbeSpec>>,
     classes: FileClasses,
     masks: Masks,
 }
@@ -71,7 +74,18 @@ impl Language {
         let roles = RoleTable::new(&manifest.roles, &grammar)?;
         let classes = FileClasses::new(&manifest)?;
         let masks = Masks::new(&manifest)?;
-        Ok(Self { manifest, parser, grammar, roles, classes, masks })
+        Ok(Self { manifest, parser, grammar, roles, named: Arc::default(), probes: None, classes, masks })
+    }
+
+    /// Adds a manifest's `selectors`. For a name that it lacks, the `borrowed` ones serve as far as this grammar has their kinds.
+    pub fn with_selectors(self, own: &NamedSelectors, borrowed: &NamedSelectors) -> Result<Self, LanguageError> {
+        Ok(Self { named: Arc::new(NamedTable::new(own, borrowed, &self.grammar)?), ..self })
+    }
+
+    /// Adds a manifest's `probes`.
+    pub fn with_probes(self, probes: ProbeSpec) -> Result<Self, LanguageError> {
+        probes.check()?;
+        Ok(Self { probes: Some(Arc::new(probes)), ..self })
     }
 
     pub fn name(&self) -> &str {
@@ -148,6 +162,7 @@ impl Language {
             }
         }
         let mut tree = Tree::new(nodes, Arc::clone(source), Arc::clone(&self.grammar));
+        (tree.named, tree.probes) = (Arc::clone(&self.named), self.probes.clone());
         self.roles.assign(&mut tree);
         Ok(tree)
     }

@@ -13,7 +13,7 @@ const ABSENT: u16 = u16::MAX;
 
 /// A selector with its names resolved. An empty list asks nothing.
 #[derive(Debug, Default)]
-struct Selector {
+pub struct Selector {
     kinds: Vec<KindId>,
     fields: Vec<FieldId>,
     parent: Vec<Selector>,
@@ -97,10 +97,11 @@ impl RoleTable {
 }
 
 impl Selector {
-    fn new(written: &manifest::Selector, grammar: &Grammar) -> Result<Self, String> {
+    pub fn new(written: &manifest::Selector, grammar: &Grammar) -> Result<Self, String> {
         let unknown = |what: &str, name: &str, near: Option<&str>| {
-            let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-            format!("the grammar has no {what} `{name}`{hint}")
+            let otherwise = || "correct it, or end it in `?` if only some dialects have it".to_owned();
+            let help = near.map_or_else(otherwise, |near| format!("did you mean `{near}`?"));
+            format!("the grammar has no {what} `{name}`; {help}")
         };
         let kinds = |name: &String| {
             let ids = Some(grammar.kinds_named(optional(name).unwrap_or(name))).filter(|ids| !ids.is_empty());
@@ -137,7 +138,7 @@ impl Selector {
         self.kinds.iter().filter(|kind| **kind != ABSENT).map(|kind| usize::from(*kind))
     }
 
-    fn fits(&self, node: Node<'_>) -> bool {
+    pub fn fits(&self, node: Node<'_>) -> bool {
         let any = |selectors: &[Self], node| selectors.iter().any(|selector| selector.fits(node));
         (self.fields.is_empty() || self.fields.contains(&node.data().field))
             && (self.kinds.is_empty() || self.kinds.contains(&node.data().kind))

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use once_cell::sync::OnceCell;
 use xeric_base::{ByteRange, LineIndex};
 
+use crate::named::NamedTable;
 use crate::names::Imports;
-use crate::{FieldId, Grammar, KindId, Role, RoleSet};
+use crate::{FieldId, Grammar, KindId, Named, ProbeSpec, Role, RoleSet};
 
 /// A node's index in its tree. The root is 0.
 pub type NodeId = u32;
@@ -37,6 +38,8 @@ pub struct Tree {
     pub(crate) nodes: Vec<NodeData>,
     source: Arc<[u8]>,
     grammar: Arc<Grammar>,
+    pub(crate) named: Arc<NamedTable>,
+    pub(crate) probes: Option<Arc<ProbeSpec>>,
     lines: OnceCell<LineIndex>,
     pub(crate) imports: OnceCell<Imports>,
     /// The code that was hidden from the parser, so that it could read the rest.
@@ -45,7 +48,16 @@ pub struct Tree {
 
 impl Tree {
     pub(crate) fn new(nodes: Vec<NodeData>, source: Arc<[u8]>, grammar: Arc<Grammar>) -> Self {
-        Self { nodes, source, grammar, lines: OnceCell::new(), imports: OnceCell::new(), hidden: Vec::new() }
+        Self {
+            nodes,
+            source,
+            grammar,
+            named: Arc::default(),
+            probes: None,
+            lines: OnceCell::new(),
+            imports: OnceCell::new(),
+            hidden: Vec::new(),
+        }
     }
 
     pub fn source(&self) -> &Arc<[u8]> {
@@ -54,6 +66,11 @@ impl Tree {
 
     pub fn grammar(&self) -> &Grammar {
         &self.grammar
+    }
+
+    /// How its language writes probes, if it has any.
+    pub fn probes(&self) -> Option<&ProbeSpec> {
+        self.probes.as_deref()
     }
 
     pub fn lines(&self) -> &LineIndex {
@@ -148,6 +165,11 @@ impl<'t> Node<'t> {
     #[inline]
     pub fn is_any(self, roles: RoleSet) -> bool {
         self.data().roles.intersects(roles)
+    }
+
+    /// Whether it fits one of the selectors that its language gives under this name.
+    pub fn fits(self, named: Named) -> bool {
+        self.tree.named.fits(named, self)
     }
 
     #[inline]

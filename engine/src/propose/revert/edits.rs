@@ -1,7 +1,7 @@
 //! The kinds of edit that are undone.
 
 use xeric_base::{ByteRange, Edit};
-use xeric_parse::{Node, Role, RoleSet};
+use xeric_parse::{Named, Node, Role, RoleSet};
 
 use super::pairing::Versions;
 
@@ -90,11 +90,8 @@ fn with_its_comma(part: Node<'_>) -> Option<ByteRange> {
     (is_on_its_line || is_closed).then_some(ByteRange { start: if is_on_its_line { before.start } else { start }, end })
 }
 
-/// Regular expressions and characters have no role, and are told by their kind.
 fn are_literals(old: Node<'_>, new: Node<'_>) -> bool {
-    let is_literal = |node: Node<'_>| {
-        node.is_any(LITERAL) || ["regex", "rune_literal", "char_literal", "character_literal"].contains(&node.kind())
-    };
+    let is_literal = |node: Node<'_>| node.is_any(LITERAL) || node.fits(Named::OtherLiteral);
     // A string that has code in it was most often edited for the sake of that code.
     let has_code = |node: Node<'_>| node.subtree().any(|inner| inner.is(Role::Identifier));
     let digits = |node: Node<'_>| String::from_utf8_lossy(node.text()).replace('_', "").parse::<f64>().ok();

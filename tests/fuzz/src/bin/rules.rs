@@ -9,7 +9,11 @@ use xeric_base::{SourceFile, text};
 use xeric_parse::{Language, NativeParser};
 
 static PYTHON: LazyLock<Language> = LazyLock::new(|| {
-    let manifest = serde_yaml::from_str(include_str!("../../../../plugins/python/manifest.yaml")).unwrap();
+    let mut keys: serde_yaml::Mapping =
+        serde_yaml::from_str(include_str!("../../../../plugins/python/manifest.yaml")).unwrap();
+    // These are read beside `Manifest`, and rules do not need them.
+    keys.retain(|key, _| !matches!(key.as_str(), Some("format" | "selectors" | "probes")));
+    let manifest = serde_yaml::from_value(keys.into()).unwrap();
     Language::new(manifest, Box::new(NativeParser::named("python").unwrap())).unwrap()
 });
 

@@ -82,7 +82,7 @@ impl Lab<'_> {
     ) -> Result<(), TrialError> {
         let (mut probes, mut places): (Vec<Probe<'_>>, Vec<Option<usize>>) = (Vec::new(), Vec::new());
         for trial in mutants.iter().map(|mutant| mutant.trial) {
-            let at = |node| Probe::at(trial.path, &own.file(trial.path)?.language, node);
+            let at = |node| Probe::at(trial.path, node);
             let probe = at(trial.node).or_else(|| at(Probe::statement_of(trial.node)?));
             places.push(probe.map(|probe| probe.add_to(&mut probes)));
         }

@@ -6,9 +6,8 @@ use std::path::Path;
 
 use regex::Regex;
 use xeric_base::RepoPath;
-use xeric_parse::{Node, Role};
+use xeric_parse::{Named, Node, ProbeCode, ProbeSpec, Role};
 
-use super::dialects::Code;
 use super::place::{Placement, Probe};
 
 /// What the probes of one run do.
@@ -25,8 +24,8 @@ pub enum Payload<'a> {
 type Insertion = ((u32, bool, Reverse<u32>), Vec<u8>);
 
 impl Payload<'_> {
-    fn code(self, probe: &Probe<'_>) -> &'static Code {
-        if matches!(self, Self::Mark(_)) { &probe.dialect.mark } else { &probe.dialect.crash }
+    fn code<'a>(self, probe: &Probe<'a>) -> &'a ProbeCode {
+        if matches!(self, Self::Mark(_)) { &probe.spec.mark } else { &probe.spec.crash }
     }
 
     fn fill(self, template: &str, number: usize, node: Node<'_>) -> Vec<u8> {
@@ -45,7 +44,7 @@ impl Payload<'_> {
 /// What comes between a probe and its statement. Where blocks go by indentation, a statement with a body starts a line.
 fn separator(probe: &Probe<'_>) -> Vec<u8> {
     let (tree, start) = (probe.node.tree(), probe.node.range().start);
-    if !probe.dialect.is_indented || !probe.node.subtree().any(|inner| inner.is(Role::Block)) {
+    if !probe.spec.is_indented || !probe.node.subtree().any(|inner| inner.is(Role::Block)) {
         return b" ".to_vec();
     }
     let indentation = &tree.source()[tree.lines().range_of(probe.node.line()).start as usize..start as usize];
@@ -54,13 +53,24 @@ fn separator(probe: &Probe<'_>) -> Vec<u8> {
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
+/// What a template puts before and after the code.
+fn halves(template: &str) -> (&str, &str) {
+    template.split_once(ProbeSpec::CODE).unwrap_or((template, ""))
+}
+
 fn insertions(number: usize, probe: &Probe<'_>, payload: Payload<'_>) -> [Insertion; 2] {
     let (code, range) = (payload.code(probe), probe.node.range());
     let fill = |template| payload.fill(template, number, probe.node);
     let (before, after) = match probe.placement {
-        Placement::Before => ([fill(code.statement), separator(probe)].concat(), Vec::new()),
-        Placement::Braced => ([b"{ ", &fill(code.statement)[..], b" "].concat(), b" }".to_vec()),
-        Placement::AroundExpression => (fill(code.expression.0), fill(code.expression.1)),
+        Placement::Before => ([fill(&code.statement), separator(probe)].concat(), Vec::new()),
+        Placement::InBlock => {
+            let (open, close) = halves(&probe.spec.block);
+            ([open.as_bytes(), &fill(&code.statement), b" "].concat(), close.into())
+        }
+        Placement::AroundExpression => {
+            let (open, close) = halves(&code.expression);
+            (fill(open), fill(close))
+        }
     };
     [((range.start, true, Reverse(range.end)), before), ((range.end, false, Reverse(range.start)), after)]
 }
@@ -68,8 +78,8 @@ fn insertions(number: usize, probe: &Probe<'_>, payload: Payload<'_>) -> [Insert
 fn header(probe: &Probe<'_>, payload: Payload<'_>) -> Insertion {
     let tree = probe.node.tree();
     let start = if tree.source().starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() as u32 } else { 0 };
-    let leader = tree.root().parts().find(|node| Some(node.kind()) == probe.dialect.header_follows);
-    ((leader.map_or(start, |node| node.range().end), false, Reverse(0)), payload.code(probe).header.into())
+    let leader = tree.root().parts().find(|node| node.fits(Named::Preamble));
+    ((leader.map_or(start, |node| node.range().end), false, Reverse(0)), payload.code(probe).header.clone().into())
 }
 
 /// Each file that has some of these numbered probes, with them in it.

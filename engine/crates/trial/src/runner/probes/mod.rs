@@ -2,8 +2,8 @@
 //!
 //! A probe is a few words put into the source. It needs no variable, library or tracer, so it works where those are lost: in
 //! a child process with an empty environment, in a macro that the compiler runs, or in a function that is compiled at run time.
+//! Its code comes from the manifest of the language's plugin.
 
-mod dialects;
 mod insert;
 mod place;
 

@@ -1,9 +1,7 @@
 //! Where a probe can stand.
 
 use xeric_base::{ByteRange, RepoPath};
-use xeric_parse::{Node, Role, RoleSet};
-
-use super::dialects::{self, Dialect};
+use xeric_parse::{Named, Node, ProbeSpec, Role, RoleSet};
 
 /// Code in these runs at another time than the code around them.
 const SCOPES: RoleSet = RoleSet::of(&[Role::Function, Role::Class]);
@@ -11,8 +9,8 @@ const SCOPES: RoleSet = RoleSet::of(&[Role::Function, Role::Class]);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Placement {
     Before,
-    /// In braces with its statement, which is the whole body of an `if` or has an attribute.
-    Braced,
+    /// In a block with its statement, which is the whole body of an `if` or has an attribute.
+    InBlock,
     AroundExpression,
 }
 
@@ -22,26 +20,26 @@ pub struct Probe<'a> {
     pub(crate) path: &'a RepoPath,
     pub(super) node: Node<'a>,
     pub(super) placement: Placement,
-    pub(super) dialect: &'static Dialect,
+    pub(super) spec: &'a ProbeSpec,
 }
 
 impl<'a> Probe<'a> {
     /// One that fires when a node runs, and as seldom else as can be. `None` where the language has no room for one.
-    pub fn at(path: &'a RepoPath, language: &str, node: Node<'a>) -> Option<Self> {
-        let dialect = dialects::of(language)?;
-        let probe = |node, placement| Self { path, node, placement, dialect };
+    pub fn at(path: &'a RepoPath, node: Node<'a>) -> Option<Self> {
+        let spec = node.tree().probes()?;
+        let probe = |node, placement| Self { path, node, placement, spec };
         if node.is(Role::Block) && !node.is(Role::Statement) {
-            return Self::at(path, language, node.subtree().find(|inner| inner.is(Role::Statement))?);
+            return Self::at(path, node.subtree().find(|inner| inner.is(Role::Statement))?);
         }
         let statement = Self::statement_of(node);
         // A bracket at the start of a statement could continue the one before it.
         if let Some(statement) = statement.filter(|statement| statement.range().start == node.range().start) {
-            return placement_of(statement, dialect).map(|placement| probe(statement, placement));
+            return placement_of(statement, spec).map(|placement| probe(statement, placement));
         }
         let expressions = || node.lineage().take_while(|outer| Some(*outer) != statement && !outer.is_any(SCOPES));
         let outermost_string = expressions().filter(|outer| outer.is(Role::String)).last();
         let expression = match outermost_string {
-            _ if dialect.needs_truth => expressions().find(|outer| is_truth(*outer)),
+            _ if spec.needs_truth => expressions().find(|outer| is_truth(*outer)),
             Some(string) => Some(string),
             None => expressions().find(|outer| can_be_wrapped(*outer)),
         };
@@ -78,23 +76,22 @@ impl<'a> Probe<'a> {
     }
 }
 
-fn placement_of(statement: Node<'_>, dialect: &Dialect) -> Option<Placement> {
+fn placement_of(statement: Node<'_>, spec: &ProbeSpec) -> Option<Placement> {
     let parent = statement.parent()?;
-    if !dialect.is_script && !statement.ancestors().any(|outer| outer.is(Role::Block)) {
+    if !spec.is_script && !statement.ancestors().any(|outer| outer.is(Role::Block)) {
         return None;
     }
     let earlier = statement.earlier_siblings().find(|earlier| earlier.is_part());
     let has_attribute = earlier.is_some_and(|earlier| earlier.is(Role::Annotation));
-    // These must stay first: a docstring, a directive, the call of another constructor, and a loop after its label.
-    let is_first = statement.parts().count() == 1 && statement.child(Role::String).is_some()
-        || [&b"super("[..], b"this("].iter().any(|start| statement.text().starts_with(start))
-        || parent.kind() == "labeled_statement";
+    // A lone string may be a docstring or a directive, which must stay first.
+    let is_first =
+        statement.parts().count() == 1 && statement.child(Role::String).is_some() || statement.fits(Named::Pinned);
     let is_in_block = parent.is(Role::Block) || parent.parent().is_none();
     match (has_attribute, statement.is(Role::Declaration)) {
         _ if is_first => None,
         (true, true) => None,
         (false, is_declaration) if is_declaration || is_in_block => Some(Placement::Before),
-        _ => Some(Placement::Braced),
+        _ => Some(Placement::InBlock),
     }
 }
 
@@ -104,7 +101,7 @@ fn is_truth(node: Node<'_>) -> bool {
 
 fn can_be_wrapped(node: Node<'_>) -> bool {
     const PARTS: RoleSet = RoleSet::of(&[Role::Entry, Role::List, Role::Slice, Role::Target, Role::Callee]);
-    let is_shorthand = |node: Node<'_>| node.kind().starts_with("shorthand_");
+    let is_shorthand = |node: Node<'_>| node.fits(Named::Shorthand);
     let is_required_bracket = node.is(Role::Group) && node.parent().is_some_and(|parent| parent.is(Role::Compound));
     !node.is_any(PARTS) && !is_required_bracket && !is_shorthand(node) && !node.parent().is_some_and(is_shorthand)
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde_json::json;
-use xeric_parse::{Node, Role, Tree};
+use xeric_parse::{Named, Node, Role, Tree};
 
 use crate::runner::helpers::{helper_path, helper_text};
 use crate::workspace::Folders;
@@ -55,7 +55,7 @@ impl Dialect {
             Self::Go => format!("xericValues{number}"),
             Self::Java => format!("XericValues{number}."),
             Self::Rust => {
-                let depth = node.ancestors().filter(|outer| outer.kind() == "mod_item").count();
+                let depth = node.ancestors().filter(|outer| outer.fits(Named::InlineModule)).count();
                 format!("{}xeric_values::", if depth == 0 { "self::".to_owned() } else { "super::".repeat(depth) })
             }
         }
@@ -63,20 +63,14 @@ impl Dialect {
 
     /// Whether a call around an expression still builds. It must bind no name for later code, and not be a constant.
     pub fn can_wrap(self, node: Node<'_>) -> bool {
-        let binds = |inner: Node<'_>| {
-            matches!(inner.kind(), "let_condition" | "let_chain" | "record_pattern")
-                || inner.kind() == "instanceof_expression" && inner.parts().count() > 2
-        };
-        let is_constant = |outer: Node<'_>| {
-            matches!(outer.kind(), "const_item" | "static_item" | "const_block" | "const_declaration")
-                || outer.parts().any(|part| part.kind() == "function_modifiers" && part.text().starts_with(b"const"))
-        };
-        match self {
+        let is_barred_by = |outer: Node<'_>| match self {
             // Before Python 3.12, the code in an f-string cannot have its quotes.
-            Self::Python => !node.ancestors().any(|outer| outer.is(Role::String) || outer.kind() == "case_pattern"),
-            Self::Ecmascript => !node.ancestors().any(|outer| outer.is(Role::Type)),
-            _ => !node.subtree().any(binds) && !node.ancestors().any(is_constant),
-        }
+            Self::Python => outer.is(Role::String),
+            Self::Ecmascript => outer.is(Role::Type),
+            _ => false,
+        };
+        !node.subtree().any(|inner| inner.fits(Named::Binding))
+            && !node.ancestors().any(|outer| outer.fits(Named::Constant) || is_barred_by(outer))
     }
 
     /// In a dynamic language, a function that evaluates some code.
@@ -128,7 +122,7 @@ impl Dialect {
     pub fn frame(self, tree: &Tree, setting: &Setting<'_>, version: &str) -> ((u32, String), String) {
         let number = setting.file_number;
         let helper = |path: &str| helper_text(path).replace("\"records\"", &json!(setting.records).to_string());
-        let first = tree.root().parts().next();
+        let start = tree.root().parts().find(|node| node.fits(Named::Preamble)).map_or(0, |node| node.range().end);
         match self {
             Self::Python => Default::default(),
             // `Function` hides the call from bundlers, and from mocks of modules.
@@ -136,7 +130,6 @@ impl Dialect {
                 let load = "Function('p', 'return process.getBuiltinModule(\"module\").createRequire(p)(p)')";
                 let (module, orders) = (json!(helper_path(setting.folders, "node/values.cjs")), json!(setting.orders));
                 let make = format!("{load}({module}).at({orders}, globalThis.Error, '{version}')");
-                let start = first.filter(|node| node.kind() == "hash_bang_line").map_or(0, |node| node.range().end);
                 (
                     (start, "\n// @ts-nocheck\n".to_owned()),
                     format!("\nfunction xericValues() {{ return xericValues.own || (xericValues.own = {make}) }}\n"),
@@ -146,8 +139,7 @@ impl Dialect {
                 let text = helper("go/values.go").replace("xericValues", &format!("xericValues{number}"));
                 let (head, rest) = text.split_once("\n)\n").unwrap_or_default();
                 let imports = Vec::from_iter(head.lines().filter_map(|line| line.strip_prefix('\t'))).join("; ");
-                let clause = tree.root().parts().find(|node| node.kind() == "package_clause");
-                ((clause.map_or(0, |node| node.range().end), format!("; import ({imports})")), format!("\n{rest}"))
+                ((start, format!("; import ({imports})")), format!("\n{rest}"))
             }
             Self::Java => {
                 let text =

@@ -2,30 +2,31 @@
 
 use serde_json::json;
 use xeric_base::{ByteRange, text};
-use xeric_parse::{Node, Role, Tree};
+use xeric_parse::{Named, Node, Role, Tree};
 
 use super::dialects::Wrapping;
 
-fn field<'t>(node: Node<'t>, name: &str) -> Option<Node<'t>> {
-    node.children().find(|child| child.field() == Some(name))
-}
-
 fn has_token(node: Node<'_>, token: &str) -> bool {
-    node.children().any(|child| child.field().is_none() && child.text() == token.as_bytes())
+    let is_name = |child: Node<'_>| child.is(Role::Identifier) || child.is(Role::Body);
+    node.children().any(|child| !is_name(child) && child.text() == token.as_bytes())
 }
 
 fn code_of(node: Node<'_>) -> String {
     text::display(node.text()).into_owned()
 }
 
+/// The name that a function or class gives itself.
+fn own_name(node: Node<'_>) -> Option<Node<'_>> {
+    node.parts().find(|part| part.is(Role::Name) && !part.is(Role::Parameter))
+}
+
 /// Its own name, or that of what it is assigned to.
 fn name_of(function: Node<'_>) -> Option<String> {
     let holder = || {
-        let parent = function.parent()?;
-        let target = ["name", "key", "left", "property"].into_iter().find_map(|name| field(parent, name))?;
-        Some(field(target, "property").unwrap_or(target))
+        let target = function.parent()?.parts().find(|part| part.is(Role::Target) || part.is(Role::Key))?;
+        Some(target.child(Role::Property).unwrap_or(target))
     };
-    field(function, "name").or_else(holder).map(code_of)
+    own_name(function).or_else(holder).map(code_of)
 }
 
 fn class_of(function: Node<'_>) -> Option<Node<'_>> {
@@ -34,27 +35,24 @@ fn class_of(function: Node<'_>) -> Option<Node<'_>> {
 
 /// Whether other files can call it, as far as this file shows.
 fn is_exported(function: Node<'_>, name: &str) -> bool {
-    let name = class_of(function).and_then(|class| field(class, "name")).map_or(name.to_owned(), code_of);
+    let name = class_of(function).and_then(own_name).map_or(name.to_owned(), code_of);
     let exports_it = |statement: Node<'_>| {
-        let is_list = statement.kind() == "export_statement" && field(statement, "declaration").is_none();
-        let is_export =
-            is_list || [&b"module.exports"[..], b"exports."].iter().any(|own| statement.text().starts_with(own));
+        let is_list = statement.fits(Named::ExportList);
         let is_named = statement.subtree().any(|node| node.is_leaf() && node.text() == name.as_bytes());
         let holds_it = statement.range().contains(function.range());
-        is_export && is_named || holds_it && (is_export || statement.kind() == "export_statement")
+        is_list && is_named || holds_it && (is_list || statement.fits(Named::Export))
     };
     function.tree().root().parts().any(exports_it)
 }
 
 /// The code for its arguments, which is `null` where they have no names.
 fn arguments_of(function: Node<'_>) -> String {
-    if function.kind() != "arrow_function" {
+    if !function.fits(Named::Arrow) {
         return "arguments".to_owned();
     }
-    let listed = field(function, "parameters").into_iter().flat_map(Node::parts);
-    let names = listed.chain(field(function, "parameter")).map(|parameter| {
-        let name = field(parameter, "pattern").or(field(parameter, "left")).unwrap_or(parameter);
-        matches!(name.kind(), "identifier" | "rest_pattern").then(|| code_of(name))
+    let listed = function.parts().filter(|part| part.is(Role::List)).flat_map(Node::parts);
+    let names = listed.chain(function.parts()).filter(|part| part.is(Role::Parameter)).map(|parameter| {
+        std::iter::once(parameter).chain(parameter.parts()).find(|own| own.fits(Named::WholeParameter)).map(code_of)
     });
     names.collect::<Option<Vec<_>>>().map_or("null".to_owned(), |names| format!("[{}]", names.join(", ")))
 }
@@ -65,34 +63,32 @@ fn declares_a_parameter_again(function: Node<'_>, body: Node<'_>) -> bool {
         let mut head = function.subtree().take_while(|node| *node != body);
         head.any(|node| node.is_leaf() && node.text() == name.text())
     };
-    let declarations = body.subtree().filter(|node| node.kind() == "variable_declaration");
-    declarations.flat_map(Node::parts).filter_map(|declarator| field(declarator, "name")).any(is_parameter)
+    body.subtree().filter(|node| node.fits(Named::HoistedName)).any(is_parameter)
 }
 
 fn wrapping(function: Node<'_>) -> Option<(ByteRange, Wrapping)> {
-    let (name, body) = (name_of(function)?, field(function, "body")?);
+    let (name, body) = (name_of(function)?, function.child(Role::Body)?);
     let is_private =
         name.starts_with(['_', '#']) || ["private", "protected"].iter().any(|own| has_token(function, own));
     let gives_no_result = name == "constructor" || has_token(function, "*") || has_token(function, "set");
     if is_private || gives_no_result || declares_a_parameter_again(function, body) {
         return None;
     }
-    let class = class_of(function).and_then(|class| field(class, "name"));
+    let class = class_of(function).and_then(own_name);
     let shown = class.map_or(name.clone(), |class| format!("{}.{name}", code_of(class)));
     let call = format!(
         "xericValues().call({}, {}, {}, {}, {}() =>",
         json!(shown),
         is_exported(function, &name),
-        if class.is_some() || function.kind() != "arrow_function" { "this" } else { "undefined" },
+        if class.is_some() || !function.fits(Named::Arrow) { "this" } else { "undefined" },
         arguments_of(function),
         if has_token(function, "async") { "async " } else { "" }
     );
     let ByteRange { start, end } = body.range();
-    Some(match body.kind() {
-        "statement_block" => {
-            (ByteRange { start: start + 1, end: end - 1 }, (format!(" return {call} {{"), "})".to_owned()))
-        }
-        _ => (body.range(), (format!("{call} ("), "))".to_owned())),
+    Some(if body.is(Role::Block) {
+        (ByteRange { start: start + 1, end: end - 1 }, (format!(" return {call} {{"), "})".to_owned()))
+    } else {
+        (body.range(), (format!("{call} ("), "))".to_owned()))
     })
 }
 
