@@ -110,5 +110,6 @@ probes:
     expression: '(\touch({path}) ? ({code}) : exit(1))'
   crash:
     statement: '\intdiv(1, 1 - {armed});'
-    expression: '(\intdiv(1, 1 - {armed}) ? ({code}) : null)'
+    # A constant or a parameter's default may hold no call.
+    expression: '(1 % (1 - {armed}) === 0 ? ({code}) : null)'
   script: true

@@ -34,14 +34,17 @@ end\n";
     assert_only_unused_code_is_not_covered(&project.report(ALL, &[]));
 }
 
+/// No mark can stand in a default, so the probes there must crash.
 #[test]
 fn a_false_report_on_php_is_corrected() {
     let source = "<?php\ndeclare(strict_types=1);\nconst total = 60;\nfunction is_free() {\n  return total > 50;\n}\n\
-        $is_dear = fn() => total > 70;\n";
+        $is_dear = fn() => total > 70;\nfunction pack_up($is_huge = total > 90) {}\n";
     let project = shops::shop(&[("shop.php", source)]);
     install(&project, "plugins/packs/php/plugins/php.wasm");
     let test = "php -r 'require \"shop.php\"; exit(is_free() ? 0 : 1);'";
-    assert_only_unused_code_is_not_covered(&run_with_false_report(&project, "shop.php", test));
+    let report = run_with_false_report(&project, "shop.php", test);
+    assert_only_unused_code_is_not_covered(&report);
+    assert_eq!(report.status_of("total < 90"), "not_covered");
 }
 
 /// Go's probe builds only with its import after the package clause, which a selector finds.
