@@ -100,3 +100,16 @@ roles:
   comment: [comment]
   list: [arguments, argument, formal_parameters]
   separator: [",", ";"]
+
+selectors:
+  pinned: [declare_statement, namespace_definition]
+
+probes:
+  mark:
+    statement: '\touch({path}) or exit(1);'
+    expression: '(\touch({path}) ? ({code}) : exit(1))'
+  crash:
+    statement: '\intdiv(1, 1 - {armed});'
+    # A constant or a parameter's default may hold no call.
+    expression: '(1 % (1 - {armed}) === 0 ? ({code}) : null)'
+  script: true
