@@ -19,16 +19,13 @@ IS_NOTICED = {"killed": True, "timeout": True, "survived": False}
 
 
 def run(xeric: Path, folder: Path, arguments: list[str]) -> tuple[float, dict[str, bool]]:
-    """The time of a run with no history, and for each tested mutant whether the tests noticed it."""
-    with tempfile.TemporaryDirectory() as scratch:
-        copy, report = Path(scratch, "subject"), Path(scratch, "report.json")
-        shutil.copytree(folder, copy, symlinks=True)
-        shutil.rmtree(copy / ".xeric/state", ignore_errors=True)
-        done = timed([str(xeric), "run", *arguments, "--no-cache", "--format=json", f"--output={report}"], copy)
-        if done.code:
-            raise SystemExit(done.text)
-        mutants = json.loads(report.read_text())["mutants"]
-        return done.seconds, {own["id"]: IS_NOTICED[own["status"]] for own in mutants if own["status"] in IS_NOTICED}
+    """The time of a run with no saved verdict, and for each tested mutant whether the tests noticed it."""
+    report = folder.parent / "report.json"
+    done = timed([str(xeric), "run", *arguments, "--no-cache", "--format=json", f"--output={report}"], folder)
+    if done.code:
+        raise SystemExit(done.text)
+    mutants = json.loads(report.read_text())["mutants"]
+    return done.seconds, {own["id"]: IS_NOTICED[own["status"]] for own in mutants if own["status"] in IS_NOTICED}
 
 
 def main() -> None:
@@ -38,8 +35,11 @@ def main() -> None:
     parser.add_argument("arguments", nargs="*")
     options = parser.parse_intermixed_args()
     xeric = options.xeric.resolve()
-    fast_time, fast = run(xeric, options.folder, options.arguments)
-    plain_time, plain = run(xeric, options.folder, [*options.arguments, "--plain", "--mutant", *fast])
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = shutil.copytree(options.folder, Path(scratch, "subject"), symlinks=True)
+        shutil.rmtree(copy / ".xeric/state", ignore_errors=True)
+        fast_time, fast = run(xeric, copy, options.arguments)
+        plain_time, plain = run(xeric, copy, [*options.arguments, "--plain", "--mutant", *fast])
     same = sum(plain.get(mutant) == verdict for mutant, verdict in fast.items())
     print("| mutants | fast path | --plain | ratio | the same verdict |\n|---|---|---|---|---|")
     print(f"| {len(fast)} | {fast_time:.1f} s | {plain_time:.1f} s | {plain_time / fast_time:.1f} | {same} |")

@@ -5,7 +5,7 @@ mod switch;
 
 use tree_sitter_ruby::LANGUAGE;
 use xeric_sdk::schemata::{Edit, Unit};
-use xeric_sdk::{Change, Node, Plugin, Sort, Syntax, carried, export_plugin, wit};
+use xeric_sdk::{Change, Node, Plugin, Role, Sort, Syntax, carried, export_plugin, wit};
 
 pub struct Ruby;
 
@@ -53,6 +53,12 @@ impl Plugin for Ruby {
         // The text of a heredoc follows its line, and would be left behind.
         let has_heredoc = |code: Node<'_>| code.subtree().any(|own| own.kind() == "heredoc_beginning");
         !change.drops(node).is_some_and(|dropped| has_heredoc(dropped) || locals::declares_for_later(dropped))
+    }
+
+    /// Under `ruby -w`, a `nil` whose value is not used gives a warning, and some tests fail on any warning.
+    fn removal(statement: Node<'_>) -> Vec<u8> {
+        let is_followed = statement.later_parts().any(|later| later.is(Role::Statement));
+        if is_followed { Vec::new() } else { Self::SYNTAX.empty_statement.into() }
     }
 
     fn unit(edit: &Edit<'_>) -> Option<Unit> {
