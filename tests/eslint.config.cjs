@@ -7,5 +7,5 @@ module.exports = [
   { ignores: ['tests/samples/**'] },
   configs.recommended,
   { files: ['**/*.cjs', '**/*.mjs'], languageOptions: { globals: globals.node } },
-  { files: ['engine/web/*.js'], languageOptions: { globals: globals.browser } },
+  { files: ['engine/web/*.js', 'tests/browser/team/*.cjs'], languageOptions: { globals: globals.browser } },
 ]

@@ -93,7 +93,7 @@ impl Mutant {
 
     /// One plain sentence on what no test noticed.
     pub fn sentence(&self) -> String {
-        self.sentence_with(|code| format!("`{code}`"))
+        self.sentence_with(crate::wording::quoted)
     }
 
     pub fn how_to_answer(&self) -> String {

@@ -43,6 +43,12 @@ impl Project {
         Ok(Self { settings, ..self.clone() })
     }
 
+    /// The name that every clone has, by which a team's server tells repositories apart. Outside git only the settings give one.
+    pub fn repository(&self) -> Option<String> {
+        let named = self.settings.extended().ok().and_then(|settings| settings.repository);
+        named.or_else(|| self.tree.git()?.repository_name())
+    }
+
     /// A path that starts from the project's home.
     pub fn path(&self, relative: impl AsRef<Path>) -> PathBuf {
         self.home.under(self.tree.root()).join(relative)

@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use xeric_base::Status;
-use xeric_store::{Kept, Run, Store, Verdict};
+use xeric_store::{Kept, Run, RunFacts, Store, Verdict};
 
 use crate::feedback::exchange::Written;
 use crate::feedback::{Case, content};
 use crate::project::STATE_FOLDER;
 use crate::propose::MutantId;
-use crate::report::{FullReport, Report, VERSION};
+use crate::report::{Additions, AnyReport, FullReport, Provenance, VERSION};
 use crate::select::history::Key;
 use crate::select::pick_key;
+use crate::snapshot::RuleSet;
 use crate::{Error, Project};
 
 /// What history keeps of a mutant. Nothing, unless the tests or the build have judged it.
@@ -36,7 +37,7 @@ pub fn verdict(case: &Case, status: Status) -> Option<Verdict> {
 }
 
 /// All that is kept of a run. Its JSON is the request of `POST /v1/runs`.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Submission {
     version: u32,
     strategy: String,
@@ -45,11 +46,13 @@ pub struct Submission {
     /// Each mutant that was judged, and the key of its line if it is to stay that line's choice.
     cases: Vec<(Case, Option<Key>)>,
     contents: Vec<Written>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rules: Option<RuleSet>,
 }
 
 impl Submission {
-    /// `None` if nothing was judged. `picks` are to stay their lines' choices.
-    pub(crate) fn of(full: &FullReport, strategy: String, seed: u64, picks: &HashSet<MutantId>) -> Option<Self> {
+    /// `picks` are to stay their lines' choices.
+    pub(crate) fn of(full: &FullReport, strategy: String, seed: u64, picks: &HashSet<MutantId>) -> Self {
         let report = &full.report;
         let (mut cases, mut contents) = (Vec::new(), BTreeMap::new());
         let judged = report
@@ -64,15 +67,22 @@ impl Submission {
                 evidence.contents.iter().filter(|_| status == Status::Survived).map(|own| (&own.hash, &own.bytes)),
             );
         }
-        contents.extend(report.files.iter().map(|file| (&file.hash, &file.source)));
-        (!cases.is_empty()).then(|| Self {
+        let at_hand = report.files.iter().filter(|file| !file.source.is_empty());
+        contents.extend(at_hand.map(|file| (&file.hash, &file.source)));
+        Self {
             version: VERSION,
             strategy,
             seed,
             report: full.clone(),
             cases,
             contents: contents.into_values().map(|bytes| Written::of(&content(Arc::clone(bytes)))).collect(),
-        })
+            rules: None,
+        }
+    }
+
+    /// For a server, which does not have the project's rules.
+    pub(crate) fn with_rules_of(self, project: &Project) -> Self {
+        Self { rules: RuleSet::committed_in(project), ..self }
     }
 
     /// Returns the run's number.
@@ -95,7 +105,7 @@ impl Submission {
             seed: self.seed,
             contents: contents.ok_or_else(|| bad("a content does not have its hash"))?,
             kept: Some(Kept {
-                summary: summary(report).to_string(),
+                summary: summary(&self.report).to_string(),
                 report: serde_json::to_string(&self.report).unwrap_or_default(),
             }),
             ..Run::default()
@@ -114,12 +124,26 @@ impl Submission {
                 run.cases.push(case.stored());
             }
         }
-        Ok(Store::create(&project.path(STATE_FOLDER))?.add_run(&run)?)
+        let (mut facts, Additions { repository, provenance, .. }) = (RunFacts::default(), &self.report.additions);
+        let Provenance { branch, subject, author, request, uncommitted, .. } = provenance.clone().unwrap_or_default();
+        (facts.repository, facts.branch, facts.author) = (repository.clone(), branch, author);
+        (facts.request, facts.is_uncommitted) = (request, uncommitted);
+        facts.words = Vec::from_iter(report.commit.clone().into_iter().chain(subject)).join(" ");
+        let sent = report.files.iter().filter(|file| hashes.contains(&file.hash));
+        facts.files = sent.map(|file| (file.path.to_string(), file.hash.clone())).collect();
+        facts.rules = self.rules.map(|rules| (rules.time, serde_json::to_string(&rules).unwrap_or_default()));
+        Ok(Store::create(&project.path(STATE_FOLDER))?.add_run_with(&run, &facts)?)
     }
 }
 
 /// What a list of runs shows.
-fn summary(report: &Report) -> serde_json::Value {
+fn summary(full: &FullReport) -> serde_json::Value {
+    let FullReport { report, additions, .. } = full;
     let paths = Vec::from_iter(report.files.iter().map(|file| file.path.to_string()));
-    serde_json::json!({"commit": report.commit, "files": crate::report::listing(&paths), "funnel": report.funnel, "partial": report.partial})
+    serde_json::json!({
+        "commit": report.commit, "files": crate::report::listing(&paths), "funnel": report.funnel, "partial": report.partial,
+        "repository": additions.repository, "provenance": additions.provenance, "shard": report.shard,
+        "failure": additions.failure, "named": additions.is_of_named, "fixed": additions.fixed.len(),
+        "dismissed": report.dismissed.len(), "unshown": full.unshown(),
+    })
 }

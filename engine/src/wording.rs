@@ -14,3 +14,10 @@ pub fn printable(text: &str) -> String {
 pub fn one_line(code: &str, width: usize) -> String {
     console::truncate_str(&printable(&code.split_whitespace().collect::<Vec<_>>().join(" ")), width, "…").into_owned()
 }
+
+/// Code between backticks. As in Markdown, code that has some stands between longer runs of them.
+pub fn quoted(code: &str) -> String {
+    let longest = code.split(|letter| letter != '`').map(str::len).max().unwrap_or(0);
+    let (fence, space) = ("`".repeat(longest + 1), if longest > 0 { " " } else { "" });
+    format!("{fence}{space}{code}{space}{fence}")
+}

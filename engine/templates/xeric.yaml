@@ -80,3 +80,6 @@ skip_failing_tests: true
 # The precision that an active rule must have, and how many labels it takes to judge a rule by.
 # min_precision: 0.8
 # min_labels: 10
+
+# What a team's server calls this repository. By default it is the address of git's remote, such as example.com/team/shop.
+# repository: shop

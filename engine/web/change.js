@@ -1,45 +1,16 @@
 // A change with its marks, and each finding in place.
+import { card, diff } from './card.js'
 import { counted, h, marked, prose } from './dom.js'
+import { caveats, provenanceOf } from './provenance.js'
 
-/** @typedef {(id: string, label: string, note: string) => Promise<{label: string}>} Answer */
 /** @typedef {(finding: any) => HTMLElement} DrawFinding */
 
-/** @type {Record<string, string>} */
-const LABELS = { 'please-fix': 'Please fix', 'not-useful': 'Not useful' }
-
-/** @param {any} mutant */
-export function diff({ before = '', original, replacement, after = '', change }) {
-  const indent = before.match(/^\s*/)[0]
-  /** @param {'del' | 'ins'} tag @param {string} code */
-  const side = (tag, code) => h('div', { class: tag }, before.trimStart(), h(tag, {}, code.replaceAll(`\n${indent}`, '\n').trimEnd()), after)
-  return h('div', { class: 'diff' }, side('del', original), (change !== 'removed' || before.trim()) && side('ins', replacement))
-}
-
-/** @param {any} mutant @param {Answer} answer */
-function buttons(mutant, answer) {
-  const note = h('input', { id: `note-${mutant.id}`, placeholder: 'Why? (optional)', 'aria-label': 'Note' })
-  const said = h('span', { role: 'status', class: 'dim' })
-  const all = Object.entries(LABELS).map(([label, text]) => {
-    async function onclick() {
-      try {
-        const now = (await answer(mutant.id, label, note.value)).label
-        for (const button of all) button.ariaPressed = String(button.value === label)
-        said.textContent = now === label ? 'Saved' : `Saved; the majority says “${LABELS[now]}”`
-      } catch (error) {
-        said.textContent = `Not saved: ${/** @type {Error} */ (error).message}`
-      }
-    }
-    const state = { 'aria-pressed': String(mutant.label === label), 'aria-keyshortcuts': label[0] }
-    return h('button', { id: `${label}-${mutant.id}`, class: label, value: label, onclick, ...state }, text)
-  })
-  return h('div', { class: 'row' }, all, note, said)
-}
-
-/** @param {any} mutant @param {Answer | null} answer @param {Node[]} body */
-export function card(mutant, answer, ...body) {
-  const command = `xeric feedback add ${mutant.id.slice(0, 8)} please-fix`
-  const foot = answer ? buttons(mutant, answer) : h('p', { class: 'dim' }, 'To answer: ', h('code', {}, command), ' (or not-useful)')
-  return h('article', { class: 'card', id: mutant.id, tabindex: 0 }, body, foot)
+/** For each reason why a mutant is no finding: a heading, and a sentence for one mutant. @type {Record<string, [string, (mutant: any) => string]>} */
+const OTHERS = {
+  fixed: ['Fixed', ({ killed_by }) => `An earlier finding, now killed${killed_by.length ? ` by ${killed_by.join(', ')}` : ''}.`],
+  dismissed: ['Dismissed', () => 'It was answered as not useful, and so was not tested.'],
+  hidden: ['Hidden by a rule', ({ hidden_by }) => `It survived, and is hidden by ${hidden_by.join(', ')}.`],
+  capped: ['Past the cap, or not confirmed', ({ sentence, reason }) => [sentence, reason && `(${reason})`].filter(Boolean).join(' ')],
 }
 
 /** @param {any} line @param {boolean} hasCoverage @param {DrawFinding} drawFinding */
@@ -78,18 +49,34 @@ function fileOf(file, hasCoverage, drawFinding) {
   return details
 }
 
-/** @param {any} view @param {Answer | null} answer */
-export function change(view, answer) {
-  const { commit, funnel, partial, notes, files, without_coverage, lines_without_coverage: unknown, same_gap } = view
+/** @param {any} view @param {(mutant: any, ...body: Node[]) => HTMLElement} drawCard */
+function othersOf({ others, uncovered }, drawCard) {
+  const lists = Object.entries(OTHERS).filter(([reason]) => others[reason].count)
+  const sections = lists.map(([reason, [heading, why]]) => {
+    const { count, mutants } = others[reason]
+    const cards = mutants.map((/** @type {any} */ own) => {
+      const body = [h('p', {}, h('code', {}, `${own.path}:${own.line}`), ' ', prose(why(own))), diff(own)]
+      return reason === 'fixed' ? h('section', { class: 'card', id: own.id }, body) : drawCard(own, ...body)
+    })
+    const more = count > mutants.length && h('p', { class: 'dim gap' }, `and ${count - mutants.length} more`)
+    return h('details', { class: 'box others', id: reason, open: reason === 'fixed' }, h('summary', {}, h('b', {}, heading), h('span', { class: 'dim' }, ' ', count)), cards, more)
+  })
+  const places = uncovered.flatMap((/** @type {string} */ place, /** @type {number} */ at) => [at ? '; ' : '', h('code', {}, place)])
+  return [places.length > 0 && h('p', {}, 'No test runs these changed lines: ', places), ...sections]
+}
+
+/** @param {any} view @param {import('./ballot.js').Voter | null} voter */
+export function change(view, voter) {
+  const { funnel, notes, files, without_coverage, lines_without_coverage: unknown, same_gap, repository } = view
+  /** @param {any} mutant @param {Node[]} body */
+  const drawCard = (mutant, ...body) => card({ ...mutant, repository }, view.answers[mutant.id], voter, ...body)
   /** @type {DrawFinding} */
   function drawFinding(finding) {
     const sentences = [finding.sentence, same_gap[finding.id]].filter(Boolean).join(' ')
     /** @type {string[]} */
     const guidance = view.guidance[finding.id] ?? []
-    return card(finding, answer, h('p', {}, prose(sentences)), diff(finding), ...guidance.map((sentence) => h('p', {}, prose(sentence))))
+    return drawCard(finding, h('p', {}, prose(sentences)), diff(finding), ...guidance.map((sentence) => h('p', {}, prose(sentence))))
   }
-  /** @param {string} heading @param {string[]} all */
-  const places = (heading, all) => (all.length ? [h('p', {}, `${heading} `, all.flatMap((place, at) => [at ? '; ' : '', h('code', {}, place)]))] : [])
   const steps = [
     [funnel.changed_lines, 'changed lines'],
     ...(unknown && unknown === funnel.changed_lines ? [] : [[funnel.covered_lines - unknown, 'covered']]),
@@ -99,15 +86,15 @@ export function change(view, answer) {
     [funnel.killed, 'killed'],
     [funnel.shown, 'shown'],
   ]
-  const keys = answer ? '`j` `k` move · `p` please fix · `n` not useful' : '`j` `k` move'
+  const keys = voter ? '`j` `k` move · `p` please fix · `n` not useful' : '`j` `k` move'
   const legend = [h('span', { class: 'covered' }, 'covered'), h('span', { class: 'uncovered' }, 'not covered'), h('mark', {}, 'arid')]
   return [
-    h('h1', {}, counted(funnel.shown, 'finding'), commit && h('span', { class: 'dim' }, ` at ${commit.slice(0, 8)}`)),
+    h('h1', {}, view.failure && !funnel.shown ? 'No verdicts' : counted(funnel.shown, 'finding')),
+    provenanceOf(view),
     h('ol', { class: 'funnel' }, steps.map(([count, what]) => h('li', {}, h('b', {}, count), ` ${what}`))),
-    ...[...(partial ? ['This run was cut short.'] : []), ...notes].map((note) => h('p', { class: 'notice' }, prose(note))),
-    ...places('Fixed:', view.fixed),
-    ...places('No test runs these changed lines:', view.uncovered),
-    h('p', { class: 'legend row dim' }, legend, h('span', { class: 'keys' }, prose(keys))),
+    ...[...caveats(view).map(([, sentence]) => sentence), ...notes].map((note) => h('p', { class: 'notice' }, prose(note))),
+    ...othersOf(view, drawCard),
+    files.length > 0 && h('p', { class: 'legend row dim' }, legend, h('span', { class: 'keys' }, prose(keys))),
     ...files.map((/** @type {any} */ file) => fileOf(file, !without_coverage.includes(file.path), drawFinding)),
   ]
 }

@@ -34,9 +34,10 @@ export function svg(tag, attributes = {}, ...children) {
   return fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children)
 }
 
-/** Prose in which backticks mark code. @param {string} text */
+/** Prose in which backticks mark code. As in Markdown, code that has backticks stands between longer runs of them. @param {string} text */
 export function prose(text) {
-  return text.split('`').map((part, at) => (at % 2 ? h('code', {}, part) : part))
+  const parts = text.split(/(?<!`)(`+)(?!`)([^]+?)(?<!`)\1(?!`)/)
+  return parts.flatMap((part, at) => (at % 3 === 0 ? part : at % 3 === 2 ? h('code', {}, part.replace(/^ (.*`.*) $/s, '$1')) : []))
 }
 
 /** @param {{text: string, rules: string | null}[]} pieces */
@@ -58,7 +59,7 @@ export function percent(share) {
 export function table(headings, rows) {
   const side = headings.map((heading) => ({ class: heading.startsWith('#') && 'number' }))
   const head = h('tr', {}, headings.map((heading, at) => h('th', side[at], heading.replace('#', ''))))
-  const body = rows.map((cells) => h('tr', {}, cells.map((cell, at) => h('td', side[at], cell))))
+  const body = rows.map((cells) => h('tr', {}, cells.map((cell, at) => h('td', { ...side[at], 'data-heading': headings[at].replace('#', '') }, cell))))
   return h('div', { class: 'box' }, h('table', {}, h('thead', {}, head), h('tbody', {}, body)))
 }
 
@@ -67,7 +68,7 @@ export function listenToKeys() {
   document.addEventListener('keydown', (event) => {
     const target = /** @type {HTMLElement} */ (event.target)
     if (event.ctrlKey || event.metaKey || event.altKey || target.matches('input, textarea, select')) return
-    const cards = [.../** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll('.card'))]
+    const cards = [.../** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll('article'))].filter((card) => card.checkVisibility())
     const at = cards.findIndex((card) => card.contains(target))
     const step = { j: 1, k: -1 }[event.key]
     if (step) cards[Math.max(at + step, 0)]?.focus()

@@ -3,11 +3,11 @@ import { percent, svg } from './dom.js'
 
 /** A precision with its interval, beside the bar that it is held to. @param {any} score @param {number} bar */
 export function interval({ precision, low, high }, bar) {
-  const x = (/** @type {number} */ share) => 8 + share * 224
+  const x = (/** @type {number} */ share) => 8 + share * 164
   const label = `${percent(precision)}, from ${percent(low)} to ${percent(high)}`
   return svg(
     'svg',
-    { class: `plot ${precision < bar ? 'under' : 'over'}`, width: 240, height: 18, role: 'img', 'aria-label': label },
+    { class: `plot ${precision < bar ? 'under' : 'over'}`, width: 180, height: 18, role: 'img', 'aria-label': label },
     svg('title', {}, label),
     svg('line', { class: 'axis', x1: x(0), x2: x(1), y1: 9, y2: 9 }),
     svg('line', { class: 'bar', x1: x(bar), x2: x(bar), y1: 0, y2: 18 }),

@@ -1,22 +1,26 @@
-// Headless Chromium, from PATH. A page may ask only the test's own server, and must raise no error and no dialog.
+// Headless Chromium, from PATH. A page may ask only the test's own servers, and must raise no error and no dialog.
 'use strict'
 
 const assert = require('assert')
 const { execSync } = require('child_process')
 const { chromium } = require('playwright-core')
 
-module.exports = async function inBrowser(origin, work) {
+/** `work` gets a function that makes a browser of one more person's own. */
+module.exports = async function inBrowser(origins, work) {
   const browser = await chromium.launch({ executablePath: execSync('command -v chromium').toString().trim() })
-  try {
-    const context = await browser.newContext()
+  const faults = []
+  async function newContext(options) {
+    const context = await browser.newContext({ ignoreHTTPSErrors: true, ...options })
     context.setDefaultTimeout(60_000)
-    const faults = []
-    await context.route((url) => !url.href.startsWith(origin), (route) => faults.push(route.request().url()) && route.abort())
+    await context.route((url) => !origins.some((own) => url.href.startsWith(own)), (route) => faults.push(route.request().url()) && route.abort())
     context.on('weberror', (error) => faults.push(error.error().stack))
     context.on('dialog', (dialog) => faults.push(dialog.message()) && dialog.dismiss())
-    await work(context)
-    assert.deepEqual(faults, [])
+    return context
+  }
+  try {
+    await work(newContext)
   } finally {
     await browser.close()
+    assert.deepEqual(faults, [])
   }
 }

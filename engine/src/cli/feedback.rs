@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Subcommand};
 use xeric::curate::worktree;
-use xeric::feedback::exchange::{self, Batch};
+use xeric::feedback::exchange::{self, Batch, FullBatch};
 use xeric::feedback::{self, Feedback, Label, Vote};
 use xeric::project::FEEDBACK_FILE;
 use xeric::report::counted;
 use xeric::report::text::one_line;
 use xeric::review::{self, Pulled};
+use xeric::team::Team;
 use xeric::{Error, Project, Snapshot};
 use xeric_base::text;
 
@@ -29,9 +30,18 @@ pub enum Command {
         label: Label,
         #[command(flatten)]
         voter: Voter,
-        /// Why
+        /// Why [default: the note of your earlier answer]
         #[arg(long, value_name = "TEXT")]
         note: Option<String>,
+        #[command(flatten)]
+        shared: Shared,
+    },
+    /// Take back your answer to a finding
+    Withdraw {
+        /// The id beside the finding, or enough of its first digits
+        id: String,
+        #[command(flatten)]
+        voter: Voter,
         #[command(flatten)]
         shared: Shared,
     },
@@ -50,6 +60,9 @@ pub enum Command {
     Import {
         /// `-` is stdin
         file: PathBuf,
+        /// The repository that its answers count in, where they name none [default: every repository]
+        #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+        repository: Option<String>,
         #[command(flatten)]
         shared: Shared,
     },
@@ -67,14 +80,15 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Voter {
-    /// Who is answering; a person's latest answer replaces their earlier one [default: git's user.email]
+    /// Who is answering; a person's latest answer replaces their earlier one [default: the name of your token on the
+    /// server, or git's user.email]
     #[arg(long, value_name = "NAME", env = "XERIC_BY", value_parser = NonEmptyStringValueParser::new())]
     by: Option<String>,
 }
 
 impl Voter {
-    pub fn name(&self, project: &Project) -> String {
-        self.by.clone().unwrap_or_else(|| feedback::usual_voter(project))
+    pub fn name(&self, project: &Project, team: Option<&Team>) -> String {
+        self.by.clone().or_else(|| team?.person()).unwrap_or_else(|| feedback::usual_voter(project))
     }
 }
 
@@ -83,12 +97,17 @@ pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
     let said = match command {
         Command::Add { id, label, voter, note, shared } => {
             let (case, contents) = worktree::find(project, &feedback, &id, || Snapshot::load(project).map(Into::into))?;
-            let vote = Vote { note, ..feedback.vote(case.clone(), label, &voter.name(project)) };
-            record(project, &mut feedback, Batch { votes: vec![vote], contents }, &shared)?;
+            let team = shared.team()?;
+            team.iter().for_each(|team| feedback.merge_full(team.answers_for(project)));
+            let vote = feedback.vote(case.clone(), label, &voter.name(project, team.as_deref())).with_note(note);
+            record(project, &mut feedback, Batch { votes: vec![vote], contents }.into(), team.as_deref())?;
             let outvoted = feedback.label(case.id).filter(|all| all.label != label);
             let outvoted =
                 outvoted.map(|all| format!("With all {}, it stays {}.\n", counted(all.votes.len(), "vote"), all.label));
             format!("{label}  {}  {}\n{}", case.id, case.summary(), outvoted.unwrap_or_default())
+        }
+        Command::Withdraw { id, voter, shared } => {
+            withdraw(project, &mut feedback, &id, &voter, shared.team()?.as_deref())?
         }
         Command::List { format } => list(&feedback, format)?,
         Command::Export { output } => match output.filter(|path| path != "-") {
@@ -108,15 +127,16 @@ pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
                 format!("wrote {} to {}\n", counted(votes, "vote"), path.display())
             }
         },
-        Command::Import { file, shared } => {
+        Command::Import { file, repository, shared } => {
             let name = if file == *"-" { "stdin".to_owned() } else { file.display().to_string() };
             let bytes = match file == *"-" {
                 true => text::read_from(std::io::stdin(), &name, exchange::MAX_BYTES)?,
                 false => text::read(&file, &name, exchange::MAX_BYTES)?,
             };
-            let batch = exchange::parse(&bytes, &name, true)?;
-            let all = batch.votes.len();
-            let new = record(project, &mut feedback, batch, &shared)?;
+            let batch = exchange::parse_full(&bytes, &name, true)?.in_repository(repository.as_deref());
+            let (all, sending) = (batch.answers.len(), shared.team()?.map(|team| (team, batch.clone())));
+            let new = feedback.add_full(project, batch)?;
+            sending.map_or(Ok(()), |(team, batch)| team.share_full(batch))?;
             format!("imported {}; {} known already\n", counted(new, "vote"), all - new)
         }
         Command::Pull { forge, days, shared } => pull(project, &mut feedback, &forge, days, &shared)?,
@@ -124,11 +144,37 @@ pub fn dispatch(project: &Project, command: Command) -> Result<Exit, Error> {
     output::print(&said).map(|()| Exit::Done)
 }
 
-/// In the store first, so that nothing is lost if the server is down. Returns how many votes the store did not have.
-fn record(project: &Project, feedback: &mut Feedback, batch: Batch, shared: &Shared) -> Result<usize, Error> {
-    let sending = shared.team()?.map(|team| (team, batch.clone()));
-    let new = feedback.add(project, batch)?;
-    sending.map_or(Ok(()), |(team, batch)| team.share(&batch)).map(|()| new)
+/// In the store first, so that nothing is lost if the server is down. There, an answer that names no repository gets the
+/// project's. Returns how many the store did not have.
+pub fn record(
+    project: &Project,
+    feedback: &mut Feedback,
+    batch: FullBatch,
+    team: Option<&Team>,
+) -> Result<usize, Error> {
+    let sending = team.map(|team| (team, batch.clone().in_repository(project.repository().as_deref())));
+    let new = feedback.add_full(project, batch)?;
+    sending.map_or(Ok(()), |(team, batch)| team.share_full(batch)).map(|()| new)
+}
+
+fn withdraw(
+    project: &Project,
+    feedback: &mut Feedback,
+    id: &str,
+    voter: &Voter,
+    team: Option<&Team>,
+) -> Result<String, Error> {
+    let (case, _) = worktree::find(project, feedback, id, || Snapshot::load(project).map(Into::into))?;
+    team.iter().for_each(|team| feedback.merge_full(team.answers_for(project)));
+    let by = voter.name(project, team);
+    let mut withdrawal = feedback.withdrawal(project.repository().as_deref(), case.id, &by).ok_or_else(|| {
+        Error::usage(format!("{by} has no vote on {}", case.id), "`xeric feedback list` shows who has; give --by NAME")
+    })?;
+    withdrawal.repository = None;
+    record(project, feedback, FullBatch::new(vec![withdrawal], Vec::new()), team)?;
+    let now =
+        feedback.label(case.id).map_or("It has no label now.".to_owned(), |own| format!("It is {} now.", own.label));
+    Ok(format!("withdrawn  {}  {}\n{now}\n", case.id, case.summary()))
 }
 
 fn pull(
@@ -150,7 +196,7 @@ fn pull(
     let new = Vec::from_iter(batch.votes.iter().filter(|vote| !feedback.knows(vote)).map(line));
     let (verb, known) = (if forge.dry_run { "would pull" } else { "pulled" }, batch.votes.len() - new.len());
     if !forge.dry_run && !batch.votes.is_empty() {
-        record(project, feedback, batch, shared)?;
+        record(project, feedback, batch.into(), shared.team()?.as_deref())?;
     }
     Ok(format!("{}{verb} {}; {known} known already\n", new.concat(), counted(new.len(), "vote")))
 }

@@ -22,6 +22,7 @@ mod show;
 mod signals;
 mod stats;
 mod table;
+mod tokens;
 mod variables;
 mod watch;
 
@@ -76,6 +77,9 @@ enum Command {
     Review(review::Command),
     /// Serve mutants, shared history, and the pages for reviewers and curators
     Serve(serve::Arguments),
+    /// Give people and CI their tokens for the server of this folder
+    #[command(subcommand)]
+    Tokens(tokens::Command),
     /// Serve an editor on stdio: findings and arid code in source files, and help with rule files
     Lsp {
         /// Some editors add this; it changes nothing
@@ -135,6 +139,7 @@ fn dispatch(Arguments { command, no_prior, verbose }: Arguments) -> Result<Exit,
         Command::Feedback(command) => feedback::dispatch(project, command),
         Command::Review(command) => review::dispatch(project, command),
         Command::Serve(arguments) => serve::serve(project, arguments),
+        Command::Tokens(command) => tokens::dispatch(project, command),
         Command::Stats(arguments) => stats::stats(project, &arguments),
         Command::Doctor(arguments) => doctor::doctor(project, &arguments),
         Command::Init => init::init(project),

@@ -7,11 +7,11 @@ use xeric_arid::syntax::Status;
 use xeric_base::{RepoPath, text};
 
 use super::survivors::survivors;
-use super::worktree::each_file;
-use crate::feedback::{Evidence, Feedback, Label};
-use crate::propose::stable_hash;
+use super::worktree::{OpenFile, each_file};
+use crate::feedback::{Evidence, Feedback, Label, Labelled};
+use crate::propose::{MutantId, stable_hash};
 use crate::report::Mutant;
-use crate::report::text::{Palette, diff, printable};
+use crate::report::text::{Palette, indented_diff, printable};
 use crate::{Error, Project, Snapshot};
 
 pub struct Sample {
@@ -43,71 +43,92 @@ pub fn rule_named(snapshot: &Snapshot, name: &str) -> Result<RuleIndex, Error> {
 /// One mutant of a line at most, as a run would show, and each line as likely as any other. A rule that applies after
 /// testing is audited on the survivors that the store has.
 pub fn sample(project: &Project, snapshot: &Snapshot, feedback: &Feedback, draw: &Draw<'_>) -> Result<Sample, Error> {
-    let lot = |key: u64| stable_hash(&[b"audit", &draw.seed.to_le_bytes(), &key.to_le_bytes()]);
-    let is_done = |id| feedback.label(id).is_some_and(|labelled| labelled.votes.iter().any(|vote| vote.by == draw.by));
     let files = each_file(project, snapshot, draw.paths, |file| {
+        draw.from(&file, snapshot, feedback, &|id| feedback.label(id))
+    })?;
+    let lines = files.iter().map(|file| file.lines).sum();
+    let mut drawn: Vec<_> = files.into_iter().flat_map(|file| file.drawn).collect();
+    drawn.sort_by_key(|(_, evidence)| draw.lot(evidence.line_key.0));
+    drawn.truncate(draw.count);
+    Ok(Sample { drawn, lines })
+}
+
+impl Draw<'_> {
+    /// The lowest lots are drawn.
+    pub(super) fn lot(&self, key: u64) -> u64 {
+        stable_hash(&[b"audit", &self.seed.to_le_bytes(), &key.to_le_bytes()])
+    }
+
+    /// The sample of one file. `label` gives a mutant's in that file's repository.
+    pub(super) fn from<'f>(
+        &self,
+        file: &OpenFile<'_>,
+        snapshot: &Snapshot,
+        feedback: &Feedback,
+        label: &dyn Fn(MutantId) -> Option<Labelled<'f>>,
+    ) -> Result<Sample, Error> {
+        let is_done = |id| label(id).is_some_and(|labelled| labelled.votes.iter().any(|vote| vote.by == self.by));
         let labeller = snapshot.language_of(file.path).map(|own| own.labeller(snapshot, file.path)).transpose()?;
-        let is_late = labeller.is_some_and(|labeller| labeller.applies_after_testing(draw.rule));
+        let is_late = labeller.is_some_and(|labeller| labeller.applies_after_testing(self.rule));
         let mut hidden =
             survivors(snapshot, feedback, (file.path, file.tree), if is_late { &file.candidates } else { &[] })?;
-        hidden.retain(|_, survivor| survivor.suppressors.all().any(|rule| rule == draw.rule));
+        hidden.retain(|_, survivor| survivor.suppressors.all().any(|rule| rule == self.rule));
         let lines = file
             .candidates
             .chunk_by(|a, b| a.line == b.line)
             .filter(|line| !line.iter().any(|mutant| is_done(mutant.id)));
         let picks = lines.filter_map(|line| {
             let own = line.iter().filter(|one| {
-                file.bench.suppressors(one.node, &one.operator, &one.change).all().any(|rule| rule == draw.rule)
+                file.bench.suppressors(one.node, &one.operator, &one.change).all().any(|rule| rule == self.rule)
                     || hidden.contains_key(&one.id)
             });
-            own.filter(|mutant| mutant.is_covered).min_by_key(|mutant| lot(mutant.id.0))
+            own.filter(|mutant| mutant.is_covered).min_by_key(|mutant| self.lot(mutant.id.0))
         });
         let mut picks: Vec<_> = picks.collect();
-        picks.sort_by_key(|mutant| lot(mutant.line_key.0));
-        let drawn = picks.iter().take(draw.count).map(|one| {
+        picks.sort_by_key(|mutant| self.lot(mutant.line_key.0));
+        let drawn = picks.iter().take(self.count).map(|one| {
             (
                 Mutant::new(file.path, file.tree.source(), one),
                 hidden.remove(&one.id).map_or_else(|| file.exhibit.evidence(one), |survivor| survivor.evidence),
             )
         });
         Ok(Sample { drawn: drawn.collect(), lines: picks.len() })
-    })?;
-    let lines = files.iter().map(|file| file.lines).sum();
-    let mut drawn: Vec<_> = files.into_iter().flat_map(|file| file.drawn).collect();
-    drawn.sort_by_key(|(_, evidence)| lot(evidence.line_key.0));
-    drawn.truncate(draw.count);
-    Ok(Sample { drawn, lines })
+    }
 }
 
-/// The lines of code above a mutant and below it, each with its number, less the mutant's own indentation.
-fn neighbours(mutant: &Mutant) -> [Vec<(u32, String)>; 2] {
+/// The lines of code above a mutant and below it, each with its number; and the indentation that they and the mutant's line
+/// have in common, which is taken from them.
+fn neighbours(mutant: &Mutant) -> ([Vec<(u32, String)>; 2], usize) {
     const AROUND: u32 = 3;
     let source = text::display(&mutant.source);
     let indent_of = |line: &str| line.len() - line.trim_start_matches(' ').len();
-    let indent = indent_of(&printable(&mutant.context().0));
-    [mutant.line.saturating_sub(AROUND)..mutant.line, mutant.end_line + 1..mutant.end_line + 1 + AROUND].map(|lines| {
+    let ranges = [mutant.line.saturating_sub(AROUND)..mutant.line, mutant.end_line + 1..mutant.end_line + 1 + AROUND];
+    let sides = ranges.map(|lines| {
         let wanted =
             (1..).zip(source.lines()).filter(|(number, line)| lines.contains(number) && !line.trim().is_empty());
-        let cut = |line: String| console::truncate_str(&line[indent.min(indent_of(&line))..], 120, "…").into_owned();
-        wanted.map(|(number, line)| (number, cut(printable(line.trim_end())))).collect()
-    })
+        Vec::from_iter(wanted.map(|(number, line)| (number, printable(line.trim_end()))))
+    });
+    let own = indent_of(&printable(&mutant.context().0));
+    let indent = sides.iter().flatten().map(|(_, line)| indent_of(line)).fold(own, usize::min);
+    let cut = |(number, line): (u32, String)| (number, console::truncate_str(&line[indent..], 120, "…").into_owned());
+    (sides.map(|lines| lines.into_iter().map(cut).collect()), indent)
 }
 
 /// The code above a mutant, and that below it.
 pub fn around(mutant: &Mutant) -> [String; 2] {
-    neighbours(mutant).map(|lines| lines.into_iter().map(|(_, line)| line + "\n").collect())
+    neighbours(mutant).0.map(|lines| lines.into_iter().map(|(_, line)| line + "\n").collect())
 }
 
 /// The mutant as a small diff, among the lines around it.
 pub fn show(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> std::fmt::Result {
-    let (width, [above, below]) = (mutant.end_line.to_string().len(), neighbours(mutant));
+    let (width, ([above, below], indent)) = (mutant.end_line.to_string().len(), neighbours(mutant));
     let write = |lines: Vec<(u32, String)>, out: &mut dyn Write| {
         lines.iter().try_for_each(|(number, line)| {
             writeln!(out, "  {}", palette.dim.apply_to(format!("{number:>width$}   {line}")))
         })
     };
     write(above, out)?;
-    diff(mutant, palette, out)?;
+    indented_diff(mutant, indent, palette, out)?;
     write(below, out)
 }
 

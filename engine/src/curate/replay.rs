@@ -27,14 +27,24 @@ pub struct Replay<T> {
     pub unreadable: usize,
 }
 
-/// Each source is labelled once, however many labels it has, and parsed only where it differs from its file's last.
 pub fn replay<'f, T: Send>(
     snapshot: &Snapshot,
     feedback: &'f Feedback,
     look: impl Fn(Scene<'_, 'f>) -> T + Sync,
 ) -> Result<Replay<T>, Error> {
+    replay_some(snapshot, feedback, Vec::from_iter(feedback.labels()), look)
+}
+
+/// Each source is labelled once, however many labels it has, and parsed only where it differs from its file's last.
+pub(super) fn replay_some<'f, T: Send>(
+    snapshot: &Snapshot,
+    feedback: &'f Feedback,
+    labels: Vec<Labelled<'f>>,
+    look: impl Fn(Scene<'_, 'f>) -> T + Sync,
+) -> Result<Replay<T>, Error> {
+    let count = labels.len();
     let mut files: BTreeMap<_, BTreeMap<_, Vec<Labelled<'f>>>> = BTreeMap::new();
-    for labelled in feedback.labels() {
+    for labelled in labels {
         let case = labelled.case();
         let versions = files.entry((&case.path, &case.language)).or_default();
         versions.entry((&case.source, &case.coverage)).or_default().push(labelled);
@@ -64,8 +74,5 @@ pub fn replay<'f, T: Send>(
     });
     let mut seen: Vec<_> = each.collect::<Result<Vec<Vec<_>>, Error>>()?.into_iter().flatten().collect();
     seen.sort_by_key(|(id, _)| *id);
-    Ok(Replay {
-        unreadable: feedback.labels().count() - seen.len(),
-        seen: seen.into_iter().map(|(_, seen)| seen).collect(),
-    })
+    Ok(Replay { unreadable: count - seen.len(), seen: seen.into_iter().map(|(_, seen)| seen).collect() })
 }

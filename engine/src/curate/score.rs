@@ -7,9 +7,8 @@ use xeric_arid::RuleIndex;
 use xeric_arid::syntax::Status;
 use xeric_base::{Operator, RepoPath};
 
-use super::bench::Suppressors;
-use super::replay::replay;
-use super::worktree::each_file;
+use super::judge::{Judge, Judged, Judgements};
+use super::worktree::{OpenFile, each_file};
 use crate::feedback::{Case, Feedback, Label};
 use crate::propose::MutantId;
 use crate::report::VERSION;
@@ -121,15 +120,18 @@ pub fn wilson(hits: usize, all: usize) -> Option<(f64, f64)> {
     })
 }
 
+/// In the order of their files and lines.
+fn cited<'c>(cases: impl Iterator<Item = &'c Case>) -> Vec<Cited> {
+    let mut all = Vec::from_iter(cases.map(Cited::of));
+    all.sort_by(|a, b| (&a.path, a.line).cmp(&(&b.path, b.line)));
+    all
+}
+
 impl RuleScore {
-    fn new(id: &str, status: Status, labels: &[(Label, &Case, bool)], bar: Bar) -> Self {
-        let mut hides: Vec<Cited> = labels
-            .iter()
-            .filter(|(label, ..)| *label == Label::PleaseFix)
-            .map(|(_, case, _)| Cited::of(case))
-            .collect();
-        hides.sort_by(|a, b| (&a.path, a.line).cmp(&(&b.path, b.line)));
-        let not_useful = labels.len() - hides.len();
+    fn new(id: &str, status: Status, labels: &[(Label, &Case, bool)], bar: Bar, cites: bool) -> Self {
+        let to_fix = labels.iter().filter(|(label, ..)| *label == Label::PleaseFix).map(|(_, case, _)| *case);
+        let (please_fix, hides) = (to_fix.clone().count(), cited(to_fix.filter(|_| cites)));
+        let not_useful = labels.len() - please_fix;
         let precision = (!labels.is_empty()).then(|| not_useful as f64 / labels.len() as f64);
         let (low, high) = wilson(not_useful, labels.len()).unzip();
         let is_under = |share: Option<f64>| share.is_some_and(|share| share < bar.min_precision);
@@ -138,7 +140,7 @@ impl RuleScore {
             // A few labels are enough to condemn a rule, if even the top of its interval is too low.
             Status::Active if is_under(high) || has_evidence && is_under(precision) => Some(Flag::Demote),
             _ if !has_evidence => Some(Flag::TooLittleEvidence),
-            Status::Shadow if hides.is_empty() => Some(Flag::Promote),
+            Status::Shadow if please_fix == 0 => Some(Flag::Promote),
             _ => None,
         };
         let alone = labels.iter().filter(|(.., is_alone)| *is_alone).count();
@@ -146,7 +148,7 @@ impl RuleScore {
             id: id.to_owned(),
             status,
             not_useful,
-            please_fix: hides.len(),
+            please_fix,
             precision,
             low,
             high,
@@ -160,27 +162,31 @@ impl RuleScore {
 
 impl Scores {
     pub fn of(snapshot: &Snapshot, feedback: &Feedback, bar: Bar) -> Result<Self, Error> {
-        let replayed = replay(snapshot, feedback, |scene| (scene.labelled, scene.suppressors))?;
+        Ok(Self::of_judgements(snapshot, &Judge::default().judge(snapshot, feedback)?, bar, true))
+    }
+
+    /// Without `cites`, `hides` and `uncaught` stay empty.
+    pub(crate) fn of_judgements(snapshot: &Snapshot, judgements: &Judgements<'_>, bar: Bar, cites: bool) -> Self {
         let mut by_rule: BTreeMap<RuleIndex, Vec<(Label, &Case, bool)>> = BTreeMap::new();
         let mut uncaught = Vec::new();
-        for (labelled, suppressors) in &replayed.seen {
+        for Judged { labelled, suppressors, .. } in &judgements.all {
             for rule in suppressors.all() {
                 by_rule.entry(rule).or_default().push((labelled.label, labelled.case(), suppressors.needs(rule)));
             }
-            if labelled.label == Label::NotUseful && suppressors.active.is_empty() {
-                uncaught.push(Cited::of(labelled.case()));
+            if cites && labelled.label == Label::NotUseful && suppressors.active.is_empty() {
+                uncaught.push(labelled.case());
             }
         }
-        uncaught.sort_by(|a, b| (&a.path, a.line).cmp(&(&b.path, b.line)));
+        let uncaught = cited(uncaught.into_iter());
         let scored =
             snapshot.catalogue().rules().filter(|(_, rule)| !rule.is_exception && rule.status != Status::Retired);
         let rules = scored.map(|(index, rule)| {
-            RuleScore::new(&rule.id.text, rule.status, &by_rule.remove(&index).unwrap_or_default(), bar)
+            RuleScore::new(&rule.id.text, rule.status, &by_rule.remove(&index).unwrap_or_default(), bar, cites)
         });
         let mut rules: Vec<RuleScore> = rules.collect();
         rules.sort_by(|a, b| a.id.cmp(&b.id));
-        let (labels, unreadable) = (replayed.seen.len(), replayed.unreadable);
-        Ok(Self { version: VERSION, snapshot: snapshot.id().to_owned(), bar, labels, unreadable, rules, uncaught })
+        let (labels, unreadable) = (judgements.all.len(), judgements.unreadable);
+        Self { version: VERSION, snapshot: snapshot.id().to_owned(), bar, labels, unreadable, rules, uncaught }
     }
 
     pub fn rule(&self, id: &str) -> Option<&RuleScore> {
@@ -189,20 +195,39 @@ impl Scores {
 
     /// Adds what each rule does to all mutants of the files at or under `paths`.
     pub fn count_in_code(&mut self, project: &Project, snapshot: &Snapshot, paths: &[RepoPath]) -> Result<(), Error> {
-        let files = each_file(project, snapshot, paths, |file| {
-            let all = file
-                .candidates
-                .iter()
-                .map(|mutant| file.bench.suppressors(mutant.node, &mutant.operator, &mutant.change));
-            Ok(all.filter(|suppressors| *suppressors != Suppressors::default()).collect::<Vec<_>>())
-        })?;
-        let mut reach: BTreeMap<&str, Reach> = BTreeMap::new();
-        for (suppressors, rule) in files.iter().flatten().flat_map(|all| all.all().map(move |rule| (all, rule))) {
-            let reach = reach.entry(&snapshot.catalogue().rule(rule).id.text).or_default();
-            reach.suppressed += 1;
-            reach.alone += usize::from(suppressors.needs(rule));
-        }
-        self.rules.iter_mut().for_each(|rule| rule.in_code = Some(reach.get(&*rule.id).copied().unwrap_or_default()));
+        let files = each_file(project, snapshot, paths, |file| Ok(reach_in(&file)))?;
+        self.rules.iter_mut().for_each(|rule| rule.in_code = None);
+        self.add_reach(snapshot, files.iter().flatten().map(|(rule, reach)| (*rule, *reach)));
         Ok(())
     }
+
+    /// Adds to each rule's `in_code`.
+    pub(crate) fn add_reach(&mut self, snapshot: &Snapshot, reaches: impl Iterator<Item = (RuleIndex, Reach)>) {
+        let mut sums: BTreeMap<RuleIndex, Reach> = BTreeMap::new();
+        reaches.for_each(|(rule, reach)| sums.entry(rule).or_default().add(reach));
+        let by_id =
+            BTreeMap::from_iter(sums.into_iter().map(|(rule, sum)| (&snapshot.catalogue().rule(rule).id.text, sum)));
+        for rule in &mut self.rules {
+            rule.in_code.get_or_insert_default().add(by_id.get(&rule.id).copied().unwrap_or_default());
+        }
+    }
+}
+
+impl Reach {
+    fn add(&mut self, more: Self) {
+        self.suppressed += more.suppressed;
+        self.alone += more.alone;
+    }
+}
+
+/// What each rule does to all the mutants of one file.
+pub(super) fn reach_in(file: &OpenFile<'_>) -> BTreeMap<RuleIndex, Reach> {
+    let mut reach = BTreeMap::<_, Reach>::new();
+    for mutant in &file.candidates {
+        let suppressors = file.bench.suppressors(mutant.node, &mutant.operator, &mutant.change);
+        for rule in suppressors.all() {
+            reach.entry(rule).or_default().add(Reach { suppressed: 1, alone: usize::from(suppressors.needs(rule)) });
+        }
+    }
+    reach
 }

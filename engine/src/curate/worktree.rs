@@ -7,14 +7,16 @@ use rayon::prelude::*;
 use xeric_arid::Subject;
 use xeric_base::RepoPath;
 use xeric_change::ChangedLines;
+use xeric_coverage::FileCoverage;
 use xeric_parse::Tree;
 use xeric_store::Content;
 
 use super::bench::Bench;
-use crate::feedback::{Case, Exhibit, Feedback, stored};
+use crate::feedback::{Case, Exhibit, Feedback, placed, stored};
 use crate::propose::{self, Candidate, Input, MutantId, Suppression};
 use crate::report::listing;
 use crate::run::{Choice, Scope, changed_files};
+use crate::snapshot::LoadedLanguage;
 use crate::{Error, Project, Snapshot, coverage};
 
 /// A file of the working tree with all its mutants, suppressed or not.
@@ -39,19 +41,29 @@ pub fn each_file<T: Send>(
     let wanted: Vec<&RepoPath> = files.iter().map(|file| &file.path).filter(|_| !reports.is_empty()).collect();
     let covered = coverage::read(project, &reports, &wanted, &mut drop)?;
     let each = files.par_iter().map(|file| {
-        let (path, language, coverage) = (&file.path, file.language, covered.get(&file.path));
-        let Ok(tree) = &propose::parse(language, path, Arc::clone(&file.source))? else { return Ok(None) };
-        if language.language(path)?.skips_content(tree).is_some() {
-            return Ok(None);
-        }
-        let input = Input { path, tree, lines: &ChangedLines::All, coverage, suppression: Suppression::Off };
-        let candidates = propose::propose(snapshot, language, &input)?.candidates;
-        let subject = Subject { tree, path: path.as_str(), ran: &|line| coverage?.ran(line) };
-        let bench = Bench::new(snapshot, &language.labeller(snapshot, path)?.matches(&subject));
-        look(OpenFile { path, tree, candidates, bench, exhibit: Exhibit::new(path, language.name(), tree, coverage) })
-            .map(Some)
+        open_file(snapshot, file.language, (&file.path, Arc::clone(&file.source)), covered.get(&file.path), &look)
     });
     Ok(each.collect::<Result<Vec<_>, Error>>()?.into_iter().flatten().collect())
+}
+
+/// What `look` makes of one file. `None` if a run would skip it for its content.
+pub(super) fn open_file<T>(
+    snapshot: &Snapshot,
+    language: &LoadedLanguage,
+    (path, source): (&RepoPath, Arc<[u8]>),
+    coverage: Option<&FileCoverage>,
+    look: impl FnOnce(OpenFile<'_>) -> Result<T, Error>,
+) -> Result<Option<T>, Error> {
+    let Ok(tree) = &propose::parse(language, path, source)? else { return Ok(None) };
+    if language.language(path)?.skips_content(tree).is_some() {
+        return Ok(None);
+    }
+    let input = Input { path, tree, lines: &ChangedLines::All, coverage, suppression: Suppression::Off };
+    let candidates = propose::propose(snapshot, language, &input)?.candidates;
+    let subject = Subject { tree, path: path.as_str(), ran: &|line| coverage?.ran(line) };
+    let bench = Bench::new(snapshot, &language.labeller(snapshot, path)?.matches(&subject));
+    look(OpenFile { path, tree, candidates, bench, exhibit: Exhibit::new(path, language.name(), tree, coverage) })
+        .map(Some)
 }
 
 /// The mutant whose id has these first digits. It is looked for among those that are stored; and failing that, as for a
@@ -93,4 +105,18 @@ pub fn find(
     })?;
     let contents = if contents.is_empty() { feedback.contents_of(&case)? } else { contents };
     Ok((case, contents))
+}
+
+/// As [`find`], on a team's feedback. Also returns the repository that an answer counts in: the one that is `named`, or else the
+/// only one that the mutant is known in.
+pub fn find_placed(
+    project: &Project,
+    feedback: &Feedback,
+    (prefix, named): (&str, Option<&str>),
+    snapshot: impl FnOnce() -> Result<Arc<Snapshot>, Error>,
+) -> Result<(Option<String>, Case, Vec<Content>), Error> {
+    let (found, contents) = find(project, feedback, prefix, snapshot)?;
+    let (repository, case) = placed(feedback, found.clone(), named)?;
+    let contents = if case == found { contents } else { feedback.contents_of(&case)? };
+    Ok((repository, case, contents))
 }

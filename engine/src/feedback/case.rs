@@ -86,7 +86,7 @@ impl<'a> Exhibit<'a> {
     }
 
     pub fn evidence(&self, candidate: &Candidate) -> Evidence {
-        const WIDEST: usize = 200;
+        const WIDEST: usize = Case::WIDEST_CODE;
         let contents = self.contents.get_or_init(|| {
             let marks = |coverage| Seen::new(self.tree, Some(coverage), Observations::default()).to_bytes().into();
             [Some(Arc::clone(self.tree.source())), self.coverage.map(marks)]
@@ -116,6 +116,9 @@ impl<'a> Exhibit<'a> {
 }
 
 impl Case {
+    /// `original` and `replacement` are cut to this.
+    pub(crate) const WIDEST_CODE: usize = 200;
+
     pub fn hashes(&self) -> impl Iterator<Item = &String> {
         std::iter::once(&self.source).chain(&self.coverage)
     }

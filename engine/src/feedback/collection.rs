@@ -1,129 +1,135 @@
 //! All the votes of a project: those in the store and those in its committed file.
 
-use std::cell::Cell;
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use jiff::{SignedDuration, Timestamp};
-use rayon::prelude::*;
 use serde_json::{Value, json};
-use xeric_base::text;
 use xeric_store::{Content, Store};
 
+use super::answer::Answer;
 use super::case::{Case, Evidence};
-use super::json_lines::{self, Batch};
+use super::json_lines::{Batch, FullBatch};
+use super::polls::Polls;
 use super::vote::{Label, Labelled, Vote};
-use crate::project::{FEEDBACK_FILE, STATE_FOLDER};
+use crate::project::STATE_FOLDER;
 use crate::propose::{MutantId, stable_hash};
 use crate::version::VERSION;
 use crate::{Error, Project};
 
-#[derive(Default)]
+/// It may have the votes of several repositories. Lists of labels have them all, and a look-up by id is in the project's own.
+/// A clone shares the votes, and so is cheap.
+#[derive(Default, Clone)]
 pub struct Feedback {
-    votes: BTreeMap<MutantId, Vec<Vote>>,
+    polls: BTreeMap<MutantId, Arc<Polls>>,
+    /// The project's own. It is looked up only once an answer names a repository.
+    repository: Option<String>,
     /// Those that came from files. The others are in the store.
     contents: HashMap<String, Arc<[u8]>>,
-    store: Option<Store>,
+    store: Option<Arc<Store>>,
 }
 
 impl Feedback {
-    pub fn load(project: &Project) -> Result<Self, Error> {
-        Self::read(project, true, &|_| true)
+    pub(super) fn on(store: Option<Store>) -> Self {
+        Self { store: store.map(Arc::new), ..Self::default() }
     }
 
-    /// Quicker, for a use that replays nothing.
-    pub fn without_sources(project: &Project) -> Result<Self, Error> {
-        Self::read(project, false, &|_| true)
-    }
-
-    /// All feedback and the commit's, less the not-useful votes by which a change could excuse itself: those that it adds to the
-    /// feedback file, and any new ones against what is please-fix at the commit. `None` if there are no such votes.
-    pub(crate) fn without_excuses(project: &Project, commit: &str) -> Result<Option<Self>, Error> {
-        let mut base = Self::default();
-        base.merge_committed(project, commit)?;
-        let committed = HashSet::<String>::from_iter(Self::file(project, false)?.votes.iter().map(Vote::record));
-        let has_excuses = Cell::new(false);
-        let counts = |vote: &Vote| {
-            let is_to_fix = base.label(vote.mutant.id).is_some_and(|labelled| labelled.label == Label::PleaseFix);
-            let is_excuse = vote.label == Label::NotUseful
-                && !base.knows(vote)
-                && (is_to_fix || committed.contains(&vote.record()));
-            has_excuses.set(has_excuses.get() || is_excuse);
-            !is_excuse
-        };
-        let mut feedback = Self::read(project, true, &counts)?;
-        feedback.merge_committed(project, commit)?;
-        Ok(has_excuses.get().then_some(feedback))
-    }
-
-    /// The working tree's feedback file.
-    fn file(project: &Project, wants_sources: bool) -> Result<Batch, Error> {
-        let path = project.path(FEEDBACK_FILE);
-        if !path.exists() {
-            return Ok(Batch { votes: Vec::new(), contents: Vec::new() });
+    pub(super) fn note_repository(&mut self, project: &Project, batch: &FullBatch) {
+        if self.repository.is_none() && batch.answers.iter().any(|answer| answer.repository.is_some()) {
+            self.repository = project.repository();
         }
-        let name = project.show(&path);
-        json_lines::parse(&text::read(&path, &name, json_lines::MAX_BYTES)?, &name, wants_sources)
     }
 
-    fn read(project: &Project, wants_sources: bool, counts: &dyn Fn(&Vote) -> bool) -> Result<Self, Error> {
-        let store = Store::open(&project.path(STATE_FOLDER))?;
-        let votes_of = |store: &Store| {
-            let read = |record: String| serde_json::from_str(&record);
-            let votes: Result<Vec<Vote>, _> = store.votes()?.into_par_iter().map(read).collect();
-            votes.map_err(|error| store.damaged(format!("a vote cannot be read: {error}")))
+    /// The same votes, with this repository as the project's own.
+    #[must_use]
+    pub fn seen_from(self, repository: Option<&str>) -> Self {
+        Self { repository: repository.map(str::to_owned), ..self }
+    }
+
+    /// Just the votes that count for some mutants in a repository, as a project of its own would have them.
+    pub(crate) fn extract(&self, repository: Option<&str>, ids: impl Iterator<Item = MutantId>) -> Self {
+        let polls = ids.filter_map(|id| Some((id, Arc::clone(self.polls.get(&id)?)))).collect();
+        Self { polls, ..Self::default() }.seen_from(repository)
+    }
+
+    /// Just the labels of one repository. Those that name none are the project's own.
+    #[must_use]
+    pub fn only(&self, repository: &str) -> Self {
+        let is_own = self.repository.as_deref() == Some(repository);
+        let narrow = |(id, polls): (&MutantId, &Arc<Polls>)| {
+            polls.of(Some(repository)).filter(|poll| is_own || poll.repository.is_some())?;
+            if polls.distinct().len() == 1
+                && polls.distinct()[0].repository.as_deref().is_none_or(|own| own == repository)
+            {
+                return Some((*id, Arc::clone(polls)));
+            }
+            let mut own = Polls::default();
+            let answers =
+                polls.answers().filter(|answer| answer.repository.as_deref().is_none_or(|own| own == repository));
+            answers.for_each(|answer| own.take(answer));
+            Some((*id, Arc::new(own)))
         };
-        let votes = store.as_ref().map(votes_of).transpose()?.unwrap_or_default();
-        let mut feedback = Self { store, ..Self::default() };
-        for mut batch in [Batch { votes, contents: Vec::new() }, Self::file(project, wants_sources)?] {
-            batch.votes.retain(counts);
-            feedback.merge(batch);
-        }
-        Ok(feedback)
-    }
-
-    /// Takes in the feedback file as a commit has it. One that cannot be read there is passed over.
-    pub fn merge_committed(&mut self, project: &Project, commit: &str) -> Result<(), Error> {
-        let path = project.home.join(FEEDBACK_FILE).unwrap_or_default();
-        let files = project
-            .tree
-            .git()
-            .map(|git| git.checked_out_files(commit, &path, &|_| true))
-            .transpose()?
-            .unwrap_or_default();
-        files
-            .iter()
-            .filter_map(|(_, bytes)| json_lines::parse(bytes, path.as_str(), true).ok())
-            .for_each(|batch| self.merge(batch));
-        Ok(())
+        let (polls, contents) = (self.polls.iter().filter_map(narrow).collect(), self.contents.clone());
+        Self { polls, repository: Some(repository.to_owned()), contents, store: self.store.clone() }
     }
 
     /// Takes more in, without storing it.
-    pub fn merge(&mut self, mut batch: Batch) {
+    pub fn merge(&mut self, batch: Batch) {
+        self.merge_full(batch.into());
+    }
+
+    pub fn merge_full(&mut self, mut batch: FullBatch) {
         self.contents.extend(batch.contents.into_iter().map(|content| (content.hash, content.bytes)));
         // In order, the map is filled at its end, which is much the quicker.
-        batch.votes.sort_by_cached_key(|vote| vote.mutant.id);
-        for vote in batch.votes {
-            // Most mutants have one vote, and a vote is large.
-            let votes = self.votes.entry(vote.mutant.id).or_insert_with(|| Vec::with_capacity(1));
-            match votes.binary_search_by(|known| known.by.cmp(&vote.by)) {
-                Ok(at) if vote.replaces(&votes[at]) => votes[at] = vote,
-                Ok(_) => {}
-                Err(at) => votes.insert(at, vote),
-            }
+        batch.answers.sort_by_cached_key(|answer| answer.vote.mutant.id);
+        for answer in batch.answers {
+            Arc::make_mut(self.polls.entry(answer.vote.mutant.id).or_default()).take(answer);
         }
     }
 
-    /// In the order of their ids.
+    /// Each person's latest answer to each mutant in each repository, withdrawals included.
+    pub fn answers(&self) -> impl Iterator<Item = Answer> {
+        self.polls.values().flat_map(|polls| polls.answers())
+    }
+
+    /// Those of them that count in one repository.
+    pub(crate) fn answers_in<'f>(&'f self, repository: Option<&'f str>) -> impl Iterator<Item = Answer> + 'f {
+        let polls = self.polls.values().filter(move |polls| polls.of(repository).is_some());
+        polls
+            .flat_map(|polls| polls.answers())
+            .filter(move |own| own.repository.is_none() || own.repository.as_deref() == repository)
+    }
+
+    /// In the order of their ids. A mutant has one for each repository in which it was answered.
     pub fn labels(&self) -> impl Iterator<Item = Labelled<'_>> {
-        self.votes.keys().filter_map(|id| self.label(*id))
+        self.labels_with_repositories().map(|(_, labelled)| labelled)
+    }
+
+    pub fn labels_with_repositories(&self) -> impl Iterator<Item = (Option<&str>, Labelled<'_>)> {
+        self.labels_among(0..=u64::MAX)
+    }
+
+    pub(crate) fn labels_among(&self, ids: RangeInclusive<u64>) -> impl Iterator<Item = (Option<&str>, Labelled<'_>)> {
+        let polls = self.polls.range(MutantId(*ids.start())..=MutantId(*ids.end())).flat_map(|(_, own)| own.distinct());
+        polls.filter_map(|poll| Some((poll.repository.as_deref(), poll.labelled()?)))
+    }
+
+    pub(super) fn labels_of(&self, id: MutantId) -> impl Iterator<Item = Labelled<'_>> {
+        self.labels_among(id.0..=id.0).map(|(_, labelled)| labelled)
+    }
+
+    /// Those that count in the project's own repository.
+    pub fn own_labels(&self) -> impl Iterator<Item = Labelled<'_>> {
+        self.polls.values().filter_map(|polls| polls.of(self.repository.as_deref())?.labelled())
     }
 
     pub fn label(&self, id: MutantId) -> Option<Labelled<'_>> {
-        let votes = self.votes.get(&id)?;
-        let against = votes.iter().filter(|vote| vote.label == Label::NotUseful).count();
-        let label = if 2 * against > votes.len() { Label::NotUseful } else { Label::PleaseFix };
-        Some(Labelled { label, votes, latest: votes.iter().max_by_key(|vote| vote.time)? })
+        self.label_in(self.repository.as_deref(), id)
+    }
+
+    pub fn label_in(&self, repository: Option<&str>, id: MutantId) -> Option<Labelled<'_>> {
+        self.polls.get(&id)?.of(repository)?.labelled()
     }
 
     /// In the order of their files and lines.
@@ -142,20 +148,31 @@ impl Feedback {
     /// A store that cannot be read has nothing as fixed.
     pub fn listing(&self) -> Value {
         let fixed = self.fixed().unwrap_or_default();
-        let entry = |labelled: &Labelled<'_>| {
+        let entry = |(repository, labelled): &(Option<&str>, Labelled<'_>)| {
             let mut entry = labelled.entry();
             entry["fixed"] = fixed.contains(&labelled.case().id).into();
+            repository.inspect(|name| entry["repository"] = (*name).into());
             entry
         };
-        json!({"version": VERSION, "feedback": Value::from_iter(self.by_place().iter().map(entry)), "fixed": fixed.len()})
+        let mut labels = Vec::from_iter(self.labels_with_repositories());
+        labels.sort_by_key(|(_, labelled)| (&labelled.case().path, labelled.case().line));
+        json!({"version": VERSION, "feedback": Value::from_iter(labels.iter().map(entry)), "fixed": fixed.len()})
     }
 
     /// Whether it has this very answer, or a later one of the same person.
     pub fn knows(&self, vote: &Vote) -> bool {
-        let is_it = |own: &Vote| {
+        self.knows_in(self.repository.as_deref(), vote)
+    }
+
+    pub(super) fn knows_in(&self, repository: Option<&str>, vote: &Vote) -> bool {
+        self.latest_by(repository, vote.mutant.id, &vote.by).is_some_and(|own| {
             own.time > vote.time || (own.time, own.label, &own.note) == (vote.time, vote.label, &vote.note)
-        };
-        self.votes.get(&vote.mutant.id).into_iter().flatten().any(|own| own.by == vote.by && is_it(own))
+        })
+    }
+
+    /// A person's vote or withdrawal.
+    fn latest_by(&self, repository: Option<&str>, id: MutantId, person: &str) -> Option<&Vote> {
+        self.polls.get(&id)?.of(repository)?.latest_by(person)
     }
 
     pub fn contents_of(&self, case: &Case) -> Result<Vec<Content>, Error> {
@@ -163,13 +180,14 @@ impl Feedback {
     }
 
     pub fn store(&self) -> Option<&Store> {
-        self.store.as_ref()
+        self.store.as_deref()
     }
 
+    /// `None` too while a clone has it.
     pub fn into_store(self) -> Option<Store> {
         // Freeing thousands of votes takes longer than a run should wait.
-        rayon::spawn(move || drop(self.votes));
-        self.store
+        rayon::spawn(move || drop(self.polls));
+        self.store.and_then(Arc::into_inner)
     }
 
     pub fn content(&self, hash: &str) -> Result<Content, Error> {
@@ -185,30 +203,40 @@ impl Feedback {
         Ok(Content { hash: hash.to_owned(), bytes })
     }
 
-    /// A vote as of now. It replaces the person's earlier one even if that came from a clock that runs ahead.
+    /// A vote as of now. It replaces the person's earlier one even if that came from a clock that runs ahead, and has its note.
     pub fn vote(&self, mutant: Case, label: Label, by: &str) -> Vote {
-        let earlier = self.votes.get(&mutant.id).into_iter().flatten().find(|vote| vote.by == by);
+        self.vote_in(self.repository.as_deref(), mutant, label, by)
+    }
+
+    pub fn vote_in(&self, repository: Option<&str>, mutant: Case, label: Label, by: &str) -> Vote {
+        let earlier = self.latest_by(repository, mutant.id, by);
         let after = earlier.and_then(|vote| vote.time.checked_add(SignedDuration::from_micros(1)).ok());
         let now = Timestamp::from_microsecond(Timestamp::now().as_microsecond()).unwrap_or_default();
-        Vote {
-            label,
-            by: by.to_owned(),
-            time: after.map_or(now, |after| after.max(now)),
-            note: None,
-            audit: false,
-            mutant,
-        }
+        let (time, note) = (after.map_or(now, |after| after.max(now)), earlier.and_then(|vote| vote.note.clone()));
+        Vote { label, by: by.to_owned(), time, note, audit: false, mutant }
+    }
+
+    /// What takes back a person's vote in a repository. `None` if they have none there.
+    pub fn withdrawal(&self, repository: Option<&str>, id: MutantId, by: &str) -> Option<Answer> {
+        let earlier = self.label_in(repository, id)?.votes.iter().find(|vote| vote.by == by)?;
+        let vote = Vote { note: None, ..self.vote_in(repository, earlier.mutant.clone(), earlier.label, by) };
+        Some(Answer { is_withdrawal: true, ..Answer::new(vote, repository) })
     }
 
     /// Stores all of a batch or none. Returns how many of its votes the store did not have.
     pub fn add(&mut self, project: &Project, batch: Batch) -> Result<usize, Error> {
-        let stored = |vote: &Vote| {
-            let record = vote.record();
-            xeric_store::Vote { id: stable_hash(&[record.as_bytes()]), mutant: vote.mutant.id.0, record }
+        self.add_full(project, batch.into())
+    }
+
+    pub fn add_full(&mut self, project: &Project, batch: FullBatch) -> Result<usize, Error> {
+        let stored = |answer: &Answer| {
+            let record = answer.record();
+            xeric_store::Vote { id: stable_hash(&[record.as_bytes()]), mutant: answer.vote.mutant.id.0, record }
         };
-        let votes: Vec<_> = batch.votes.iter().map(stored).collect();
+        let votes: Vec<_> = batch.answers.iter().map(stored).collect();
         let new = self.writable(project)?.add_feedback(&batch.contents, &[], &votes)?;
-        self.merge(batch);
+        self.note_repository(project, &batch);
+        self.merge_full(batch);
         Ok(new)
     }
 
@@ -220,7 +248,7 @@ impl Feedback {
     }
 
     fn writable(&mut self, project: &Project) -> Result<&Store, Error> {
-        Ok(self.store.insert(Store::create(&project.path(STATE_FOLDER))?))
+        Ok(self.store.insert(Arc::new(Store::create(&project.path(STATE_FOLDER))?)))
     }
 }
 

@@ -3,22 +3,27 @@
 use std::collections::BTreeSet;
 
 use super::Feedback;
-pub use super::json_lines::{Batch, MAX_BYTES, VERSION, Written, parse, parse_votes, write};
+pub(crate) use super::json_lines::parse_answers;
+pub use super::json_lines::{
+    Batch, FullBatch, MAX_BYTES, VERSION, Written, parse, parse_full, parse_votes, write, write_full,
+};
 use crate::Error;
 
-/// The votes that count, by mutant and person, then their contents by hash. New lines thus fall in scattered places,
+/// The answers that count, by mutant and person, then their contents by hash. New lines thus fall in scattered places,
 /// and two branches seldom touch the same.
 pub fn export(feedback: &Feedback) -> Result<String, Error> {
-    let hashes: BTreeSet<_> =
-        feedback.labels().flat_map(|labelled| labelled.votes).flat_map(|vote| vote.mutant.hashes()).collect();
-    let contents = hashes.into_iter().map(|hash| feedback.content(hash)).collect::<Result<_, _>>()?;
-    Ok(export_votes(feedback) + &write(&Batch { votes: Vec::new(), contents }))
+    with_contents(feedback, FullBatch::new(feedback.answers().collect(), Vec::new())).map(write_full)
 }
 
-/// Without contents, and so only for [`parse_votes`].
+/// Adds the contents that its votes name.
+pub(crate) fn with_contents(feedback: &Feedback, batch: FullBatch) -> Result<FullBatch, Error> {
+    let votes = batch.answers.iter().filter(|answer| !answer.is_withdrawal);
+    let hashes = BTreeSet::from_iter(votes.flat_map(|answer| answer.vote.mutant.hashes()));
+    let contents = hashes.into_iter().map(|hash| feedback.content(hash)).collect::<Result<_, _>>()?;
+    Ok(FullBatch { contents, ..batch })
+}
+
+/// Without contents or withdrawals, and so only for [`parse_votes`].
 pub fn export_votes(feedback: &Feedback) -> String {
-    write(&Batch {
-        votes: feedback.labels().flat_map(|labelled| labelled.votes).cloned().collect(),
-        contents: Vec::new(),
-    })
+    write_full(FullBatch::new(feedback.answers().filter(|answer| !answer.is_withdrawal).collect(), Vec::new()))
 }

@@ -13,7 +13,7 @@ use crate::{Error, Snapshot};
 
 /// The survivors that the store has, and the mutants that have feedback.
 pub fn stored(feedback: &Feedback, ids: RangeInclusive<u64>) -> Result<BTreeMap<MutantId, Case>, Error> {
-    let labelled = feedback.labels().map(|labelled| labelled.case()).filter(|case| ids.contains(&case.id.0));
+    let labelled = feedback.labels_among(ids.clone()).map(|(_, labelled)| labelled.case());
     let mut known: BTreeMap<_, _> = labelled.map(|case| (case.id, case.clone())).collect();
     if let Some(store) = feedback.store() {
         for stored in store.cases(ids, 100)? {
@@ -22,6 +22,26 @@ pub fn stored(feedback: &Feedback, ids: RangeInclusive<u64>) -> Result<BTreeMap<
         }
     }
     Ok(known)
+}
+
+/// The repository that an answer to a mutant counts in, and the mutant as that one has it. If none is `named`, it is the one that
+/// the mutant is known in, unless there are several.
+pub(crate) fn placed(feedback: &Feedback, case: Case, named: Option<&str>) -> Result<(Option<String>, Case), Error> {
+    let mut known = BTreeMap::new();
+    for (repository, labelled) in feedback.labels_among(case.id.0..=case.id.0) {
+        known.extend(repository.map(|name| (name.to_owned(), labelled.case().clone())));
+    }
+    if let Some(store) = feedback.store() {
+        for stored in store.repository_cases(case.id.0)? {
+            known
+                .insert(stored.repository, serde_json::from_str(&stored.record).map_err(|error| store.damaged(error))?);
+        }
+    }
+    Ok(match named {
+        Some(name) => (Some(name.to_owned()), known.remove(name).unwrap_or(case)),
+        None if known.len() == 1 => known.pop_first().map_or((None, case), |(name, own)| (Some(name), own)),
+        None => (None, case),
+    })
 }
 
 /// Among all mutants of one version of a file.

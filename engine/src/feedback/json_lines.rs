@@ -7,10 +7,13 @@ use serde::{Deserialize, Serialize};
 use xeric_base::text;
 use xeric_store::Content;
 
-use super::{Vote, case};
+use super::{Answer, Vote, case};
 use crate::Error;
 
+/// That of a vote's line and a content's.
 pub const VERSION: u32 = 1;
+/// That of a withdrawal's line, and the newest that is read. An older xeric must not take such a line for a vote.
+const WITHDRAWAL_VERSION: u32 = 2;
 pub const MAX_BYTES: u64 = 1 << 30;
 
 /// How xeric itself begins a line of content.
@@ -23,6 +26,40 @@ pub struct Batch {
     pub contents: Vec<Content>,
 }
 
+/// A [`Batch`] whose votes may name their repositories, and may be withdrawals.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct FullBatch {
+    pub answers: Vec<Answer>,
+    pub contents: Vec<Content>,
+}
+
+impl From<Batch> for FullBatch {
+    fn from(Batch { votes, contents }: Batch) -> Self {
+        Self { answers: votes.into_iter().map(Answer::from).collect(), contents }
+    }
+}
+
+impl FullBatch {
+    pub fn new(answers: Vec<Answer>, contents: Vec<Content>) -> Self {
+        Self { answers, contents }
+    }
+
+    /// Gives a repository to each answer that names none.
+    #[must_use]
+    pub fn in_repository(mut self, repository: Option<&str>) -> Self {
+        for answer in self.answers.iter_mut().filter(|answer| answer.repository.is_none()) {
+            answer.repository = repository.map(str::to_owned);
+        }
+        self
+    }
+
+    fn into_votes(self) -> Batch {
+        let votes = self.answers.into_iter().filter(|answer| !answer.is_withdrawal).map(|answer| answer.vote);
+        Batch { votes: votes.collect(), contents: self.contents }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 struct Line {
     version: u32,
@@ -33,12 +70,13 @@ struct Line {
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 enum Entry {
-    Vote(Box<Vote>),
+    Vote(Box<Answer>),
+    Withdrawal(Box<Answer>),
     Content(Written),
 }
 
 /// A content in JSON.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Written {
     hash: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -62,26 +100,45 @@ impl Written {
 }
 
 pub fn write(batch: &Batch) -> String {
-    let votes = batch.votes.iter().map(|vote| Entry::Vote(Box::new(vote.clone())));
-    let entries = votes.chain(batch.contents.iter().map(Written::of).map(Entry::Content));
-    entries.map(|entry| serde_json::to_string(&Line { version: VERSION, entry }).unwrap_or_default() + "\n").collect()
+    write_full(batch.clone().into())
+}
+
+pub fn write_full(batch: FullBatch) -> String {
+    let answers = batch.answers.into_iter().map(|answer| match answer.is_withdrawal {
+        true => Line { version: WITHDRAWAL_VERSION, entry: Entry::Withdrawal(answer.into()) },
+        false => Line { version: VERSION, entry: Entry::Vote(answer.into()) },
+    });
+    let contents = batch.contents.iter().map(|own| Line { version: VERSION, entry: Entry::Content(Written::of(own)) });
+    answers.chain(contents).map(|line| serde_json::to_string(&line).unwrap_or_default() + "\n").collect()
 }
 
 /// An error is the cause alone.
 pub fn parse_votes(bytes: &[u8]) -> Result<Batch, String> {
-    let mut batch = Batch::default();
+    parse_answers(bytes).map(FullBatch::into_votes)
+}
+
+/// As [`parse_votes`], with repositories and withdrawals.
+pub(crate) fn parse_answers(bytes: &[u8]) -> Result<FullBatch, String> {
+    let mut batch = FullBatch::default();
     for line in text::display(bytes).lines() {
-        if let Some(Entry::Vote(vote)) = read_line(line).map_err(|(cause, _)| cause)? {
-            batch.votes.push(*vote);
+        match read_line(line).map_err(|(cause, _)| cause)? {
+            Some(Entry::Vote(answer)) => batch.answers.push(*answer),
+            Some(Entry::Withdrawal(answer)) => batch.answers.push(Answer { is_withdrawal: true, ..*answer }),
+            _ => {}
         }
     }
     Ok(batch)
 }
 
-/// Reads a whole file, or says what is wrong with its first bad line. Without `wants_sources`, contents are passed over.
+/// As [`parse_full`], without repositories and withdrawals.
 pub fn parse(bytes: &[u8], name: &str, wants_sources: bool) -> Result<Batch, Error> {
+    parse_full(bytes, name, wants_sources).map(FullBatch::into_votes)
+}
+
+/// Reads a whole file, or says what is wrong with its first bad line. Without `wants_sources`, contents are passed over.
+pub fn parse_full(bytes: &[u8], name: &str, wants_sources: bool) -> Result<FullBatch, Error> {
     let text = text::decode(bytes, name)?;
-    let (mut batch, mut numbers, mut hashes) = (Batch::default(), Vec::new(), HashSet::new());
+    let (mut batch, mut numbers, mut hashes) = (FullBatch::default(), Vec::new(), HashSet::new());
     let bad = |number: usize, cause: &str, help: &str| Error::usage(format!("{name}:{number}: {cause}"), help);
     // Files that are joined with `cat` may each have begun with a byte-order mark.
     for (number, line) in (1..).zip(text.lines().map(|line| line.trim_start_matches('\u{feff}').trim())) {
@@ -92,8 +149,12 @@ pub fn parse(bytes: &[u8], name: &str, wants_sources: bool) -> Result<Batch, Err
             continue;
         }
         match read_line(line).map_err(|(cause, help)| bad(number, &cause, help))? {
-            Some(Entry::Vote(vote)) => {
-                batch.votes.push(*vote);
+            Some(Entry::Vote(answer)) => {
+                batch.answers.push(*answer);
+                numbers.push(number);
+            }
+            Some(Entry::Withdrawal(answer)) => {
+                batch.answers.push(Answer { is_withdrawal: true, ..*answer });
                 numbers.push(number);
             }
             Some(Entry::Content(written)) => {
@@ -105,8 +166,8 @@ pub fn parse(bytes: &[u8], name: &str, wants_sources: bool) -> Result<Batch, Err
             None => {}
         }
     }
-    for (vote, number) in batch.votes.iter().zip(numbers) {
-        if let Some(hash) = vote.mutant.hashes().find(|hash| !hashes.contains(*hash)) {
+    for (answer, number) in batch.answers.iter().zip(numbers).filter(|(answer, _)| !answer.is_withdrawal) {
+        if let Some(hash) = answer.vote.mutant.hashes().find(|hash| !hashes.contains(*hash)) {
             return Err(bad(number, &format!("this vote needs the content {hash}, which no line has"), RESTORE));
         }
     }
@@ -135,9 +196,10 @@ fn read_line(line: &str) -> Result<Option<Entry>, (String, &'static str)> {
         .map(|line| line.version)
         .or_else(|_| serde_json::from_str(line).map(|line: Versioned| line.version));
     match (read, version) {
-        (_, Ok(version)) if version > VERSION => {
-            Err((format!("this line has version {version}, and this xeric reads up to {VERSION}"), "upgrade xeric"))
-        }
+        (_, Ok(version)) if version > WITHDRAWAL_VERSION => Err((
+            format!("this line has version {version}, and this xeric reads up to {WITHDRAWAL_VERSION}"),
+            "upgrade xeric",
+        )),
         (Ok(line), _) => Ok(Some(line.entry)),
         (Err(error), _) => {
             Err((format!("this is not a line of feedback: {}", error.to_string().replace(" line 1 ", " ")), RESTORE))

@@ -39,7 +39,13 @@ pub struct Vote {
 }
 
 impl Vote {
-    pub(super) fn record(&self) -> String {
+    /// With `None` it keeps the note that it has. An empty note removes that.
+    #[must_use]
+    pub fn with_note(self, note: Option<String>) -> Self {
+        Self { note: note.or(self.note).filter(|note| !note.trim().is_empty()), ..self }
+    }
+
+    fn record(&self) -> String {
         serde_json::to_string(self).unwrap_or_default()
     }
 

@@ -4,7 +4,7 @@ use miette::Diagnostic;
 
 use crate::curate::worktree;
 use crate::feedback::exchange::Batch;
-use crate::feedback::{Feedback, Label, Vote, usual_voter};
+use crate::feedback::{Feedback, Label, usual_voter};
 use crate::{Error, Project, Snapshot};
 
 /// Records a vote in the project's store, as git's user unless it is `by` another. Returns a line on what was answered.
@@ -18,7 +18,7 @@ pub(crate) fn answer(
     let mut feedback = Feedback::load(project)?;
     let (case, contents) = worktree::find(project, &feedback, id, || Snapshot::load(project).map(Into::into))?;
     let said = format!("{label}  {}  {}", case.id, case.summary());
-    let vote = Vote { note, ..feedback.vote(case, label, &by.map_or_else(|| usual_voter(project), str::to_owned)) };
+    let vote = feedback.vote(case, label, &by.map_or_else(|| usual_voter(project), str::to_owned)).with_note(note);
     feedback.add(project, Batch { votes: vec![vote], contents }).map(|_| said)
 }
 

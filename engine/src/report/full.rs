@@ -10,6 +10,7 @@ use xeric_trial::{SuiteSummary, TestPlace};
 
 use super::Report;
 use super::hint::Hint;
+use super::provenance::Provenance;
 use crate::mutant::Mutant;
 use crate::propose::MutantId;
 use crate::propose::account::Funnel;
@@ -39,6 +40,12 @@ pub struct Additions {
     pub untried: usize,
     /// The earlier findings that are now killed.
     pub fixed: Vec<MutantId>,
+    /// See [`Project::repository`](crate::Project::repository).
+    pub repository: Option<String>,
+    /// Only a run has one.
+    pub provenance: Option<Provenance>,
+    /// In one line, why the tests could not be run to the end. An interrupt is no failure.
+    pub failure: Option<String>,
     /// Its mutants were asked for one by one.
     pub(crate) is_of_named: bool,
 }
@@ -114,6 +121,9 @@ pub trait AnyReport {
             details: BTreeMap::new(),
             untried: 0,
             fixed: Vec::new(),
+            repository: None,
+            provenance: None,
+            failure: None,
             is_of_named: false,
         };
         &NONE

@@ -30,7 +30,7 @@ pub struct Hint {
 
 fn code(text: &str) -> String {
     let escaped = String::from_iter(text.chars().map(|own| if own.is_control() { '\u{fffd}' } else { own }));
-    format!("`{}`", console::truncate_str(&escaped, WIDEST, "…"))
+    crate::wording::quoted(&console::truncate_str(&escaped, WIDEST, "…"))
 }
 
 /// Both values, from a little before their first difference if they are long.

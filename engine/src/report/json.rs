@@ -8,6 +8,7 @@ use xeric_trial::SuiteSummary;
 
 use super::full::{Additions, AnyReport, Details, FullReport};
 use super::model::Report;
+use super::provenance::Provenance;
 use crate::mutant::Mutant;
 use crate::propose::MutantId;
 
@@ -49,6 +50,13 @@ impl Serialize for FullReport {
         map.serialize_entry("partial", partial)?;
         shard.iter().try_for_each(|shard| map.serialize_entry("shard", shard))?;
         commit.iter().try_for_each(|commit| map.serialize_entry("commit", commit))?;
+        let Additions { repository, provenance, failure, is_of_named, .. } = &self.additions;
+        repository.iter().try_for_each(|name| map.serialize_entry("repository", name))?;
+        provenance.iter().try_for_each(|provenance| map.serialize_entry("provenance", provenance))?;
+        failure.iter().try_for_each(|failure| map.serialize_entry("failure", failure))?;
+        if *is_of_named {
+            map.serialize_entry("named", &true)?;
+        }
         map.serialize_entry("files", files)?;
         map.serialize_entry("mutants", &mutants)?;
         map.serialize_entry("suppressed", suppressed)?;
@@ -89,14 +97,38 @@ impl<'de> Deserialize<'de> for FullReport {
             unshown: Counts,
             #[serde(default)]
             fixed: Vec<MutantId>,
+            repository: Option<String>,
+            provenance: Option<Provenance>,
+            failure: Option<String>,
+            #[serde(default)]
+            named: bool,
         }
         let json = &serde_json::Value::deserialize(deserializer)?;
         let report = Report::deserialize(json).map_err(D::Error::custom)?;
-        let Added { suites, without_coverage, mutants, dismissed, unshown, fixed } =
-            Added::deserialize(json).map_err(D::Error::custom)?;
+        let Added {
+            suites,
+            without_coverage,
+            mutants,
+            dismissed,
+            unshown,
+            fixed,
+            repository,
+            provenance,
+            failure,
+            named,
+        } = Added::deserialize(json).map_err(D::Error::custom)?;
         let details =
             mutants.into_iter().chain(dismissed).map(|Detailed { mutant, details }| (mutant.id, details)).collect();
-        let additions = Additions { without_coverage, details, untried: unshown.untried, fixed, is_of_named: false };
+        let additions = Additions {
+            without_coverage,
+            details,
+            untried: unshown.untried,
+            fixed,
+            repository,
+            provenance,
+            failure,
+            is_of_named: named,
+        };
         Ok(Self { report, suites, additions })
     }
 }

@@ -18,6 +18,9 @@ pub fn merge_full(reports: Vec<(String, FullReport)>, findings_per_file: Option<
         additions.untried += full.additions.untried;
         additions.without_coverage.extend(full.additions.without_coverage.clone());
         additions.fixed.extend(&full.additions.fixed);
+        additions.repository = additions.repository.or(full.additions.repository.clone());
+        additions.provenance = additions.provenance.or(full.additions.provenance.clone());
+        additions.failure = additions.failure.or(full.additions.failure.clone());
     }
     additions.fixed.sort();
     additions.without_coverage.sort();

@@ -190,6 +190,11 @@ fn note(report: &Report, out: &mut dyn Write) -> fmt::Result {
 
 /// The mutant in its line, before and after.
 pub fn diff(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
+    indented_diff(mutant, usize::MAX, palette, out)
+}
+
+/// The same, with at most `dedent` spaces taken from the start of each line.
+pub(crate) fn indented_diff(mutant: &Mutant, dedent: usize, palette: &Palette, out: &mut dyn Write) -> fmt::Result {
     let (before, after) = mutant.context();
     let (before, after) = (printable(&before), printable(&after));
     let before = match before.char_indices().nth_back(WIDEST_CONTEXT) {
@@ -203,7 +208,7 @@ pub fn diff(mutant: &Mutant, palette: &Palette, out: &mut dyn Write) -> fmt::Res
         && (mutant.typed_change() == Change::Removed || after.is_empty());
     let sides = [('-', &mutant.original, &palette.red), ('+', &mutant.replacement, &palette.green)];
     let width = mutant.end_line.to_string().len();
-    let indent = before.len() - before.trim_start_matches(' ').len();
+    let indent = dedent.min(before.len() - before.trim_start_matches(' ').len());
     for (sign, code, style) in sides.into_iter().take(if is_bare_removal { 1 } else { 2 }) {
         let code = printable(code.trim_end_matches('\n'));
         let last = code.matches('\n').count();

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use xeric_base::{ByteRange, LineIndex, RepoPath, text};
+use xeric_base::{ByteRange, LineIndex, RepoPath, Status, text};
 
 use super::text::same_gap;
-use super::{AnyReport, File, Funnel, Mutant, Report, guidance};
+use super::{AnyReport, File, Funnel, Mutant, Part, Provenance, Report, guidance};
 use crate::feedback::{Feedback, Label};
 use crate::propose::MutantId;
 
@@ -37,6 +37,53 @@ pub(crate) struct FullView<'r> {
     uncovered: Vec<String>,
     /// The places of the earlier findings that are now killed.
     fixed: Vec<String>,
+    repository: &'r Option<String>,
+    provenance: &'r Option<Provenance>,
+    shard: &'r Option<Part>,
+    failure: &'r Option<String>,
+    named: bool,
+    /// The mutants that are not findings for each of these reasons.
+    others: BTreeMap<&'static str, Others<'r>>,
+    /// For each mutant that has any, its label and votes.
+    answers: BTreeMap<MutantId, serde_json::Value>,
+}
+
+#[derive(Debug, Serialize)]
+struct Others<'r> {
+    count: usize,
+    /// The first of them.
+    mutants: Vec<Other<'r>>,
+}
+
+#[derive(Debug, Serialize)]
+struct Other<'r> {
+    #[serde(flatten)]
+    shown: Shown<'r>,
+    hidden_by: &'r [String],
+    killed_by: &'r [String],
+}
+
+fn others<'r>(any: &'r impl AnyReport, feedback: &Feedback) -> BTreeMap<&'static str, Others<'r>> {
+    const MOST_LISTED: usize = 100;
+    let report = any.report();
+    let hidden_by = |mutant| any.details(mutant).map_or(&[][..], |own| &own.hidden_by);
+    let is_grouped = |mutant| any.details(mutant).is_some_and(|own| own.grouped_with.is_some());
+    let unshown =
+        report.mutants.iter().filter(|own| own.status == Status::Survived && !own.surfaced && !is_grouped(own));
+    let (capped, hidden) = unshown.partition(|mutant| hidden_by(mutant).is_empty());
+    let lists = [
+        ("fixed", Vec::from_iter(guidance::fixed(any))),
+        ("dismissed", Vec::from_iter(&report.dismissed)),
+        ("hidden", hidden),
+        ("capped", capped),
+    ];
+    let other = |mutant: &&'r Mutant| Other {
+        shown: Shown::new(mutant, feedback),
+        hidden_by: hidden_by(mutant),
+        killed_by: any.details(mutant).map_or(&[], |own| &own.killed_by),
+    };
+    let listed = |all: Vec<_>| Others { count: all.len(), mutants: all.iter().take(MOST_LISTED).map(other).collect() };
+    lists.map(|(reason, all)| (reason, listed(all))).into()
 }
 
 impl<'r> FullView<'r> {
@@ -53,6 +100,13 @@ impl<'r> FullView<'r> {
             guidance: any.report().findings().map(|finding| (finding.id, guidance::sentences(any, finding))).collect(),
             uncovered: guidance::uncovered_places(any),
             fixed: guidance::fixed(any).map(|mutant| format!("{}:{}", mutant.path, mutant.line)).collect(),
+            repository: &any.additions().repository,
+            provenance: &any.additions().provenance,
+            shard: &any.report().shard,
+            failure: &any.additions().failure,
+            named: any.additions().is_of_named,
+            others: others(any, feedback),
+            answers: feedback.own_labels().map(|labelled| (labelled.case().id, labelled.entry())).collect(),
         }
     }
 }

@@ -11,7 +11,7 @@ use super::reporting::{self, Tested};
 use crate::feedback::{Label, killed_among};
 use crate::open_findings::OpenFindings;
 use crate::propose::MutantId;
-use crate::report::{FullReport, Funnel, Mutant};
+use crate::report::{FullReport, Funnel, Mutant, Provenance};
 use crate::select::Strategy;
 use crate::settings::Values;
 use crate::submission::Submission;
@@ -28,6 +28,9 @@ pub(super) fn finish(
     let is_required = |(_, prospect): &(&MutantId, &Prospect)| prospect.need == Need::Required;
     let choices = chosen.prospects.iter().filter(is_required).map(|(id, _)| *id).collect();
     let mut full = reporting::of_run(plan, chosen, tested, options.testing.findings_per_file);
+    full.report.commit = full.report.commit.take().or_else(|| project.tree.git()?.commit("HEAD"));
+    full.additions.repository = project.repository();
+    full.additions.provenance = Some(Provenance::of(project, &full.report));
     if let Err(error) = follow_findings(project, plan, &mut full) {
         full.report.warnings.push(format!("these findings are not kept as open: {error}"));
     }
@@ -80,8 +83,8 @@ fn record(
     let picks = full.report.mutants.iter().filter(stays).map(|mutant| mutant.id).collect();
     let strategy =
         if options.is_thorough { "thorough".to_owned() } else { format!("{:?}", choice.strategy).to_lowercase() };
-    let submission = Submission::of(&full.for_others(values), strategy, choice.seed, &picks)?;
-    let page = choice.team.as_ref().and_then(|team| team.submit(&submission));
+    let submission = Submission::of(&full.for_others(values), strategy, choice.seed, &picks);
+    let page = choice.team.as_ref().and_then(|team| team.submit(&submission.clone().with_rules_of(project)));
     // The report is worth more than the record of it.
     if let Err(error) = submission.keep(project) {
         full.report.warnings.push(format!("this run is not recorded: {error}"));

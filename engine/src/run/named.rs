@@ -62,7 +62,8 @@ impl NamedMutant {
         for finding in open.current(feedback) {
             files.entry(&finding.mutant.path).or_default().insert(finding.mutant.id, Some(&finding.mutant));
         }
-        let to_fix = feedback.labels().filter(|own| own.label == Label::PleaseFix && !fixed.contains(&own.case().id));
+        let to_fix =
+            feedback.own_labels().filter(|own| own.label == Label::PleaseFix && !fixed.contains(&own.case().id));
         for case in to_fix.map(|labelled| labelled.case()) {
             files.entry(&case.path).or_default().insert(case.id, open.get(case.id).map(|own| &own.mutant));
         }

@@ -46,7 +46,9 @@ pub fn list(project: &Project, snapshot: &Snapshot, choice: &Choice) -> Result<R
 
 /// As [`list`], with the added fields too.
 pub fn list_full(project: &Project, snapshot: &Snapshot, choice: &Choice) -> Result<FullReport, Error> {
-    listing(&Plan::new(project, snapshot, choice)?)
+    let mut full = listing(&Plan::new(project, snapshot, choice)?)?;
+    full.additions.repository = project.repository();
+    Ok(full)
 }
 
 pub(super) fn listing(plan: &Plan<'_>) -> Result<FullReport, Error> {
@@ -84,7 +86,7 @@ pub fn run_with(
         let has_only_tests = plan.files.has_tests() && !parsed.0.iter().any(|file| plan.needs_tests(file));
         if has_only_tests && !matches!(choice.scope, Scope::All) {
             let mut feedback = Feedback::without_sources(project)?;
-            choice.team.iter().for_each(|team| feedback.merge(team.votes()));
+            choice.team.iter().for_each(|team| feedback.merge_full(team.answers_for(project)));
             named = NamedMutant::open(project, snapshot, &feedback)?;
         }
         if named.is_empty() {

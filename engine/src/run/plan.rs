@@ -120,7 +120,7 @@ impl<'a> Plan<'a> {
             given_coverage = coverage::read(project, &choice.coverage, &wanted, &mut |warning| warnings.push(warning))?;
         }
         let mut feedback = Feedback::without_sources(project)?;
-        choice.team.iter().for_each(|team| feedback.merge(team.votes()));
+        choice.team.iter().for_each(|team| feedback.merge_full(team.answers_for(project)));
         let guide = Guide::of(project, feedback).with_history(choice.team.clone().map(|team| team as _));
         let guide = if named.is_empty() { guide } else { guide.without_dismissals() };
         Ok(Self { given_coverage, warnings, named, ..Self::of(snapshot, choice, files, Arc::new(guide)) })

@@ -40,12 +40,15 @@ pub fn of_listing(plan: &Plan<'_>, mut chosen: Chosen) -> FullReport {
 }
 
 pub fn of_run(plan: &Plan<'_>, mut chosen: Chosen, tested: &Tested, findings_per_file: usize) -> FullReport {
+    let failure = tested.failure.as_ref().filter(|failure| !matches!(failure, TrialError::Interrupted));
     let mut additions = Additions {
         without_coverage: std::mem::take(&mut chosen.without_coverage),
         details: tested.weighed.details.clone(),
         untried: take_out_untried(&mut chosen, tested),
-        fixed: Vec::new(),
         is_of_named: !plan.named.is_empty(),
+        // The rest of the message is the tests' output, which may have secrets.
+        failure: failure.and_then(|failure| failure.to_string().lines().next().map(str::to_owned)),
+        ..Additions::default()
     };
     for mutant in &mut chosen.mutants {
         let Some(Item { verdict, typing, .. }) = tested.items.get(&mutant.id) else { continue };

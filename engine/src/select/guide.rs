@@ -81,9 +81,9 @@ impl Guide {
 
     pub fn new(feedback: Feedback) -> Self {
         let mut guide = Self::default();
+        guide.labels.extend(feedback.own_labels().map(|labelled| (labelled.case().id, labelled.label)));
         for labelled in feedback.labels() {
             let case = labelled.case();
-            guide.labels.insert(case.id, labelled.label);
             for key in case.context.keys(&case.operator, &case.change).all() {
                 guide.answers.entry(key).or_default().count(labelled.label == Label::PleaseFix);
             }

@@ -7,13 +7,23 @@ use miette::Diagnostic;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::tokens::Role;
 use crate::Error;
+
+/// Who a request is from.
+pub struct Caller {
+    /// As their own token or the proxy says. With the shared token, or on a server with none, people name themselves.
+    pub person: Option<String>,
+    pub role: Role,
+    pub has_token: bool,
+}
 
 pub struct Call<'a> {
     /// The `{id}` of the route's path.
     pub id: String,
     pub query: HashMap<String, String>,
     pub body: &'a [u8],
+    pub caller: Caller,
 }
 
 pub struct Reply {
@@ -30,6 +40,17 @@ impl Call<'_> {
         serde_json::from_slice(&xeric_base::text::narrow(self.body)).map_err(|error| {
             Reply::refusal(400, format!("the body is not as this route takes it: {error}"), "see /v1/openapi.json")
         })
+    }
+
+    /// A parameter that is given, and is not empty.
+    pub fn text(&self, name: &str) -> Option<&str> {
+        self.query.get(name).map(|text| text.trim()).filter(|text| !text.is_empty())
+    }
+
+    /// The part of a list that `offset` and `limit` ask for. By default it is all.
+    pub fn page_of<'l, T>(&self, list: &'l [T]) -> Result<&'l [T], Reply> {
+        let rest = list.get(self.parameter("offset")?.unwrap_or(0)..).unwrap_or_default();
+        Ok(&rest[..rest.len().min(self.parameter("limit")?.unwrap_or(usize::MAX))])
     }
 
     pub fn parameter<T: std::str::FromStr>(&self, name: &str) -> Result<Option<T>, Reply> {

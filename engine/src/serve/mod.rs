@@ -1,10 +1,14 @@
 //! `xeric serve`: the mutagenesis service, a team's shared memory, and the pages for reviewers and curators.
 
 mod call;
+mod connections;
 mod guard;
 mod metrics;
 mod routes;
+mod rulebook;
 mod service;
+mod suggesting;
+pub mod tokens;
 mod transport;
 
 use std::net::{SocketAddr, TcpListener};
@@ -13,6 +17,7 @@ use std::sync::Arc;
 use xeric_store::Store;
 
 use self::guard::Guard;
+pub use self::guard::TrustedProxy;
 use self::service::Service;
 use crate::feedback;
 use crate::project::STATE_FOLDER;
@@ -38,12 +43,25 @@ pub struct Server {
 impl Server {
     /// `tell` hears of the first load of the project's rules and plugins.
     pub fn bind(project: &Project, options: Options, tell: impl Fn(&Reload)) -> Result<Self, Error> {
+        Self::bind_behind(project, options, None, tell)
+    }
+
+    /// The same, perhaps behind a proxy that says who each request is from.
+    pub fn bind_behind(
+        project: &Project,
+        options: Options,
+        proxy: Option<TrustedProxy>,
+        tell: impl Fn(&Reload),
+    ) -> Result<Self, Error> {
         let Options { address, token, hosts } = options;
-        if token.is_none() && (!address.ip().is_loopback() || !hosts.is_empty()) {
+        let is_open = token.is_none() && proxy.is_none() && tokens::list(project)?.is_empty();
+        if is_open && (!address.ip().is_loopback() || !hosts.is_empty()) {
             let reach = hosts.first().cloned().unwrap_or(address.to_string());
             return Err(Error::usage(
                 format!("other machines could reach {reach}, and there is no token"),
-                format!("set {TOKEN_VARIABLE} to a long random string, here and for each client"),
+                format!(
+                    "give each person one with `xeric tokens add NAME`, or set {TOKEN_VARIABLE} to one that all share"
+                ),
             ));
         }
         let listener = TcpListener::bind(address).map_err(|cause| {
@@ -52,13 +70,14 @@ impl Server {
                 "give another address with --listen; port 0 takes a free one",
             )
         })?;
-        let (voter, watcher) = (feedback::usual_voter(project), Watcher::new(project));
+        let (voter, repository, watcher) =
+            (feedback::usual_voter(project), project.repository(), Watcher::new(project));
         let project = Project { tree: project.tree.without_git(), ..project.clone() };
         let (live, store) = (Live::new(&project)?, Store::create(&project.path(STATE_FOLDER))?);
         tell(&live.reload());
-        let (metrics, feedback, guide, scores, suggestions) = Default::default();
-        let guard = Guard::new(token, hosts);
-        let service = Service { project, live, store, guard, metrics, voter, feedback, guide, scores, suggestions };
+        let (metrics, memory) = Default::default();
+        let guard = Guard::new(token, hosts, proxy, Store::create(&project.path(STATE_FOLDER))?);
+        let service = Service { project, repository, live, store, guard, metrics, voter, memory };
         Ok(Self { listener, watcher, service: Arc::new(service) })
     }
 

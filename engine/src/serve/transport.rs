@@ -1,6 +1,7 @@
-//! Carries requests to the routes. The only file that knows axum and tokio.
+//! Carries requests to the routes. Only this file and `connections.rs` know axum and tokio.
 
 use std::collections::HashMap;
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -11,6 +12,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodFilter, on};
 
 use super::call::{Call, Outcome, Reply};
+use super::connections::{self, Peer};
 use super::guard::Visitor;
 use super::routes::{Method, ROUTES, Route};
 use super::service::Service;
@@ -38,9 +40,18 @@ impl IntoResponse for Reply {
 
 async fn answer(service: Arc<Service>, route: &'static Route, id: String, request: Request) -> Outcome {
     let (head, body) = request.into_parts();
-    let header = |name| head.headers.get(name).map(|value| value.to_str().unwrap_or_default());
-    let visitor = Visitor { host: header("host"), origin: header("origin"), authorization: header("authorization") };
-    service.guard.check(&visitor, route.is_public)?;
+    let header = |name: &str| head.headers.get(name).map(|value| str::from_utf8(value.as_bytes()).unwrap_or_default());
+    // A proxy that adds its header and leaves the client's would have two.
+    let user_header = service.guard.proxy.as_ref().map(|proxy| proxy.header.as_str());
+    let user = user_header.filter(|name| head.headers.get_all(*name).iter().count() == 1).and_then(header);
+    let visitor = Visitor {
+        peer: head.extensions.get::<Peer>().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.0),
+        host: header("host"),
+        origin: header("origin"),
+        authorization: header("authorization"),
+        user,
+    };
+    let caller = service.guard.check(&visitor, route.role)?;
 
     let too_large = || {
         Reply::refusal(
@@ -60,7 +71,7 @@ async fn answer(service: Arc<Service>, route: &'static Route, id: String, reques
         .map_err(|_| Reply::refusal(408, "the body did not arrive in time", "send it again"))?
         .map_err(|_| too_large())?;
     let query = Query::<HashMap<String, String>>::try_from_uri(&head.uri).map(|query| query.0).unwrap_or_default();
-    let work = move || (route.answer)(&service, &Call { id, query, body: &body });
+    let work = move || (route.answer)(&service, &Call { id, query, body: &body, caller });
     let done = if route.is_instant { Ok(work()) } else { tokio::task::spawn_blocking(work).await };
     done.map_err(|_| Reply::refusal(500, "xeric has a fault of its own here", "the server's output says where"))?
 }
@@ -102,12 +113,9 @@ pub fn serve(listener: std::net::TcpListener, service: &Arc<Service>, interrupt:
     };
     listener.set_nonblocking(true)?;
     runtime.block_on(async {
-        let listener = axum::serve::ListenerExt::tap_io(tokio::net::TcpListener::from_std(listener)?, |stream| {
-            drop(stream.set_nodelay(true))
-        });
-        let serving = axum::serve(listener, router(service)).with_graceful_shutdown(interrupted(interrupt.clone()));
+        let listener = tokio::net::TcpListener::from_std(listener)?;
         tokio::select! {
-            outcome = serving => outcome,
+            () = connections::accept(listener, router(service), interrupted(interrupt.clone())) => Ok(()),
             () = async { interrupted(interrupt).await; tokio::time::sleep(PATIENCE).await } => Ok(()),
         }
     })

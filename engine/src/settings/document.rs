@@ -14,6 +14,7 @@ use super::values::{RuleSettings, Seconds, ShellWords, Values, one_or_many};
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "settings, as `key: value` lines")]
 pub struct Document {
+    pub repository: Option<String>,
     pub base: Option<String>,
     #[serde(deserialize_with = "one_or_many")]
     pub exclude: Vec<String>,

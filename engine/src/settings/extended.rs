@@ -13,6 +13,8 @@ use super::values::Values;
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ExtendedSettings {
+    /// Replaces the name that git gives the repository.
+    pub repository: Option<String>,
     /// As it is written. `Settings::select` has `thorough` as `Targeted`.
     pub select: Option<Select>,
     /// How long the thorough selection may spend on the lines' further mutants. By default it follows the tests' time.
@@ -46,6 +48,7 @@ impl ExtendedSettings {
             testing: entry.testing.map(Arc::new),
         };
         Self {
+            repository: document.repository.map(|name| name.trim().to_owned()).filter(|name| !name.is_empty()),
             select: document.select,
             extra_time: document.extra_time.map(|seconds| seconds.0),
             values: document.values,

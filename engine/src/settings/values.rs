@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Deserializer};
 
 /// Globs of rule ids. Where several fit a rule, the longest wins.
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, serde::Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "any of `off`, `shadow` and `active`, each with a list of rule ids")]
 pub struct RuleSettings {
     #[serde(deserialize_with = "one_or_many")]

@@ -18,6 +18,8 @@ pub struct Live {
 
 struct State {
     snapshot: Arc<Snapshot>,
+    /// What it was built from. `None` while the bundled rules stand in.
+    sources: Option<Arc<Sources>>,
     error: Option<Arc<Error>>,
 }
 
@@ -43,7 +45,7 @@ impl Live {
         let snapshot = Arc::new(Snapshot::build(&Sources::bundled(), project.plugin_cache().as_deref())?);
         Ok(Self {
             project: project.clone(),
-            state: RwLock::new(State { snapshot, error: None }),
+            state: RwLock::new(State { snapshot, sources: None, error: None }),
             seen: Mutex::default(),
         })
     }
@@ -61,6 +63,12 @@ impl Live {
     pub fn state(&self) -> (Arc<Snapshot>, Option<Arc<Error>>) {
         let state = self.state.read().unwrap_or_else(PoisonError::into_inner);
         (Arc::clone(&state.snapshot), state.error.clone())
+    }
+
+    /// The snapshot with what it was built from, which is `None` if the project's files have never loaded.
+    pub(crate) fn with_sources(&self) -> (Arc<Snapshot>, Option<Arc<Sources>>) {
+        let state = self.state.read().unwrap_or_else(PoisonError::into_inner);
+        (Arc::clone(&state.snapshot), state.sources.clone())
     }
 
     /// Reads the files again. It goes by their content, so it may be called at any hint of a change.
@@ -86,12 +94,12 @@ impl Live {
             let snapshot =
                 Snapshot::build_after(self.snapshot().languages(), &sources, self.project.plugin_cache().as_deref())?;
             seen.filled = own().filter(|file| !file.text().is_empty()).map(|file| file.name().to_owned()).collect();
-            Ok(snapshot)
+            Ok((snapshot, sources))
         });
         let mut state = self.state.write().unwrap_or_else(PoisonError::into_inner);
         match built {
-            Ok(snapshot) => {
-                *state = State { snapshot: Arc::new(snapshot), error: None };
+            Ok((snapshot, sources)) => {
+                *state = State { snapshot: Arc::new(snapshot), sources: Some(Arc::new(sources)), error: None };
                 Reload::Swapped(Arc::clone(&state.snapshot))
             }
             Err(error) => Reload::Failed(Arc::clone(state.error.insert(Arc::new(error)))),

@@ -8,6 +8,7 @@ mod manifest;
 pub(crate) mod pack;
 pub(crate) mod pack_lock;
 mod plugin_file;
+mod rule_set;
 mod sources;
 mod watcher;
 
@@ -15,5 +16,6 @@ pub use language::LoadedLanguage;
 pub use live::{Live, Reload};
 pub use loaded::Snapshot;
 pub use plugin_file::PluginFile;
+pub use rule_set::{Combined, RuleSet};
 pub use sources::{Sources, rule_files};
 pub use watcher::Watcher;

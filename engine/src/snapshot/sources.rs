@@ -10,7 +10,7 @@ use xeric_base::{SourceFile, text};
 
 use super::PluginFile;
 use super::lock::Lock;
-use super::pack::Pack;
+use super::pack::{Pack, is_from_pack};
 use super::pack_lock::PackLock;
 use crate::project::{PLUGINS_FOLDER, RULES_FOLDER};
 use crate::settings::Settings;
@@ -62,6 +62,12 @@ impl Sources {
     /// All but the files in `.xeric/rules`. The rules of packs are included.
     pub fn without_project_rules(project: &Project) -> Result<Self, Error> {
         Self::all_but_project_rules(project, &PackLock::read(project)?.verified(project)?)
+    }
+
+    /// The same, from sources that are read already.
+    pub(crate) fn less_project_rules(mut self) -> Self {
+        self.rules.retain(|file| file.origin != Origin::Project || is_from_pack(file.source.name()));
+        self
     }
 
     fn all_but_project_rules(project: &Project, packs: &[Pack]) -> Result<Self, Error> {

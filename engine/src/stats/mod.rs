@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use crate::Error;
 use crate::feedback::{Feedback, Label};
+use crate::propose::MutantId;
 use crate::report::VERSION;
 
 #[derive(Debug, Default, Serialize)]
@@ -45,7 +46,8 @@ pub struct FullStats {
 
 impl FullStats {
     pub fn of(feedback: &Feedback) -> Result<Self, Error> {
-        let is_of_a_finding = |id: &_| feedback.label(*id).is_some_and(|own| own.votes.iter().any(|vote| !vote.audit));
+        let is_of_a_finding =
+            |id: &MutantId| feedback.labels_among(id.0..=id.0).any(|(_, own)| own.votes.iter().any(|vote| !vote.audit));
         Ok(Self { stats: Stats::of(feedback)?, fixed: feedback.fixed()?.into_iter().filter(is_of_a_finding).count() })
     }
 }
@@ -70,6 +72,18 @@ impl Stats {
             });
         }
         Ok(stats)
+    }
+
+    /// Just the labels of `months`, which take no look into the store.
+    pub(crate) fn answers_by_month(feedback: &Feedback) -> BTreeMap<String, Row> {
+        let mut months = BTreeMap::<_, Row>::new();
+        for labelled in feedback.labels().filter(|labelled| labelled.votes.iter().any(|vote| !vote.audit)) {
+            let date = jiff::tz::Offset::UTC.to_datetime(labelled.latest.time);
+            let row = months.entry((date.year(), date.month())).or_default();
+            *if labelled.label == Label::PleaseFix { &mut row.please_fix } else { &mut row.not_useful } += 1;
+            row.productivity = Some(f64::from(row.please_fix) / f64::from(row.please_fix + row.not_useful));
+        }
+        months.into_iter().map(|((year, month), row)| (format!("{year}-{month:02}"), row)).collect()
     }
 
     fn add(&mut self, names: [String; 3], count: impl Fn(&mut Row)) {

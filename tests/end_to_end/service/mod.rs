@@ -1,16 +1,29 @@
 //! `xeric serve`, each test with a server of its own on a free port of loopback.
 
+mod access;
+mod curating;
 mod guards;
 mod pages;
+mod proxy;
 mod reloading;
+mod repositories;
 mod routes;
+mod stored;
 mod team;
 
 use std::process::{Child, Command};
 
 use serde_json::Value;
 
+use crate::feedback::billing;
 use crate::project::{Project, wait_until};
+
+/// The project of [`billing`], as a clone of the repository `example.com/team/NAME`.
+pub fn clone_of(name: &str) -> Project {
+    let project = billing();
+    project.git(&format!("remote add origin git@example.com:team/{name}.git"));
+    project
+}
 
 pub struct Server {
     child: Child,
@@ -64,6 +77,10 @@ impl Server {
     #[track_caller]
     pub fn post(&self, path: &str, body: &Value) -> Value {
         self.json(path, Some(body))
+    }
+
+    pub fn flag(&self) -> String {
+        format!("--server={}", self.url)
     }
 
     pub fn resident_mebibytes(&self) -> u64 {

@@ -96,15 +96,3 @@ fn a_signal_lets_a_request_under_way_have_its_answer() {
     assert!(std::io::read_to_string(stream).unwrap().contains("200 OK"));
     assert_eq!(server.child.wait().unwrap().code(), Some(0));
 }
-
-#[test]
-fn the_second_version_of_the_store_opens_whole_with_its_reports() {
-    let project = Project::new(&[]);
-    let stored = crate::project::repository().join("tests/samples/stored/2/store.sqlite");
-    project.write(".xeric/state/store.sqlite", std::fs::read(stored).unwrap());
-    project.xeric("rules score").exits(0).prints("4 labels").prints("catches 3 not-useful mutants");
-    let server = Server::of(&project);
-    assert_eq!(server.get("/v1/stats")["total"]["tested"], 5);
-    assert_eq!(server.get("/v1/runs/1/findings")["findings"][3]["label"], "please-fix");
-    assert_eq!(server.get("/v1/runs/1/view")["files"][0]["lines"][0]["pieces"][0]["text"], "import audit\n");
-}

@@ -1,6 +1,6 @@
 //! `--server`: a team's shared memory.
 
-use super::Server;
+use super::{Server, clone_of};
 use crate::feedback::billing;
 use crate::project::{Answer, CHECK, Project, plain};
 
@@ -9,14 +9,14 @@ fn a_run_sends_its_results_and_a_fresh_clone_gets_the_team_s_choices_and_answers
     let home = Project::new(&[]);
     let server = Server::of(&home);
     let flag = &format!("--server={}", server.url);
-    let author = billing();
+    let author = clone_of("shop");
     let first = author.xeric_with("run --format json", &[CHECK, flag]).exits(0).says("/#/runs/1").report();
     assert_eq!(server.get("/v1/runs/1")["mutants"], first.0["mutants"]);
     assert_eq!(server.get("/v1/stats")["total"]["tested"], 5);
 
     let noise = plain(&server.get("/v1/runs/1/findings")["findings"][0]["id"]);
     author.xeric_with(&format!("feedback add {noise} not-useful"), &[flag]).exits(0);
-    let clone = billing();
+    let clone = clone_of("shop");
     assert_eq!(clone.report("mutants", &[]).list("dismissed").len(), 0);
     let second = clone.report("mutants", &[flag]);
     assert_eq!((second.each("id"), plain(&second.list("dismissed")[0]["id"])), (first.each("id")[1..].to_vec(), noise));

@@ -59,6 +59,12 @@ pub fn run_examples(catalogue: &Arc<Catalogue>, rules: &[RuleIndex], languages: 
     results
 }
 
+/// An example as a whole file, in each of the language's wrappers in which it parses. None if it is not for that language.
+pub fn programs_of(rule: &Rule, example: &Example, language: &Language) -> Vec<String> {
+    let parses = snippet::clean_parses(&example.code.text, language).filter(|_| is_for(rule, example, language));
+    parses.map(|(tree, _)| String::from_utf8_lossy(tree.source()).into_owned()).collect()
+}
+
 pub(crate) fn is_for(rule: &Rule, example: &Example, language: &Language) -> bool {
     rule.applies_to(language.name()) && example.language.as_ref().is_none_or(|name| name.text == language.name())
 }

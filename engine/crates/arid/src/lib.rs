@@ -18,7 +18,7 @@ mod weigher;
 
 pub use catalogue::{Catalogue, Origin, RuleFile, RuleIndex};
 pub use check::fact_names;
-pub use examples::{ExampleResults, ran_in_example, run_examples};
+pub use examples::{ExampleResults, programs_of, ran_in_example, run_examples};
 pub use facts::{Fate, Observations, Usage};
 pub use ignore::{IGNORE_ID, Ignored};
 pub use labeller::{Labeller, Matches, Subject};

@@ -40,6 +40,11 @@ impl Git {
         Ok(Self { root: Path::new(&root).canonicalize().map_err(|error| format!("{root}: {error}"))? })
     }
 
+    /// A repository that may be bare.
+    pub(crate) fn at(root: PathBuf) -> Self {
+        Self { root }
+    }
+
     pub fn root(&self) -> &Path {
         &self.root
     }

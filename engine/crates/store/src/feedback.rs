@@ -52,6 +52,21 @@ impl Store {
         })
     }
 
+    /// How many votes have arrived.
+    pub fn vote_count(&self) -> Result<i64, StoreError> {
+        let query = "SELECT coalesce(max(place), 0) FROM arrivals";
+        self.read(|transaction| transaction.query_row(query, [], |row| row.get(0)))
+    }
+
+    /// The records of the votes that have arrived since [`Store::vote_count`] gave `count`.
+    pub fn votes_after(&self, count: i64) -> Result<Vec<String>, StoreError> {
+        self.read(|transaction| {
+            let mut query =
+                transaction.prepare("SELECT record FROM arrivals JOIN votes ON id = vote WHERE place > ?")?;
+            query.query_map([count], |row| row.get(0))?.collect()
+        })
+    }
+
     pub fn cases(&self, mutants: RangeInclusive<u64>, most: u32) -> Result<Vec<Case>, StoreError> {
         self.read(|transaction| {
             let mut query =

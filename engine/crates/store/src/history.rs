@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rusqlite::{OptionalExtension, Transaction, params};
 
-use crate::{Case, Content, Kept, Store, StoreError, feedback, reports, signed, unsigned};
+use crate::{Case, Content, Kept, RunFacts, Store, StoreError, feedback, reports, repositories, signed, unsigned};
 
 const SURVIVED: &str = "survived";
 
@@ -105,6 +105,11 @@ impl Store {
     /// A mutant counts once, by its first verdict: that a test was later written to kill it is no reason to avoid its kind.
     /// Returns the run's number.
     pub fn add_run(&self, run: &Run) -> Result<u64, StoreError> {
+        self.add_run_with(run, &RunFacts::default())
+    }
+
+    /// As [`Store::add_run`], and says where the run comes from.
+    pub fn add_run_with(&self, run: &Run, facts: &RunFacts) -> Result<u64, StoreError> {
         self.write(|transaction| {
             let values = params![run.time, run.snapshot, run.strategy, run.seed.cast_signed()];
             transaction.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?)", values)?;
@@ -127,8 +132,10 @@ impl Store {
 
             let mut pick = transaction.prepare("INSERT OR REPLACE INTO picks VALUES (?, ?)")?;
             run.picks.iter().try_for_each(|(line, mutant)| pick.execute([signed(*line), signed(*mutant)]).map(drop))?;
-            run.kept.iter().try_for_each(|kept| reports::insert(transaction, number, kept))?;
-            feedback::insert(transaction, &run.contents, &run.cases).map(|()| number.cast_unsigned())
+            feedback::insert(transaction, &run.contents, &run.cases)?;
+            repositories::insert(transaction, number, facts, &run.cases)?;
+            run.kept.iter().try_for_each(|kept| reports::insert(transaction, number, facts, kept))?;
+            Ok(number.cast_unsigned())
         })
     }
 

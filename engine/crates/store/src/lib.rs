@@ -6,7 +6,9 @@ mod error;
 mod feedback;
 mod history;
 mod reports;
+mod repositories;
 mod schema;
+mod tokens;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -15,7 +17,8 @@ use std::time::Duration;
 pub use error::StoreError;
 pub use feedback::{Case, Content, Vote};
 pub use history::{Group, History, Run, Tally, Verdict};
-pub use reports::Kept;
+pub use reports::{Kept, RunFilter};
+pub use repositories::{RepositoryCase, RunFacts, StoredFile};
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 pub use schema::VERSION;
 

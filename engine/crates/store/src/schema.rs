@@ -5,7 +5,8 @@ use rusqlite::Transaction;
 use crate::{Store, StoreError};
 
 /// Step `n` takes a store from version `n` to `n + 1`. A released step is never edited.
-pub const MIGRATIONS: &[&str] = &[include_str!("migrations/1.sql"), include_str!("migrations/2.sql")];
+pub const MIGRATIONS: &[&str] =
+    &[include_str!("migrations/1.sql"), include_str!("migrations/2.sql"), include_str!("migrations/3.sql")];
 pub const VERSION: u32 = MIGRATIONS.len() as u32;
 
 /// "xerc", by which a store is told from any other SQLite file.

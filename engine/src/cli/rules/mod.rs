@@ -4,6 +4,7 @@ mod audit;
 mod browse;
 mod check;
 mod coverage;
+mod data;
 pub mod diff;
 mod edit;
 mod score;

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 use xeric::curate::score::{Bar, Cited, Flag, RuleScore, Scores};
-use xeric::feedback::Feedback;
 use xeric::report::counted;
-use xeric::{Error, Project, Snapshot};
+use xeric::{Error, Project};
 
+use super::data::{Data, Whose};
 use crate::exit::Exit;
 use crate::output::{self, Format};
 use crate::table::{Table, percent};
@@ -23,11 +23,13 @@ pub struct Arguments {
     code: Vec<PathBuf>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    whose: Whose,
 }
 
 pub fn score(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
-    let snapshot = Snapshot::load(project)?;
-    let mut scores = Scores::of(&snapshot, &Feedback::load(project)?, Bar::of(&project.settings))?;
+    let Data { snapshot, feedback, .. } = arguments.whose.load(project, false)?;
+    let mut scores = Scores::of(&snapshot, &feedback, Bar::of(&project.settings))?;
     if !arguments.code.is_empty() {
         let paths: Result<Vec<_>, _> = arguments.code.iter().map(|path| project.tree.locate(path)).collect();
         scores.count_in_code(project, &snapshot, &paths?)?;

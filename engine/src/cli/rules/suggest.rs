@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use clap::Args;
 use serde_json::json;
-use xeric::feedback::Feedback;
 use xeric::report::text::printable;
 use xeric::report::{VERSION, counted};
 use xeric::{Error, Project};
 
+use super::data::{Data, Whose};
 use super::edit::create_rule_file;
 use super::score::cite;
 use crate::exit::Exit;
@@ -25,10 +25,13 @@ pub struct Arguments {
     /// The text is itself a rule file
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    whose: Whose,
 }
 
 pub fn suggest(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
-    let mut suggestions = xeric::curate::suggest::suggest(project, &Feedback::load(project)?)?;
+    let Data { snapshot, sources, feedback, .. } = arguments.whose.load(project, false)?;
+    let mut suggestions = xeric::curate::suggest::suggest_for(project, &snapshot, sources, &feedback)?;
     suggestions.truncate(arguments.limit);
     output::print(&match arguments.format {
         Format::Json => output::json(&json!({ "version": VERSION, "suggestions": suggestions })),

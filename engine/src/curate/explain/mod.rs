@@ -1,7 +1,7 @@
 //! What xeric makes of one file or line, and why.
 
 mod explanation;
-mod spared;
+pub(super) mod spared;
 pub mod text;
 
 pub use explanation::{Explained, Explanation, TreeRow, explain, facts, open};

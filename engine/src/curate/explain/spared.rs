@@ -5,7 +5,7 @@ use xeric_base::{ByteRange, text};
 use xeric_parse::Tree;
 
 use crate::report::Suppressed;
-use crate::report::text::one_line;
+use crate::wording::{one_line, quoted};
 
 /// The most that are named for one span.
 const MOST_NAMED: usize = 3;
@@ -24,11 +24,11 @@ pub(super) fn name_spared(spans: &mut [Suppressed], labels: &Labels<'_>, catalog
     }
 }
 
-fn sentence(range: ByteRange, by: &SparedBy, catalogue: &Catalogue, tree: &Tree) -> String {
-    let code = one_line(&text::display(&tree.source()[range.indices()]), 40);
+pub(in crate::curate) fn sentence(range: ByteRange, by: &SparedBy, catalogue: &Catalogue, tree: &Tree) -> String {
+    let code = quoted(&one_line(&text::display(&tree.source()[range.indices()]), 40));
     match by {
-        SparedBy::Except(pattern) => format!("`except {}` spares `{code}`", one_line(pattern, 40)),
-        SparedBy::Exception(rule) => format!("the exception {} spares `{code}`", catalogue.rule(*rule).id.text),
+        SparedBy::Except(pattern) => format!("{} spares {code}", quoted(&format!("except {}", one_line(pattern, 40)))),
+        SparedBy::Exception(rule) => format!("the exception {} spares {code}", catalogue.rule(*rule).id.text),
         _ => format!(
             "the header on line {} does work, so its statement can be removed",
             tree.lines().line_of(range.start)

@@ -57,12 +57,24 @@ fn clues(scene: Scene<'_, '_>) -> Clues {
 
 /// The best first. None would hide a please-fix mutant.
 pub fn suggest(project: &Project, feedback: &Feedback) -> Result<Vec<Suggestion>, Error> {
-    let (mut sources, cache) = (Sources::read(project)?, project.plugin_cache());
-    let snapshot = Snapshot::build(&sources, cache.as_deref())?;
-    let drafts = drafts(&snapshot, replay(&snapshot, feedback, clues)?.seen)?;
+    let sources = Sources::read(project)?;
+    suggest_for(project, &Snapshot::build(&sources, project.plugin_cache().as_deref())?, sources, feedback)
+}
+
+/// The same, beside the rules of a snapshot that was built from `sources`.
+pub fn suggest_for(
+    project: &Project,
+    snapshot: &Snapshot,
+    mut sources: Sources,
+    feedback: &Feedback,
+) -> Result<Vec<Suggestion>, Error> {
+    let drafts = drafts(snapshot, replay(snapshot, feedback, clues)?.seen)?;
+    if drafts.is_empty() {
+        return Ok(Vec::new());
+    }
     let file = |draft: &Draft| RuleFile { source: SourceFile::new(&draft.id, &draft.text), origin: Origin::Project };
     sources.rules.extend(drafts.iter().map(file));
-    let (trial, problems) = Snapshot::build_with_problems(&sources, cache.as_deref())?;
+    let (trial, problems) = snapshot.vary(&sources, project.plugin_cache().as_deref())?;
     let rules = trial
         .catalogue()
         .rules()
@@ -141,8 +153,9 @@ fn rank(mut open: Vec<(&Draft, BTreeSet<MutantId>)>, feedback: &Feedback) -> Vec
         let best = open.iter().min_by_key(|(draft, noise)| (std::cmp::Reverse(noise.len()), &draft.idea));
         let Some((draft, noise)) = best.cloned() else { return ranked };
         open.iter_mut().for_each(|(_, others)| others.retain(|id| !noise.contains(id)));
+        let labels = noise.iter().flat_map(|id| feedback.labels_among(id.0..=id.0));
         let removes =
-            noise.iter().filter_map(|id| feedback.label(*id)).map(|labelled| Cited::of(labelled.case())).collect();
+            labels.filter(|(_, own)| own.label == Label::NotUseful).map(|(_, own)| Cited::of(own.case())).collect();
         ranked.push(Suggestion { id: draft.id.clone(), text: draft.text.clone(), removes });
     }
 }

@@ -7,8 +7,11 @@ use crate::report::view::FullView;
 const PAGE: &str = include_str!("../../../web/report.html");
 const STYLE: &str = include_str!("../../../web/style.css");
 /// Each after those that it imports.
-const MODULES: [&str; 3] = [
+const MODULES: [&str; 6] = [
     include_str!("../../../web/dom.js"),
+    include_str!("../../../web/ballot.js"),
+    include_str!("../../../web/card.js"),
+    include_str!("../../../web/provenance.js"),
     include_str!("../../../web/change.js"),
     include_str!("../../../web/report.js"),
 ];

@@ -46,8 +46,9 @@ pub fn metrics(service: &Service, _: &Call<'_>) -> Outcome {
     Ok(Reply::text("text/plain; version=0.0.4", text))
 }
 
-pub fn status(service: &Service, _: &Call<'_>) -> Outcome {
+pub fn status(service: &Service, call: &Call<'_>) -> Outcome {
     let (snapshot, error) = service.live.state();
+    let settings = service.current().settings.file.map(|file| file.text().to_owned()).unwrap_or_default();
     let errors: Vec<String> = match error.as_deref() {
         Some(Error::Problems(problems)) => {
             problems.0.iter().map(|problem| format!("{problem}; {}", problem.help)).collect()
@@ -62,5 +63,10 @@ pub fn status(service: &Service, _: &Call<'_>) -> Outcome {
         "revision": service.revision()?,
         "languages": Vec::from_iter(snapshot.languages().iter().map(LoadedLanguage::name)),
         "voter": service.voter,
+        "settings": blake3::hash(settings.as_bytes()).to_hex()[..16],
+        "has_loaded": service.live.with_sources().1.is_some(),
+        "person": call.caller.person,
+        "role": call.caller.role,
+        "has_token": call.caller.has_token,
     })))
 }
