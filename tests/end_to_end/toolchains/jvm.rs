@@ -56,9 +56,15 @@ pub fn kotlin_pom() -> String {
     POM.replace("</dependencies>", &more)
 }
 
+/// JaCoCo has the line that an exception leaves as missed.
 #[test]
-fn maven_tests_java_with_coverage() {
-    run_on_new_file(&Project::in_git(&[("pom.xml", POM), TEST]), "src/main/java/shop/Price.java", PRICE);
+fn maven_tests_java_with_coverage_even_of_a_line_that_throws() {
+    let throwing = "    static void check(String count) {\n        Integer.parseInt(count); // killed\n    }\n";
+    let price = PRICE.replace("    static int unused", &format!("{throwing}    static int unused"));
+    let expects =
+        "@org.junit.Test(expected = NumberFormatException.class) public void checks() { Price.check(\"x\"); }";
+    let test = TEST.1.replace("@org", &format!("{expects}\n    @org"));
+    run_on_new_file(&Project::in_git(&[("pom.xml", POM), (TEST.0, &test)]), "src/main/java/shop/Price.java", &price);
 }
 
 #[test]

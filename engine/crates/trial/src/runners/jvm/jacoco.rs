@@ -13,7 +13,8 @@ use crate::runner::{Coverage, Hook, Project, RunnerName, helper_text};
 use crate::runners::files::{read_report, text_of};
 use crate::workspace::Folders;
 
-pub const VERSION: &str = "0.8.14";
+/// It reads the classes of Java up to 28. Each release of Java needs a newer one.
+pub const VERSION: &str = "0.8.16";
 
 pub struct Jacoco<'a> {
     pub project: &'a Project,
