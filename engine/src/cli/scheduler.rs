@@ -40,6 +40,12 @@ fn number(name: &str) -> Result<Option<u64>, Error> {
     text.parse().map(Some).map_err(|_| Error::usage(format!("{name} is `{text}`, not a number"), "give --shard K/N"))
 }
 
+/// GitLab numbers the cells of a `parallel:matrix` too, though each is a whole run with other variables. Only the job's
+/// name tells them apart: `test: [3.12, linux]`, against `test 1/2`.
+fn is_matrix_cell() -> bool {
+    std::env::var("CI_JOB_NAME").is_ok_and(|name| name.contains(": [") && name.ends_with(']'))
+}
+
 pub fn shard(wish: Option<Wish>) -> Result<Option<Shard>, Error> {
     let count = match wish {
         Some(Wish::Given(shard)) => return Ok(Some(shard)),
@@ -48,6 +54,12 @@ pub fn shard(wish: Option<Wish>) -> Result<Option<Shard>, Error> {
     };
     for (scheduler, variable, first, total) in SCHEDULERS {
         let Some(job) = number(variable)? else { continue };
+        if scheduler == "GitLab" && count.is_none() && is_matrix_cell() {
+            output::say(
+                "This job is a cell of GitLab's parallel:matrix, so it takes all mutants; --shard auto/N makes the cells shards.",
+            );
+            continue;
+        }
         let (first, step) = match scheduler {
             "Slurm" => {
                 (number("SLURM_ARRAY_TASK_MIN")?.unwrap_or(first), number("SLURM_ARRAY_TASK_STEP")?.unwrap_or(1).max(1))

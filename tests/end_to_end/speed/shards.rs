@@ -71,6 +71,19 @@ fn each_scheduler_s_variables_name_the_shard() {
 }
 
 #[test]
+fn a_cell_of_a_gitlab_matrix_is_a_shard_only_if_asked() {
+    let project = shop();
+    let in_job = |name: &str, flags: &[&str]| {
+        let variables = [("CI_NODE_INDEX", "2"), ("CI_NODE_TOTAL", "3"), ("CI_JOB_NAME", name)];
+        Answer::of(project.prepare("mutants shop.py --all --format json", flags).envs(variables)).exits(0)
+    };
+    let whole = project.report("mutants shop.py --all", &[]);
+    assert_eq!(in_job("test: [3.12, 2/3]", &[]).says("takes all mutants").report(), whole);
+    in_job("test: [3.12]", &["--shard=auto/3"]).says("This is shard 2/3");
+    in_job("test: [slow] 2/3", &[]).says("This is shard 2/3");
+}
+
+#[test]
 fn the_tests_do_not_see_the_variables_that_xeric_shards_by() {
     let project = Project::new(&crate::project::SHIPPING);
     let test = "--test-cmd=test -z \"$CI_NODE_INDEX$CI_NODE_TOTAL\" && python3 check.py";
