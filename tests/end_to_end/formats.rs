@@ -28,6 +28,11 @@ fn one_run_writes_every_format_each_with_its_own_unit_of_columns() {
     let place = &read("sarif")["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
     assert_eq!(place["artifactLocation"]["uri"], "my%20shop%2C%20%C3%A9.py");
     assert_eq!(place["region"], json!({"startLine": 4, "startColumn": 22, "endColumn": 32}));
+    let prints = &read("sarif")["runs"][0]["results"][0]["partialFingerprints"];
+    assert_eq!(
+        prints,
+        &json!({"primaryLocationLineHash": "17e25bf5304c9d87:1", "xericMutantId/v1": read("gitlab")[0]["fingerprint"]})
+    );
     let range = json!({"start": {"line": 4, "column": 25}, "end": {"line": 4, "column": 35}});
     assert_eq!(read("rdjson")["diagnostics"][0]["location"], json!({"path": "my shop, é.py", "range": range}));
     assert!(
@@ -47,7 +52,28 @@ fn one_run_writes_every_format_each_with_its_own_unit_of_columns() {
 
     project.xeric_with(&format!("{RUN} --shard 1/1 --format json --output shard"), &[TEST]).exits(0);
     assert_eq!(project.xeric("merge shard --format stryker").exits(0).json(), read("stryker"));
+
+    let mut named = read("shard");
+    for mutant in named["mutants"].as_array_mut().unwrap() {
+        mutant["covered_by"] = json!(["test_free", "test_paid"]);
+        if mutant["status"] == "killed" {
+            mutant["killed_by"] = json!(["test_paid"]);
+        }
+    }
+    project.write("named", named.to_string());
+    let stryker = project.xeric("merge named --format stryker").exits(0).json();
+    let with_status = |status: &str| {
+        let mutants = stryker["files"]["my shop, é.py"]["mutants"].as_array().unwrap();
+        let mutant = mutants.iter().find(|mutant| mutant["status"] == status).unwrap();
+        json!([mutant["coveredBy"], mutant["killedBy"]])
+    };
+    assert_eq!(with_status("Killed"), json!([["test_free", "test_paid"], ["test_paid"]]));
+    assert_eq!(with_status("Survived"), json!([["test_free", "test_paid"], null]));
+    assert_eq!(stryker["testFiles"][""]["tests"][1]["id"], "test_paid");
+
     project.write("my shop, é.py", "");
+    let sarif = project.xeric("merge shard --format sarif").exits(0).json();
+    assert_eq!(sarif["runs"][0]["results"][0]["partialFingerprints"].get("primaryLocationLineHash"), None);
     project.xeric("merge shard --format stryker").exits(0).says("the report lacks the code of my shop");
 }
 

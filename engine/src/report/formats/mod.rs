@@ -4,6 +4,7 @@ mod finding;
 pub mod github;
 mod gitlab;
 pub mod html;
+mod line_hash;
 pub mod markdown;
 mod rdjson;
 mod sarif;

@@ -1,12 +1,13 @@
 //! SARIF 2.1.0, as GitHub's code scanning reads it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use xeric_trial::TestPlace;
 
 use super::finding::{message, placed};
+use super::line_hash::line_hashes;
 use crate::report::AnyReport;
 
 const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
@@ -42,6 +43,9 @@ fn related_location(test: &TestPlace, id: usize) -> Option<Value> {
 pub fn sarif(any: &impl AnyReport) -> Value {
     let report = any.report();
     let operators = BTreeSet::from_iter(report.findings().map(|mutant| mutant.operator.as_str()));
+    let paths = BTreeSet::from_iter(report.findings().map(|mutant| &mutant.path));
+    let at_hand = report.files.iter().filter(|file| paths.contains(&file.path) && !file.source.is_empty());
+    let hashes: HashMap<_, _> = at_hand.map(|file| (&file.path, line_hashes(&file.source))).collect();
     let results = placed(report).into_iter().map(|(mutant, span)| {
         // An alert shows on a pull request only if all its lines are in the diff, and only the first surely is.
         let mut region = json!({"startLine": mutant.line});
@@ -58,8 +62,11 @@ pub fn sarif(any: &impl AnyReport) -> Value {
             // Brackets would make a link.
             "message": {"text": message(any, mutant).replace('[', "\\[").replace(']', "\\]")},
             "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri, "uriBaseId": "%SRCROOT%"}, "region": region}}],
-            "partialFingerprints": {"primaryLocationLineHash": format!("{}:1", mutant.id)},
+            "partialFingerprints": {"xericMutantId/v1": mutant.id},
         });
+        if let Some(hash) = hashes.get(&mutant.path).and_then(|lines| lines.get(mutant.line.checked_sub(1)? as usize)) {
+            result["partialFingerprints"]["primaryLocationLineHash"] = hash.as_str().into();
+        }
         let tests = any.details(mutant).into_iter().flat_map(|details| &details.nearest_tests);
         let related = Vec::from_iter(tests.zip(1..).filter_map(|(test, id)| related_location(test, id)));
         if !related.is_empty() {
