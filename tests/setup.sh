@@ -36,6 +36,18 @@ install_node_packages() {
     cp "$1" "$2/installed.json"
 }
 
+# The same for a list of conda-forge's packages.
+install_conda_packages() {
+    cmp -s "$1" "$2/installed.txt" && return
+    if ! command -v micromamba >/dev/null; then
+        echo "error: the tests need micromamba, to install these from conda-forge: $(xargs <"$1")" >&2
+        return 1
+    fi
+    rm -rf "$2"
+    micromamba create --quiet --yes --prefix "$2" --channel conda-forge --file "$1"
+    cp "$1" "$2/installed.txt"
+}
+
 cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
 python3 -c 'import ensurepip' 2>/dev/null || apt_install python3 python3-venv
@@ -74,18 +86,12 @@ if [ ! -d "$(rustc --print target-libdir --target wasm32-unknown-unknown)" ] && 
 fi
 compgen -c clang | grep -E '^clang(-[0-9]+)?$' >/dev/null || apt_install clang-22 || apt_install clang
 
+install_conda_packages tests/linters.txt "$tools/linters"
+
 # Other versions of the runners, and the tools that start them. Each set has a folder of its own, off PATH: its Python in
 # `bin`, and its Node packages in `node_modules`.
 export TEST_VERSIONS="$tools/versions"
-if ! cmp -s tests/versions/conda.txt "$TEST_VERSIONS/conda/installed.txt"; then
-    if ! command -v micromamba >/dev/null; then
-        echo "error: the tests need micromamba, to install these from conda-forge: $(xargs <tests/versions/conda.txt)" >&2
-        return 1
-    fi
-    rm -rf "$TEST_VERSIONS/conda"
-    micromamba create --quiet --yes --prefix "$TEST_VERSIONS/conda" --channel conda-forge --file tests/versions/conda.txt
-    cp tests/versions/conda.txt "$TEST_VERSIONS/conda/installed.txt"
-fi
+install_conda_packages tests/versions/conda.txt "$TEST_VERSIONS/conda"
 for versions in oldest newest managers; do
     install_python_packages "tests/versions/$versions/requirements.txt" "$TEST_VERSIONS/$versions"
     PATH="$TEST_VERSIONS/conda/bin:$PATH" install_node_packages "tests/versions/$versions/package.json" "$TEST_VERSIONS/$versions"

@@ -10,6 +10,7 @@ use ureq::tls::{RootCerts, TlsConfig};
 use crate::Error;
 
 const MAX_BYTES: u64 = 1 << 30;
+pub const ANY_TYPE: &str = "*/*";
 
 /// One server. The token goes to no other: redirects are not followed.
 #[derive(Clone)]
@@ -52,7 +53,19 @@ impl Client {
 
     /// An error says why there was no answer at all.
     pub fn send(&self, method: &str, path: &str, body: Option<&[u8]>) -> Result<Response, String> {
-        let mut request = Request::builder().method(method).uri(format!("{}{path}", self.base));
+        self.send_accepting(ANY_TYPE, method, path, body)
+    }
+
+    /// The same, asking for an answer of one media type.
+    pub fn send_accepting(
+        &self,
+        accept: &str,
+        method: &str,
+        path: &str,
+        body: Option<&[u8]>,
+    ) -> Result<Response, String> {
+        let mut request =
+            Request::builder().method(method).uri(format!("{}{path}", self.base)).header("accept", accept);
         if let Some(token) = &self.token {
             request = request.header("authorization", format!("Bearer {}", token.trim()));
         }
@@ -66,6 +79,18 @@ impl Client {
             Ok(Response { status: head.status.as_u16(), headers: head.headers, body })
         };
         send().map_err(|error: ureq::Error| error.to_string())
+    }
+
+    /// The path from our base that a redirect names, without its query. `None` if it leads anywhere else: to another
+    /// scheme, host or port, or out of the base's own path.
+    pub fn path_of(&self, location: &str) -> Option<String> {
+        let (base, location) = (self.base.parse::<Uri>().ok()?, location.parse::<Uri>().ok()?);
+        let is_same_server = match location.authority() {
+            Some(authority) => location.scheme() == base.scheme() && Some(authority) == base.authority(),
+            None => !location.path().starts_with("//"),
+        };
+        let path = location.path().strip_prefix(base.path().trim_end_matches('/'))?;
+        (is_same_server && path.starts_with('/') && !path.contains("/../")).then(|| path.to_owned())
     }
 }
 
@@ -85,5 +110,30 @@ impl Response {
     /// The status, and the start of what the server said.
     pub fn complaint(&self) -> String {
         format!("{} {}", self.status, crate::wording::one_line(&String::from_utf8_lossy(&self.body), 300))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_redirect_has_a_path_only_under_the_base() {
+        let client = Client::new("https://example.com/api/v3/", None, Duration::ZERO).unwrap();
+        for inside in ["https://EXAMPLE.com/api/v3/repositories/1?page=2", "/api/v3/repositories/1"] {
+            assert_eq!(client.path_of(inside).as_deref(), Some("/repositories/1"), "{inside}");
+        }
+        for outside in [
+            "http://example.com/api/v3/x",
+            "https://example.com:8443/api/v3/x",
+            "https://example.com.example.org/api/v3/x",
+            "https://example.com@example.org/api/v3/x",
+            "//example.org/api/v3/x",
+            "https://example.com/api/v30/x",
+            "https://example.com/api/v3/../../login",
+            "https://example.com/login",
+        ] {
+            assert_eq!(client.path_of(outside), None, "{outside}");
+        }
     }
 }

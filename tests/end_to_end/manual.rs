@@ -3,7 +3,7 @@
 use crate::project::{Answer, Project, repository};
 
 /// Each fenced block of a page: the words after its backticks, and its text.
-fn blocks(page: &str) -> Vec<(String, String)> {
+pub fn blocks(page: &str) -> Vec<(String, String)> {
     let text = std::fs::read_to_string(repository().join(page)).unwrap();
     let mut lines = text.lines();
     let mut blocks = Vec::new();

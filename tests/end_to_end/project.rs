@@ -86,7 +86,7 @@ impl Project {
         std::fs::read_to_string(self.root().join(path)).unwrap()
     }
 
-    fn command(&self, program: &str) -> Command {
+    pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.root()).env("GIT_CONFIG_GLOBAL", "/dev/null").stdin(Stdio::null());
         for (name, _) in std::env::vars().filter(|(name, _)| {

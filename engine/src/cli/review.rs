@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
+use xeric::report::text::printable;
 use xeric::report::{FullReport, counted};
 use xeric::review::{self, Action, Kind, Target};
 use xeric::{Error, Project};
@@ -83,6 +84,12 @@ impl Forge {
     }
 }
 
+/// A comment for the log. GitHub's runner takes `::` after any indent for a command, and `##[` anywhere in a line.
+fn quoted(comment: &str) -> String {
+    let quote = |line| format!("{}\n", format!("  | {line}").trim_end());
+    printable(comment).replace("##[", "## [").lines().map(quote).chain(["\n".to_owned()]).collect()
+}
+
 pub fn dispatch(project: &Project, Command::Post { report, forge }: Command) -> Result<Exit, Error> {
     let (report, target, request) = (FullReport::read(project, &report)?, forge.target()?, forge.request()?);
     if report.report.shard.as_ref().is_some_and(|part| part.shard.count > 1) {
@@ -91,14 +98,17 @@ pub fn dispatch(project: &Project, Command::Post { report, forge }: Command) -> 
             "post that of `xeric merge`, which applies the cap on findings",
         ));
     } else if target.token.is_none() && !forge.dry_run {
-        return Err(Error::usage(
-            "there is no token to post with",
-            "set GITHUB_TOKEN or GITLAB_TOKEN, or give --dry-run",
-        ));
+        let help = match target.kind {
+            Kind::Github => "set GITHUB_TOKEN, or give --dry-run",
+            Kind::Gitlab => {
+                "set GITLAB_TOKEN, or give --dry-run. In CI the variable must not be protected: most merge request pipelines do not get those"
+            }
+        };
+        return Err(Error::usage("there is no token to post with", help));
     }
     let mut done = Vec::new();
     let report = report.for_others(project.settings.extended()?.values);
-    review::post(&target, request, &*report, forge.dry_run, &mut |mutant, action| {
+    review::post_with_text(&target, request, &*report, forge.dry_run, &mut |mutant, action, text| {
         let place = format!("{}:{}  {}", mutant.path, mutant.line, mutant.id);
         let what = match &action {
             Action::Posted => "post",
@@ -110,6 +120,9 @@ pub fn dispatch(project: &Project, Command::Post { report, forge }: Command) -> 
         };
         // A line that begins with `::` would be a command to GitHub's runner.
         let _ = output::print(&format!("{what}: {place}\n"));
+        if let Some(text) = text.filter(|_| forge.dry_run) {
+            let _ = output::print(&quoted(text));
+        }
         done.push(action);
     })?;
     let count = |actions: &[Action]| done.iter().filter(|action| actions.contains(action)).count();

@@ -11,8 +11,8 @@ pub struct Thread {
     pub request: u64,
     pub id: u64,
     pub body: String,
-    /// In GitLab, the discussion that it begins.
-    pub discussion: String,
+    /// Its path in the API, from the repository's.
+    pub path: String,
     /// False if it is known that nobody has given it a thumb.
     pub may_have_thumbs: bool,
     pub replies: Vec<Said>,
@@ -32,8 +32,11 @@ pub struct Head {
     /// What else an anchor must name.
     pub refs: serde_json::Value,
     pub files: Vec<Patch>,
+    /// The request changes more files than the forge lists.
+    pub has_more_files: bool,
 }
 
+#[derive(Clone)]
 pub struct Patch {
     pub path: String,
     pub old_path: String,
@@ -41,11 +44,18 @@ pub struct Patch {
     pub text: Option<String>,
 }
 
+/// Where a comment goes. Each is the fallback for the one before it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Anchor {
+    Line,
+    File,
+    Request,
+}
+
 /// A comment to make.
 pub struct Draft<'a> {
     pub patch: &'a Patch,
-    /// Without one, it is on the file or the request as a whole.
-    pub line: Option<u32>,
+    pub line: u32,
     pub body: String,
 }
 
@@ -56,11 +66,14 @@ pub trait Forge {
 
     fn threads_since(&self, time: Timestamp) -> Result<Vec<Thread>, Failure>;
 
-    /// The most anchored drafts that one call of [`Forge::create`] takes. Any other draft goes alone.
+    /// The most drafts on lines that one call of [`Forge::create`] takes. Any other draft goes alone.
     fn batch(&self) -> usize;
 
+    /// Where a comment goes if its line cannot take it.
+    fn fallback(&self) -> Anchor;
+
     /// All or none.
-    fn create(&self, request: u64, head: &Head, drafts: &[Draft<'_>]) -> Result<(), Failure>;
+    fn create(&self, request: u64, head: &Head, anchor: Anchor, drafts: &[Draft<'_>]) -> Result<(), Failure>;
 
     fn edit(&self, thread: &Thread, body: &str) -> Result<(), Failure>;
 

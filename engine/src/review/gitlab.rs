@@ -9,9 +9,12 @@ use xeric_base::RepoPath;
 
 use super::Target;
 use super::api::{Api, Failure, encode};
-use super::forge::{Draft, Forge, Head, Patch, Said, Thread};
+use super::forge::{Anchor, Draft, Forge, Head, Patch, Said, Thread};
 use crate::Error;
 use crate::feedback::Label;
+
+/// GitLab answers 500 to a request for more diffs than this.
+const DIFFS_PER_PAGE: u32 = 30;
 
 pub struct Gitlab(Api);
 
@@ -56,6 +59,8 @@ struct Request {
     iid: u64,
     #[serde(default)]
     diff_refs: Value,
+    /// It ends in `+` if the request has more files than GitLab keeps the diffs of.
+    changes_count: Option<String>,
 }
 
 impl Gitlab {
@@ -66,17 +71,18 @@ impl Gitlab {
 
 impl Forge for Gitlab {
     fn head(&self, request: u64) -> Result<Head, Failure> {
-        let refs = self.0.get::<Request>(&format!("/merge_requests/{request}"))?.diff_refs;
+        let Request { diff_refs: refs, changes_count, .. } = self.0.get(&format!("/merge_requests/{request}"))?;
         let commit = refs["head_sha"].as_str().map(str::to_owned);
         let commit =
             commit.ok_or_else(|| Failure::Unsure(format!("GitLab has not yet worked out the diff of !{request}")))?;
-        let files = self.0.list(&format!("/merge_requests/{request}/diffs"))?.into_iter();
+        let files = self.0.list_in_pages_of(DIFFS_PER_PAGE, &format!("/merge_requests/{request}/diffs"))?.into_iter();
         let files = files.map(|File { new_path, old_path, diff }| Patch {
             path: new_path,
             old_path,
             text: diff.filter(|diff| !diff.is_empty()),
         });
-        Ok(Head { commit, refs, files: files.collect() })
+        let has_more_files = changes_count.is_some_and(|count| count.ends_with('+'));
+        Ok(Head { commit, refs, files: files.collect(), has_more_files })
     }
 
     fn threads(&self, request: u64) -> Result<Vec<Thread>, Failure> {
@@ -89,7 +95,8 @@ impl Forge for Gitlab {
                 thumb: None,
                 text: note.body,
             };
-            Some(Thread { request, id, body, discussion, may_have_thumbs: true, replies: notes.map(said).collect() })
+            let path = format!("/merge_requests/{request}/discussions/{}/notes/{id}", encode(&discussion));
+            Some(Thread { request, id, body, path, may_have_thumbs: true, replies: notes.map(said).collect() })
         };
         Ok(self.0.list(&format!("/merge_requests/{request}/discussions"))?.into_iter().filter_map(thread).collect())
     }
@@ -105,10 +112,14 @@ impl Forge for Gitlab {
         1
     }
 
-    fn create(&self, request: u64, head: &Head, drafts: &[Draft<'_>]) -> Result<(), Failure> {
+    fn fallback(&self) -> Anchor {
+        Anchor::Request
+    }
+
+    fn create(&self, request: u64, head: &Head, anchor: Anchor, drafts: &[Draft<'_>]) -> Result<(), Failure> {
         let Draft { patch, line, body } = &drafts[0];
         let mut body = json!({"body": body});
-        if let Some(line) = line {
+        if anchor == Anchor::Line {
             body["position"] = json!({
                 "position_type": "text",
                 "base_sha": head.refs["base_sha"],
@@ -123,13 +134,7 @@ impl Forge for Gitlab {
     }
 
     fn edit(&self, thread: &Thread, body: &str) -> Result<(), Failure> {
-        let path = format!(
-            "/merge_requests/{}/discussions/{}/notes/{}",
-            thread.request,
-            encode(&thread.discussion),
-            thread.id
-        );
-        self.0.send("PUT", &path, Some(&json!({"body": body}))).map(drop)
+        self.0.send("PUT", &thread.path, Some(&json!({"body": body}))).map(drop)
     }
 
     fn thumbs(&self, thread: &Thread) -> Result<Vec<Said>, Failure> {

@@ -10,6 +10,6 @@ mod post;
 mod pull;
 mod target;
 
-pub use post::{Action, post};
+pub use post::{Action, post, post_with_text};
 pub use pull::{Pulled, pull};
 pub use target::{Kind, Target};

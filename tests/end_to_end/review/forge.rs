@@ -1,4 +1,4 @@
-//! A stand-in for GitHub and GitLab on loopback. It holds requests to the rules that their manuals give.
+//! A stand-in for GitHub and GitLab on loopback. It has what the two share: the token, limits, pages and redirects.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -8,6 +8,8 @@ use axum::body::Bytes;
 use axum::http::{HeaderMap, Method, StatusCode, Uri};
 use axum::response::{AppendHeaders, IntoResponse, Response};
 use serde_json::{Value, json};
+
+use super::{github, gitlab};
 
 pub const HEAD: &str = "c0ffee";
 /// Far fewer than a client asks for, so that every list has pages.
@@ -22,14 +24,30 @@ pub struct Comment {
     pub under: Option<usize>,
     /// Who, and whether it points up.
     pub thumbs: Vec<(&'static str, bool)>,
+    /// On GitHub, it is in the request's conversation, and not on a file.
+    pub is_in_conversation: bool,
+    /// It was last changed before any time that a client asks about.
+    pub is_old: bool,
 }
 
 /// What goes wrong with a write.
 pub enum Mishap {
     /// With this status, and `retry-after`.
     Limit(u16),
+    /// GitHub's 422 with the code `abuse`.
+    Throttle,
     /// It is carried out, and the answer is 502.
     LostAnswer,
+}
+
+/// What a forge's own routes are asked.
+pub struct Request<'a> {
+    pub method: &'a str,
+    /// From the repository's.
+    pub path: &'a [&'a str],
+    pub query: &'a BTreeMap<&'a str, &'a str>,
+    pub headers: &'a HeaderMap,
+    pub body: &'a Value,
 }
 
 #[derive(Default)]
@@ -37,7 +55,15 @@ pub struct State {
     /// The one file that the request adds, `billing.py`.
     pub source: String,
     pub refused_line: Option<u64>,
+    /// A comment with this text is refused wherever it is put.
+    pub refused_text: Option<&'static str>,
+    pub is_diff_too_large: bool,
+    /// The request has so many files that the list of them ends before `billing.py`.
+    pub has_too_many_files: bool,
+    /// The repository was renamed, and its old name redirects to the server at this URL.
+    pub moved_to: Option<String>,
     pub comments: Vec<Comment>,
+    pub requests: usize,
     pub mishaps: VecDeque<Mishap>,
     pub writes: usize,
     closed_until: Option<Instant>,
@@ -76,12 +102,13 @@ fn answer(status: u16, body: &Value) -> Response {
     (StatusCode::from_u16(status).unwrap(), body.to_string()).into_response()
 }
 
-fn time(number: usize) -> String {
+pub fn time(number: usize) -> String {
     format!("2026-01-01T00:{number:02}:00Z")
 }
 
 impl State {
     fn guard(&mut self, method: &str, uri: &Uri, headers: &HeaderMap, body: &Value) -> Response {
+        self.requests += 1;
         if headers.get("authorization").is_none_or(|token| token != "Bearer secret")
             || !headers.contains_key("user-agent")
         {
@@ -95,11 +122,41 @@ impl State {
             self.closed_until = Some(Instant::now() + Duration::from_secs(2));
             return ([("retry-after", "2")], answer(status, &json!({"message": "Slow down"}))).into_response();
         }
+        if let Some(Mishap::Throttle) = mishap {
+            self.closed_until = Some(Instant::now() + Duration::from_secs(1));
+            let errors = json!([{"resource": "PullRequestReview", "code": "abuse", "field": "base"}]);
+            let refusal = answer(422, &json!({"message": "Validation Failed", "errors": errors}));
+            return ([("retry-after", "1")], refusal).into_response();
+        }
         let query: BTreeMap<_, _> =
             uri.query().unwrap_or_default().split('&').filter_map(|pair| pair.split_once('=')).collect();
-        let (status, value) = match Vec::from_iter(uri.path().split('/').skip(1))[..] {
-            ["api", "v3", "repos", "acme", "shop", ref rest @ ..] => self.github(method, rest, body),
-            ["api", "v4", "projects", "acme%2Fshop", ref rest @ ..] => self.gitlab(method, rest, body),
+        let parts = Vec::from_iter(uri.path().split('/').skip(1));
+        let request = |path| Request { method, path, query: &query, headers, body };
+        let redirect = |status, to: String, rest: &[&str]| {
+            ([("location", format!("{to}/{}", rest.join("/")))], answer(status, &json!({"message": "Moved"})))
+                .into_response()
+        };
+        let (status, value) = match (&parts[..], self.moved_to.clone()) {
+            (["api", "v3", "repos", "acme", "shop", rest @ ..], Some(url)) => {
+                return redirect(
+                    if method == "GET" { 301 } else { 307 },
+                    format!("{url}/api/v3/repositories/42"),
+                    rest,
+                );
+            }
+            (["api", "v4", "projects", "acme%2Fshop", rest @ ..], Some(url)) if method == "GET" => {
+                return redirect(301, format!("{url}/api/v4/projects/42"), rest);
+            }
+            (["api", "v4", "projects", "acme%2Fshop", ..], Some(_)) => {
+                (405, json!({"message": "405 Method Not Allowed"}))
+            }
+            _ if self.refused_text.is_some_and(|text| body.to_string().contains(text)) => {
+                (if parts[1] == "v3" { 422 } else { 400 }, json!({"message": "Body is too long"}))
+            }
+            (["api", "v3", "repos", "acme", "shop", rest @ ..] | ["api", "v3", "repositories", "42", rest @ ..], _) => {
+                github::route(self, &request(rest))
+            }
+            (["api", "v4", "projects", "acme%2Fshop" | "42", rest @ ..], _) => gitlab::route(self, &request(rest)),
             _ => (404, json!({"message": "Not Found"})),
         };
         match value {
@@ -118,7 +175,7 @@ impl State {
         }
     }
 
-    fn patch(&self) -> String {
+    pub fn patch(&self) -> String {
         format!(
             "@@ -0,0 +1,{} @@\n{}",
             self.source.lines().count(),
@@ -126,14 +183,14 @@ impl State {
         )
     }
 
-    fn takes(&self, path: &Value, line: &Value) -> bool {
+    pub fn takes(&self, path: &Value, line: &Value) -> bool {
         path == "billing.py"
             && line.as_u64().is_some_and(|line| {
                 (1..=self.source.lines().count() as u64).contains(&line) && Some(line) != self.refused_line
             })
     }
 
-    fn add(&mut self, body: &Value, line: &Value) -> (u16, Value) {
+    pub fn add(&mut self, body: &Value, line: &Value) -> (u16, Value) {
         self.comments.push(Comment {
             body: body.as_str().unwrap().to_owned(),
             line: line.as_u64(),
@@ -143,12 +200,12 @@ impl State {
         (201, json!({}))
     }
 
-    fn edit(&mut self, number: &str, body: &Value) -> (u16, Value) {
+    pub fn edit(&mut self, number: &str, body: &Value) -> (u16, Value) {
         self.comments[number.parse::<usize>().unwrap()].body = body["body"].as_str().unwrap().to_owned();
         (200, json!({}))
     }
 
-    fn thumbs(&self, number: &str, entry: fn(&str, bool) -> Value) -> (u16, Value) {
+    pub fn thumbs(&self, number: &str, entry: fn(&str, bool) -> Value) -> (u16, Value) {
         (
             200,
             self.comments[number.parse::<usize>().unwrap()]
@@ -157,69 +214,5 @@ impl State {
                 .map(|(by, is_up)| entry(by, *is_up))
                 .collect(),
         )
-    }
-
-    fn github(&mut self, method: &str, path: &[&str], body: &Value) -> (u16, Value) {
-        let listed = |(id, own): (usize, &Comment)| {
-            let count = |up| own.thumbs.iter().filter(|(_, is_up)| *is_up == up).count();
-            let reactions = json!({"+1": count(true), "-1": count(false)});
-            json!({"id": id, "body": own.body, "user": {"login": own.by}, "created_at": time(id), "in_reply_to_id": own.under, "reactions": reactions})
-        };
-        match (method, path) {
-            ("GET", ["pulls", "7"]) => (200, json!({"head": {"sha": HEAD}})),
-            ("GET", ["pulls", "7", "files"]) => (200, json!([{"filename": "a.png"}, {"filename": "b.png"}, {"filename": "billing.py", "patch": self.patch()}])),
-            ("GET", ["pulls", "7", "comments"] | ["pulls", "comments"]) => (200, self.comments.iter().enumerate().map(listed).collect()),
-            ("GET", ["pulls", "comments", id, "reactions"]) => {
-                self.thumbs(id, |by, is_up| json!({"user": {"login": by}, "content": if is_up { "+1" } else { "-1" }, "created_at": time(0)}))
-            }
-            ("GET", ["contents", "billing.py"]) => (200, json!({"content": base64::Engine::encode(&base64::prelude::BASE64_STANDARD, &self.source)})),
-            ("PATCH", ["pulls", "comments", id]) => self.edit(id, body),
-            ("POST", ["pulls", "7", "comments"]) if body["commit_id"] == HEAD && body["subject_type"] == "file" && body["path"] == "billing.py" => {
-                self.add(&body["body"], &Value::Null)
-            }
-            ("POST", ["pulls", "7", "reviews"]) if body["commit_id"] == HEAD && body["event"] == "COMMENT" && body["body"].is_string() => {
-                let comments = body["comments"].as_array().unwrap();
-                if !comments.iter().all(|own| self.takes(&own["path"], &own["line"]) && own["side"] == "RIGHT" && own["start_line"].is_null()) {
-                    return (422, json!({"message": "Unprocessable Entity", "errors": ["Line could not be resolved"]}));
-                }
-                comments.iter().for_each(|own| drop(self.add(&own["body"], &own["line"])));
-                (200, json!({}))
-            }
-            ("POST", _) => (422, json!({"message": "Validation Failed"})),
-            _ => (404, json!({"message": "Not Found"})),
-        }
-    }
-
-    fn gitlab(&mut self, method: &str, path: &[&str], body: &Value) -> (u16, Value) {
-        let refs = json!({"base_sha": "ba5e", "start_sha": "57a7", "head_sha": HEAD});
-        let discussion = |(first, _): (usize, &Comment)| {
-            let own = self.comments.iter().enumerate().filter(|(id, own)| own.under.unwrap_or(*id) == first);
-            let notes = own.map(
-                |(id, own)| json!({"id": id, "body": own.body, "author": {"username": own.by}, "updated_at": time(id)}),
-            );
-            json!({"id": format!("d{first}"), "notes": Value::from_iter(notes)})
-        };
-        let at = &body["position"];
-        match (method, path) {
-            ("GET", ["merge_requests"]) => (200, json!([{"iid": 7}])),
-            ("GET", ["merge_requests", "7"]) => (200, json!({"iid": 7, "diff_refs": refs})),
-            ("GET", ["merge_requests", "7", "diffs"]) => (200, json!([{"new_path": "billing.py", "old_path": "bills.py", "diff": self.patch()}])),
-            ("GET", ["merge_requests", "7", "discussions"]) => {
-                (200, self.comments.iter().enumerate().filter(|(_, own)| own.under.is_none()).map(discussion).collect())
-            }
-            ("GET", ["merge_requests", "7", "notes", id, "award_emoji"]) => {
-                self.thumbs(id, |by, is_up| json!({"user": {"username": by}, "name": if is_up { "thumbsup" } else { "thumbsdown" }, "created_at": time(0)}))
-            }
-            ("GET", ["repository", "files", "billing.py", "raw"]) => (200, self.source.clone().into()),
-            ("PUT", ["merge_requests", "7", "discussions", first, "notes", id]) if first[1..] == **id => self.edit(id, body),
-            ("POST", ["merge_requests", "7", "discussions"]) => {
-                let names_diff = refs.as_object().unwrap().iter().all(|(name, sha)| at[name] == *sha) && at["old_path"] == "bills.py";
-                match at.is_null() || names_diff && at["position_type"] == "text" && self.takes(&at["new_path"], &at["new_line"]) {
-                    true => self.add(&body["body"], &at["new_line"]),
-                    false => (400, json!({"message": "400 Bad request - Note {:line_code=>[\"must be a valid line code\"]}"})),
-                }
-            }
-            _ => (404, json!({"message": "404 Not Found"})),
-        }
     }
 }

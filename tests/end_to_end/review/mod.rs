@@ -1,8 +1,17 @@
 //! `review post` and `feedback pull`, each test on both forges.
 
+mod action;
 mod forge;
+mod github;
+mod gitlab;
+mod jobs;
+mod limits;
 
-use self::forge::{Comment, Forge, Mishap};
+use std::sync::LazyLock;
+
+use serde_json::Value;
+
+use self::forge::{Comment, Forge, HEAD, Mishap};
 use crate::feedback::billing;
 use crate::project::{Answer, CHECK, Project};
 
@@ -15,18 +24,40 @@ struct Review {
 }
 
 impl Review {
+    fn new(is_github: bool) -> Self {
+        static REPORT: LazyLock<Value> = LazyLock::new(|| billing().report("run", &[CHECK]).0);
+        let author = billing();
+        let review =
+            Self { forge: Forge::start(&author.read("billing.py")), author, job: Project::new(&[]), is_github };
+        review.hand_over(REPORT.clone());
+        review
+    }
+
     fn on_both(test: fn(&Self)) {
         for is_github in [true, false] {
-            let author = billing();
-            let review =
-                Self { forge: Forge::start(&author.read("billing.py")), author, job: Project::new(&[]), is_github };
-            review.push();
-            test(&review);
+            test(&Self::new(is_github));
         }
     }
 
+    /// Gives the job a report, as one of the request's head.
+    fn hand_over(&self, mut report: Value) {
+        report["commit"] = HEAD.into();
+        self.job.write("report.json", report.to_string());
+    }
+
     fn push(&self) {
-        self.job.write("report.json", self.author.report("run", &[CHECK]).0.to_string());
+        self.hand_over(self.author.report("run", &[CHECK]).0);
+    }
+
+    fn edit_findings(&self, edit: impl Fn(&mut Value)) {
+        let mut report: Value = serde_json::from_str(&self.job.read("report.json")).unwrap();
+        report["mutants"].as_array_mut().unwrap().iter_mut().filter(|mutant| mutant["surfaced"] == true).for_each(edit);
+        self.hand_over(report);
+    }
+
+    /// Leaves only the findings on these lines, since each write to GitHub takes a second.
+    fn keep_lines(&self, lines: &[u64]) {
+        self.edit_findings(|finding| finding["surfaced"] = lines.iter().any(|line| finding["line"] == *line).into());
     }
 
     /// As in a job of the forge's own CI, on an instance of one's own.
@@ -73,6 +104,32 @@ fn a_comment_has_the_finding_s_tests_and_its_values_only_if_they_are_shared() {
                 "{body}"
             );
         }
+    });
+}
+
+#[test]
+fn a_dry_run_prints_the_comments_that_would_be_posted_and_no_command_for_a_runner() {
+    Review::on_both(|review| {
+        let dry_run = || review.xeric(&format!("{POST} --dry-run")).exits(0);
+        let printed = dry_run().stdout;
+        assert!(!review.xeric(POST).exits(0).stdout.contains("  |"));
+        let quoted = printed.lines().filter_map(|line| line.strip_prefix("  |"));
+        let comments = std::mem::take(&mut review.forge.state().comments);
+        assert_eq!(
+            Vec::from_iter(quoted.map(str::trim)),
+            Vec::from_iter(comments.iter().flat_map(|comment| comment.body.lines()).map(str::trim))
+        );
+
+        review.edit_findings(|finding| {
+            for field in ["original", "replacement", "change"] {
+                finding[field] = "a\n::error::b\r::error::c\n  ::error::d ##[error]e".into();
+            }
+        });
+        let printed = dry_run().prints("::error::b").stdout;
+        assert!(
+            !printed.split(['\n', '\r']).any(|line| line.trim_start().starts_with("::") || line.contains("##[")),
+            "{printed}"
+        );
     });
 }
 
