@@ -19,6 +19,11 @@ module.exports = async function inBrowser(origins, work) {
   }
   try {
     await work(newContext)
+  } catch (error) {
+    for (const page of browser.contexts().flatMap((context) => context.pages())) {
+      console.error(`${page.url()} shows: ${(await page.locator('body').innerText()).replace(/\s+/g, ' ').slice(0, 2000)}`)
+    }
+    throw error
   } finally {
     await browser.close()
     assert.deepEqual(faults, [])

@@ -15,7 +15,7 @@ module.exports = async ({ ana }) => {
   await matches('2 matches')
   assert.equal((await marks()).at(-1), 'audit.charge(price * count)')
   assert.match(await ana.locator('#problems').textContent(), /^8:/)
-  assert.deepEqual(await ana.locator('#rules-editor :is(.failed, .mistake)').allTextContents(), ['8', 'audit.charge(price * count)'])
+  assert.deepEqual(await ana.locator('#rules-editor :is(.failed, .mistake)').allTextContents(), ['8', '`audit.charge(price * count)`'])
   assert.equal(await ana.locator('#rules-editor .numbers').textContent(), '12345678910')
 
   await ana.getByRole('button', { name: 'Copy' }).click()

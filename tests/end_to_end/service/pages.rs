@@ -44,6 +44,7 @@ fn a_team_reviews_and_curates_behind_a_proxy_on_a_server_in_an_empty_folder() {
 
     shop.git("checkout --quiet -b billing");
     shop.write(".xeric/rules/audit.arid", rule("acme.audit", "shadow", "note"));
+    shop.write(".xeric/rules/bills.arid", "exception acme.bills { match call and named(audit.bill) }");
     shop.write("xeric.yaml", "rules: {off: [logging.level-guard]}\n");
     shop.git("add --all");
     shop.git("commit --quiet --author 'Ana <ana@example.com>' --message 'Charge for orders'");
