@@ -50,7 +50,7 @@ function fileOf(file, hasCoverage, drawFinding) {
 }
 
 /** @param {any} view @param {(mutant: any, ...body: Node[]) => HTMLElement} drawCard */
-function othersOf({ others, uncovered }, drawCard) {
+function othersOf({ others }, drawCard) {
   const lists = Object.entries(OTHERS).filter(([reason]) => others[reason].count)
   const sections = lists.map(([reason, [heading, why]]) => {
     const { count, mutants } = others[reason]
@@ -61,8 +61,7 @@ function othersOf({ others, uncovered }, drawCard) {
     const more = count > mutants.length && h('p', { class: 'dim gap' }, `and ${count - mutants.length} more`)
     return h('details', { class: 'box others', id: reason, open: reason === 'fixed' }, h('summary', {}, h('b', {}, heading), h('span', { class: 'dim' }, ' ', count)), cards, more)
   })
-  const places = uncovered.flatMap((/** @type {string} */ place, /** @type {number} */ at) => [at ? '; ' : '', h('code', {}, place)])
-  return [places.length > 0 && h('p', {}, 'No test runs these changed lines: ', places), ...sections]
+  return sections.length ? [h('h2', {}, 'Not among the findings'), ...sections] : []
 }
 
 /** @param {any} view @param {import('./ballot.js').Voter | null} voter */
@@ -86,6 +85,7 @@ export function change(view, voter) {
     [funnel.killed, 'killed'],
     [funnel.shown, 'shown'],
   ]
+  const uncovered = view.uncovered.flatMap((/** @type {string} */ place, /** @type {number} */ at) => [at ? '; ' : '', h('code', {}, place)])
   const keys = voter ? '`j` `k` move · `p` please fix · `n` not useful' : '`j` `k` move'
   const legend = [h('span', { class: 'covered' }, 'covered'), h('span', { class: 'uncovered' }, 'not covered'), h('mark', {}, 'arid')]
   return [
@@ -93,8 +93,9 @@ export function change(view, voter) {
     provenanceOf(view),
     h('ol', { class: 'funnel' }, steps.map(([count, what]) => h('li', {}, h('b', {}, count), ` ${what}`))),
     ...[...caveats(view).map(([, sentence]) => sentence), ...notes].map((note) => h('p', { class: 'notice' }, prose(note))),
-    ...othersOf(view, drawCard),
+    uncovered.length > 0 && h('p', {}, 'No test runs these changed lines: ', uncovered),
     files.length > 0 && h('p', { class: 'legend row dim' }, legend, h('span', { class: 'keys' }, prose(keys))),
     ...files.map((/** @type {any} */ file) => fileOf(file, !without_coverage.includes(file.path), drawFinding)),
+    ...othersOf(view, drawCard),
   ]
 }

@@ -26,6 +26,11 @@ rule acme.audit-note {
 const KEY = 'draft:'
 const RETRY_MS = 2000
 
+/** That a bundled rule has this id is no mistake in a copy of it. @param {any} problem */
+function isAboutTheOriginal({ severity, message }) {
+  return severity === 'warning' && message.startsWith('duplicate id')
+}
+
 /** A suggestion is for one language, and each of its examples is one statement. @param {string} rules */
 function draftOfSuggestion(rules) {
   const examples = [...rules.matchAll(/^ *(?:arid|keep) (`+) ?([^]+?) ?\1$/gm)].map(([, , code]) => `${code}\n`)
@@ -90,7 +95,7 @@ export async function playground({ id, parameters, status, drawAgain }) {
     try {
       const trial = await post('playground', now)
       /** @type {any[]} */
-      const all = trial.problems
+      const all = trial.problems.filter((/** @type {any} */ own) => !isAboutTheOriginal(own))
       problems.replaceChildren(...all.map((own) => h('p', { class: 'notice' }, prose(`${own.line}:${own.column} ${own.message}; ${own.help}`))))
       rules.mark(all.filter((own) => own.path === 'playground'))
       source.mark(trial.unreadable.map((/** @type {number} */ line) => ({ line })))

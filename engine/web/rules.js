@@ -66,9 +66,9 @@ async function all(repository) {
     h('p', { class: 'dim' }, hasMonths ? 'Of the findings that were answered, the share that were please-fix.' : 'No finding has been answered yet.'),
     hasMonths && h('div', { class: 'box' }, productivity(Object.entries(months))),
     ...listOf(`${counted(own.length, 'rule')} of your own with no labels`, own, shadow),
-    ...listOf(`${counted(bundled.length, 'bundled rule')} with no labels`, bundled, shadow),
     ...listOf(counted(exceptions.length, 'exception'), exceptions),
     ...listOf(`${counted(off.length, 'rule')} turned off`, off),
+    ...listOf(`${counted(bundled.length, 'bundled rule')} with no labels`, bundled, shadow),
   ]
 }
 

@@ -16,6 +16,8 @@ use crate::snapshot::Sources;
 use crate::{Error, Project, Snapshot, propose};
 
 const NAME: &str = "playground";
+/// How many more of a rule's examples follow the first in its draft.
+const MOST_EXAMPLES: usize = 7;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Trial {
@@ -127,7 +129,7 @@ impl Draft {
 
     /// A rule, with the definitions that it needs, on a file made of its examples. The first is one that it matches.
     pub fn of_rule(snapshot: &Snapshot, index: RuleIndex) -> Result<Self, Error> {
-        let (catalogue, parsers) = (snapshot.catalogue(), snapshot.parsers()?);
+        let (catalogue, mut parsers) = (snapshot.catalogue(), snapshot.parsers()?);
         let rule = catalogue.rule(index);
         let mut definitions = catalogue.definitions_used_by(index);
         definitions.retain(|own| !own.file.name().starts_with("bundled/"));
@@ -139,6 +141,8 @@ impl Draft {
         };
         // An exception matches what it keeps.
         for example in rule.examples.iter().filter(|example| example.is_arid != rule.is_exception) {
+            // The language that needs the least code around it comes first.
+            parsers.sort_by_cached_key(|parser| programs_of(rule, example, parser).first().map(String::len));
             for parser in &parsers {
                 let (rules, language, path) = (&rules, parser.name(), path_of(example));
                 let draft =
@@ -147,7 +151,8 @@ impl Draft {
                     continue;
                 };
                 let others = rule.examples.iter().filter(|own| !std::ptr::eq(*own, example) && path_of(own) == path);
-                let programs = others.filter_map(|own| programs_of(rule, own, parser).into_iter().next());
+                let programs =
+                    others.filter_map(|own| programs_of(rule, own, parser).into_iter().next()).take(MOST_EXAMPLES);
                 return Ok(programs.fold(first, |so_far, program| {
                     Some(draft(format!("{}\n{program}", so_far.source.trim_end()))).filter(shows_it).unwrap_or(so_far)
                 }));

@@ -28,6 +28,7 @@ module.exports = async ({ ana }) => {
   await ana.visit('playground/logging.call')
   await ana.getByRole('heading', { name: 'Playground logging.call' }).waitFor()
   assert((await marks()).length > 0)
+  assert.equal(await ana.locator('#problems').textContent(), '')
   await ana.getByLabel('Language').selectOption('python')
   await code.fill('log.info("sent", queue.pop())\n')
   await ana.getByText('spares queue.pop()').waitFor()
