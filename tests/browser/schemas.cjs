@@ -20,8 +20,8 @@ for (const [Ajv, schema, report] of [
 fs.writeFileSync('viewer.html', '<!doctype html><meta charset="utf-8"><mutation-test-report-app></mutation-test-report-app>')
 const url = require('url').pathToFileURL('viewer.html').href
 
-require('./browser.cjs')(url, async (context) => {
-  const page = await context.newPage()
+require('./browser.cjs')([url], async (newContext) => {
+  const page = await (await newContext()).newPage()
   await page.goto(url)
   await page.addScriptTag({ path: inPackage('mutation-testing-elements/dist/mutation-test-elements.js') })
   await page.locator('mutation-test-report-app').evaluate((app, report) => Object.assign(app, { report }), stryker)

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use xeric_arid::RuleIndex;
-use xeric_base::RepoPath;
+use xeric_base::{LineSet, RepoPath};
+use xeric_change::ChangedLines;
 use xeric_store::Store;
 
 use super::audit::Draw;
@@ -35,8 +36,8 @@ pub struct SentFile {
 #[derive(Default)]
 struct Survey {
     reach: BTreeMap<RuleIndex, Reach>,
-    /// The keys of the lines on which each suppresses a mutant.
-    lines: BTreeMap<RuleIndex, BTreeSet<u64>>,
+    /// The key and the number of each line on which a rule suppresses a mutant.
+    lines: BTreeMap<RuleIndex, BTreeSet<(u64, u32)>>,
 }
 
 /// It serves one snapshot, and looks at each version of a file once.
@@ -93,7 +94,6 @@ impl Drawn {
     /// Keeps those that the draw would take from them all.
     pub fn choose(all: &mut Vec<Self>, draw: &Draw<'_>) {
         all.sort_by_key(|own| draw.lot(own.evidence.line_key.0));
-        // An identical line in two repositories asks the same question.
         all.dedup_by_key(|own| own.mutant.id);
         all.truncate(draw.count);
     }
@@ -103,10 +103,11 @@ impl Corpus<'_> {
     fn open<T>(
         &self,
         file: &SentFile,
+        lines: &ChangedLines,
         look: impl FnOnce(OpenFile<'_>) -> Result<T, Error>,
     ) -> Result<Option<T>, Error> {
         let Some(language) = self.snapshot.language_of(&file.path) else { return Ok(None) };
-        open_file(self.snapshot, language, (&file.path, self.feedback.content(&file.hash)?.bytes), None, look)
+        open_file(self.snapshot, language, (&file.path, self.feedback.content(&file.hash)?.bytes), lines, None, look)
     }
 
     /// One for each file.
@@ -115,7 +116,7 @@ impl Corpus<'_> {
             let mut lines = BTreeMap::<_, BTreeSet<_>>::new();
             for one in &file.candidates {
                 for rule in file.bench.suppressors(one.node, &one.operator, &one.change).all() {
-                    lines.entry(rule).or_default().insert(one.line_key.0);
+                    lines.entry(rule).or_default().insert((one.line_key.0, one.line));
                 }
             }
             Ok(Survey { reach: reach_in(&file), lines })
@@ -123,9 +124,9 @@ impl Corpus<'_> {
         let keys = Vec::from_iter(self.files.iter().map(|file| (file.path.clone(), file.hash.clone())));
         let mut known = self.surveys.0.lock().unwrap_or_else(PoisonError::into_inner);
         let new = Vec::from_iter(self.files.iter().zip(&keys).filter(|(_, key)| !known.contains_key(key)));
-        let made = new
-            .into_par_iter()
-            .map(|(file, key)| Ok((key.clone(), Arc::new(self.open(file, survey)?.unwrap_or_default()))));
+        let made = new.into_par_iter().map(|(file, key)| {
+            Ok((key.clone(), Arc::new(self.open(file, &ChangedLines::All, survey)?.unwrap_or_default())))
+        });
         known.extend(made.collect::<Result<Vec<_>, Error>>()?);
         Ok(keys.iter().map(|key| Arc::clone(&known[key])).collect())
     }
@@ -137,40 +138,52 @@ impl Corpus<'_> {
         Ok(())
     }
 
-    /// A sample, and the number of lines that it is drawn from. Only the files with the lowest lots are opened, so that number
+    /// A sample, and the number of lines that it is drawn from. Only the lines with the lowest lots are looked at, so that number
     /// may still have some that the person has labelled.
     pub fn sample(&self, draw: &Draw<'_>) -> Result<(Vec<Drawn>, usize), Error> {
-        let surveys = self.surveys()?;
-        let lines_of = |place: usize| surveys[place].lines.get(&draw.rule).into_iter().flatten();
-        let lots = (0..self.files.len()).flat_map(|place| lines_of(place).map(move |line| (draw.lot(*line), place)));
-        let mut lots = Vec::from_iter(lots);
-        lots.sort_unstable();
-        let mut seen = BTreeSet::new();
-        let mut order = Vec::from_iter(lots.iter().map(|(_, place)| *place).filter(|place| seen.insert(*place)));
-        let mut batch = draw.count.max(1);
-        if order.is_empty() {
-            (order, batch) = ((0..self.files.len().min(MOST_SEARCHED)).collect(), MOST_SEARCHED);
+        let (surveys, mut lots) = (self.surveys()?, Vec::new());
+        for (place, survey) in surveys.iter().enumerate() {
+            lots.extend(
+                survey.lines.get(&draw.rule).into_iter().flatten().map(|(key, line)| (draw.lot(*key), place, *line)),
+            );
         }
-
-        let (mut drawn, mut lines) = (Vec::new(), lots.len());
-        for places in order.chunks(batch) {
-            let of_file = |place: &usize| {
-                let file = &self.files[*place];
-                let label = |id| self.feedback.label_in(file.repository.as_deref(), id);
-                self.open(file, |open| draw.from(&open, self.snapshot, self.feedback, &label))
-            };
-            let samples = places.par_iter().map(of_file).collect::<Result<Vec<_>, Error>>()?;
-            for (place, sample) in places.iter().zip(samples) {
-                let (Some(sample), SentFile { repository, run, .. }) = (sample, &self.files[*place]) else { continue };
-                lines = lines + sample.lines - lines_of(*place).count();
-                let of_run = |own| Drawn { run: Some(*run), ..Drawn::of(own, repository.as_deref()) };
-                drawn.extend(sample.drawn.into_iter().map(of_run));
+        if lots.is_empty() {
+            let latest = (0..self.files.len().min(MOST_SEARCHED)).map(|place| (place, ChangedLines::All));
+            let (mut drawn, lines) = self.draw_from(latest.collect(), draw)?;
+            Drawn::choose(&mut drawn, draw);
+            return Ok((drawn, lines));
+        }
+        lots.sort_unstable();
+        let (mut drawn, mut lines, alike) = (Vec::new(), lots.len(), Vec::from_iter(lots.chunk_by(|a, b| a.0 == b.0)));
+        for batch in alike.chunks(draw.count.max(1)) {
+            // An identical line in many repositories is looked at in one, which the lot decides.
+            let mut files = BTreeMap::<_, LineSet>::new();
+            for (_, place, line) in batch.iter().map(|all| all[all[0].0 as usize % all.len()]) {
+                files.entry(place).or_default().insert(line);
             }
+            let files = files.into_iter().map(|(place, lines)| (place, ChangedLines::Only(lines)));
+            let (more, open) = self.draw_from(files.collect(), draw)?;
+            lines = lines + open - batch.iter().map(|all| all.len()).sum::<usize>();
+            drawn.extend(more);
             Drawn::choose(&mut drawn, draw);
             if drawn.len() == draw.count {
                 break;
             }
         }
         Ok((drawn, lines))
+    }
+
+    /// From some lines of the files at these places. Also returns how many of those lines could be drawn.
+    fn draw_from(&self, files: Vec<(usize, ChangedLines)>, draw: &Draw<'_>) -> Result<(Vec<Drawn>, usize), Error> {
+        let of_file = |(place, lines): (usize, ChangedLines)| {
+            let file @ SentFile { repository, run, .. } = &self.files[place];
+            let label = |id| self.feedback.label_in(repository.as_deref(), id);
+            let sample = self.open(file, &lines, |open| draw.from(&open, self.snapshot, self.feedback, &label))?;
+            let of_run = |own| Drawn { run: Some(*run), ..Drawn::of(own, repository.as_deref()) };
+            Ok(sample.map(|own| (Vec::from_iter(own.drawn.into_iter().map(of_run)), own.lines)).unwrap_or_default())
+        };
+        let samples = files.into_par_iter().map(of_file).collect::<Result<Vec<_>, Error>>()?;
+        let lines = samples.iter().map(|(_, lines)| lines).sum();
+        Ok((samples.into_iter().flat_map(|(drawn, _)| drawn).collect(), lines))
     }
 }

@@ -41,16 +41,24 @@ pub fn each_file<T: Send>(
     let wanted: Vec<&RepoPath> = files.iter().map(|file| &file.path).filter(|_| !reports.is_empty()).collect();
     let covered = coverage::read(project, &reports, &wanted, &mut drop)?;
     let each = files.par_iter().map(|file| {
-        open_file(snapshot, file.language, (&file.path, Arc::clone(&file.source)), covered.get(&file.path), &look)
+        open_file(
+            snapshot,
+            file.language,
+            (&file.path, Arc::clone(&file.source)),
+            &ChangedLines::All,
+            covered.get(&file.path),
+            &look,
+        )
     });
     Ok(each.collect::<Result<Vec<_>, Error>>()?.into_iter().flatten().collect())
 }
 
-/// What `look` makes of one file. `None` if a run would skip it for its content.
+/// What `look` makes of some lines of one file. `None` if a run would skip it for its content.
 pub(super) fn open_file<T>(
     snapshot: &Snapshot,
     language: &LoadedLanguage,
     (path, source): (&RepoPath, Arc<[u8]>),
+    lines: &ChangedLines,
     coverage: Option<&FileCoverage>,
     look: impl FnOnce(OpenFile<'_>) -> Result<T, Error>,
 ) -> Result<Option<T>, Error> {
@@ -58,7 +66,7 @@ pub(super) fn open_file<T>(
     if language.language(path)?.skips_content(tree).is_some() {
         return Ok(None);
     }
-    let input = Input { path, tree, lines: &ChangedLines::All, coverage, suppression: Suppression::Off };
+    let input = Input { path, tree, lines, coverage, suppression: Suppression::Off };
     let candidates = propose::propose(snapshot, language, &input)?.candidates;
     let subject = Subject { tree, path: path.as_str(), ran: &|line| coverage?.ran(line) };
     let bench = Bench::new(snapshot, &language.labeller(snapshot, path)?.matches(&subject));

@@ -32,7 +32,10 @@ fn a_submodule_is_passed_over_and_a_linked_worktree_is_as_the_first() {
     let first = project.report("run --select all", &["--test-cmd=git status && pytest"]);
     assert_eq!(first.places(), ["shop.py:2"]);
     let mut linked = project.prepare("run --select all --format json", &["--test-cmd=git status && pytest"]);
-    assert_eq!(Answer::of(linked.current_dir(project.outside("linked"))).exits(0).report(), first);
+    let mut linked = Answer::of(linked.current_dir(project.outside("linked"))).exits(0).report();
+    assert_eq!(linked.0["provenance"]["branch"], "linked");
+    linked.0["provenance"] = first.0["provenance"].clone();
+    assert_eq!(linked, first);
 }
 
 #[test]

@@ -77,7 +77,7 @@ fn a_file_with_one_bad_line_imports_nothing_and_the_line_is_named() {
     let votes: String = good.lines().take(4).map(|line| format!("{line}\n")).collect();
     let after = good.lines().count() + 1;
     for (bad, message) in [
-        (format!("{good}{{\"version\":2,\"type\":\"new\"}}\n"), format!("f:{after}: this line has version 2")),
+        (format!("{good}{{\"version\":3,\"type\":\"new\"}}\n"), format!("f:{after}: this line has version 3")),
         (format!("{good}<<<<<<< HEAD\n"), format!("f:{after}: this is the marker of a merge conflict")),
         (good[..good.len() - 9].to_owned(), format!("f:{}: this is not a line of feedback", after - 1)),
         (good.replace("import audit", "import other"), "does not have its hash".to_owned()),
