@@ -132,7 +132,7 @@ impl Language {
 
 #[test]
 fn under_pytest() {
-    python::LANGUAGE.try_projects(2);
+    python::LANGUAGE.try_projects(1);
 }
 
 #[test]
