@@ -12,6 +12,8 @@ use xeric_trial::TrialError;
 
 /// How the help of an outside failure begins. It has no variant of its own, since programs may match on all of [`Error`]'s.
 const NOT_YOUR_FAULT: &str = "the command is not at fault: ";
+/// The same for a run that another process could not finish.
+const NOT_WHOLE: &str = "the report is not whole: ";
 
 #[derive(Debug, thiserror::Error, Diagnostic)]
 pub enum Error {
@@ -58,6 +60,11 @@ impl Error {
         Self::usage(message, format!("{NOT_YOUR_FAULT}{help}"))
     }
 
+    /// A shard's failure. It ends a run as an outside failure does.
+    pub(crate) fn could_not_measure(message: String, help: &str) -> Self {
+        Self::usage(message, format!("{NOT_WHOLE}{help}"))
+    }
+
     pub fn cannot_write(path: &std::path::Path, cause: &std::io::Error) -> Self {
         let message = format!("cannot write {}: {cause}", path.display());
         match machine_failure(cause) {
@@ -69,7 +76,7 @@ impl Error {
     /// Whether the machine or a service has failed. Then the same command may work when it is tried again.
     pub fn is_outside_failure(&self) -> bool {
         match self {
-            Self::Usage { help, .. } => help.starts_with(NOT_YOUR_FAULT),
+            Self::Usage { help, .. } => help.starts_with(NOT_YOUR_FAULT) || help.starts_with(NOT_WHOLE),
             Self::Text(TextError::Unreadable { cause, .. })
             | Self::Kit(KitError::Io { cause, .. })
             | Self::Trial(TrialError::Io { cause, .. } | TrialError::Spawn { cause, .. }) => {

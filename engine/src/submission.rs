@@ -80,6 +80,23 @@ impl Submission {
         }
     }
 
+    pub(crate) fn report(&self) -> &FullReport {
+        &self.report
+    }
+
+    /// The merged report of some shards, with all that they have to keep.
+    pub(crate) fn joined(full: &FullReport, shards: Vec<Self>) -> Self {
+        let mut all = Self::of(full, "merged".to_owned(), 0, &HashSet::new());
+        for shard in shards {
+            (all.strategy, all.seed) = (shard.strategy, shard.seed);
+            all.cases.extend(shard.cases);
+            all.contents.extend(shard.contents);
+        }
+        all.contents.sort_by(|a, b| a.hash().cmp(b.hash()));
+        all.contents.dedup_by(|a, b| a.hash() == b.hash());
+        all
+    }
+
     /// For a server, which does not have the project's rules.
     pub(crate) fn with_rules_of(self, project: &Project) -> Self {
         Self { rules: RuleSet::committed_in(project), ..self }

@@ -108,7 +108,7 @@ impl Team {
 
     /// Sends the report that `merge` has made. Its verdicts have come with its shards. Returns the address of its page.
     pub fn submit_merged(&self, full: &FullReport) -> Option<String> {
-        self.submit(&Submission::of(full, "merged".to_owned(), 0, &Default::default()))
+        self.submit(&Submission::joined(full, Vec::new()))
     }
 
     /// Returns the address of the run's page.

@@ -5,6 +5,7 @@ mod exit;
 mod explain;
 mod feedback;
 mod init;
+mod launch;
 mod log;
 mod manuals;
 mod merge;
@@ -18,6 +19,7 @@ mod rules;
 mod run;
 mod scheduler;
 mod serve;
+mod shard;
 mod show;
 mod signals;
 mod stats;
@@ -29,7 +31,9 @@ mod watch;
 use std::process::ExitCode;
 
 use clap::builder::BoolishValueParser;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use xeric::run::job::Job;
+use xeric::select::Shard;
 use xeric::{Error, Project};
 
 use crate::exit::Exit;
@@ -101,15 +105,32 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let exit = dispatch(Arguments::parse()).unwrap_or_else(|error| {
+    let matches = Arguments::command().get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let exit = dispatch(arguments, &matches).unwrap_or_else(|error| {
         output::error(&error);
         Exit::of(&error)
     });
     ExitCode::from(exit as u8)
 }
 
-fn dispatch(Arguments { command, no_prior, verbose }: Arguments) -> Result<Exit, Error> {
+/// A shard goes by the arguments that its launcher has put into the job.
+fn run_job(job: Job, shard: Shard) -> Exit {
+    let words = ["xeric", "run"].into_iter().chain(job.arguments.iter().map(String::as_str));
+    let Arguments { command: Command::Run(arguments), no_prior, verbose } = Arguments::parse_from(words) else {
+        return Exit::BadInput;
+    };
+    log::start(if verbose { log::Detail::Verbose } else { log::Detail::Steps });
+    shard::run(job, shard, (arguments, no_prior), &signals::interrupt_on_signal())
+}
+
+fn dispatch(Arguments { command, no_prior, verbose }: Arguments, matches: &ArgMatches) -> Result<Exit, Error> {
     variables::check::<Arguments>()?;
+    if let Command::Run(arguments) = &command
+        && let Some((job, shard)) = arguments.job()?
+    {
+        return Ok(run_job(job, shard));
+    }
     if verbose {
         log::start(log::Detail::Verbose);
     } else if matches!(command, Command::Run(_)) {
@@ -128,7 +149,14 @@ fn dispatch(Arguments { command, no_prior, verbose }: Arguments) -> Result<Exit,
         Command::Run(arguments) if arguments.watch => {
             watch::watch(project, &arguments, &signals::interrupt_on_signal())
         }
-        Command::Run(arguments) => run::run_once(project, &arguments, &signals::interrupt_on_signal()),
+        Command::Run(arguments) => {
+            let (own, interrupt) =
+                (matches.subcommand().map_or(matches, |(_, own)| own), &signals::interrupt_on_signal());
+            match arguments.launch.launcher(Arguments::command(), own)? {
+                Some(launcher) => run::run_in_shards(project, &arguments, &launcher, interrupt),
+                None => run::run_once(project, &arguments, interrupt),
+            }
+        }
         Command::Show(arguments) => show::show(project, &arguments),
         Command::Mutants(arguments) => run::list(project, arguments),
         Command::Merge(arguments) => merge::merge(project, &arguments),

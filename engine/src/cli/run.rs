@@ -7,9 +7,10 @@ use std::time::Instant;
 use clap::builder::{BoolishValueParser, NonEmptyStringValueParser};
 use clap::{ArgAction, Args};
 use xeric::fixing::Known;
-use xeric::report::{listing, text};
-use xeric::run::{Choice, Interrupt, Observer, RunOptions, RunOutcome, Scope, Testing, mebibytes};
-use xeric::select::{Select, Strategy};
+use xeric::report::{FullReport, listing, text};
+use xeric::run::job::Job;
+use xeric::run::{Choice, Interrupt, Launched, Launcher, Observer, RunOptions, RunOutcome, Scope, Testing, mebibytes};
+use xeric::select::{Select, Shard, Strategy};
 use xeric::settings::{Seconds, ShellWords, Values};
 use xeric::{Error, Project, Snapshot};
 use xeric_trial::{GivenCommands, Limits, TrialError};
@@ -18,7 +19,7 @@ use crate::exit::Exit;
 use crate::progress::Progress;
 use crate::report::{Destination, Gate};
 use crate::serve::Shared;
-use crate::{output, scheduler, variables};
+use crate::{launch, output, scheduler, variables};
 
 const MAX_DIFF_BYTES: u64 = 256 << 20;
 
@@ -111,11 +112,16 @@ pub struct RunArguments {
     #[arg(long, env = "XERIC_NO_CACHE", value_parser = BoolishValueParser::new())]
     no_cache: bool,
     #[command(flatten)]
+    pub launch: launch::Arguments,
+    /// What a launcher tells the shard that it starts
+    #[arg(long, hide = true, requires = "shard")]
+    job: Option<Job>,
+    #[command(flatten)]
     gate: Gate,
 }
 
 pub fn list(project: &Project, arguments: ListArguments) -> Result<Exit, Error> {
-    let mut choice = arguments.choice(project)?;
+    let mut choice = arguments.choice(project, scheduler::shard(arguments.shard)?)?;
     // Any of a line's mutants may be tested.
     if arguments.select == Some(Select::Thorough) {
         choice.strategy = Strategy::All;
@@ -139,22 +145,41 @@ pub fn run_once(project: &Project, arguments: &RunArguments, interrupt: &Interru
     let snapshot = &Snapshot::load(project)?;
     let options = arguments.options(project, snapshot)?;
     let RunOutcome { report: full, failure, page, .. } = run_with_progress(project, snapshot, &options, interrupt)?;
-    let report = &full.report;
+    conclude(project, arguments, &options, (&full, page), failure.or(interrupt.check().err()).map(Error::from))
+}
 
-    let failure = failure.or(interrupt.check().err());
-    let has_verdicts = report.funnel.killed + report.funnel.survived > 0;
-    let is_worth_reading = has_verdicts || matches!(failure, None | Some(TrialError::Interrupted));
-    arguments.list.destination.write(
-        &full,
-        is_worth_reading.then_some(text::findings),
-        options.values.unwrap_or_default(),
-    )?;
+pub fn run_in_shards(
+    project: &Project,
+    arguments: &RunArguments,
+    launcher: &Launcher,
+    interrupt: &Interrupt,
+) -> Result<Exit, Error> {
+    let (snapshot, progress) = (&Snapshot::load(project)?, Progress::new());
+    let options = arguments.options_of_shard(project, snapshot, None)?;
+    let observer = Observer { interrupt, tell: &|event| progress.show(event) };
+    let Launched { report, failure, page, .. } = xeric::run::launch(project, snapshot, &options, launcher, &observer)?;
+    drop(progress);
+    conclude(project, arguments, &options, (&report, page), failure)
+}
+
+/// Writes the report, and says where its page is.
+fn conclude(
+    project: &Project,
+    arguments: &RunArguments,
+    options: &RunOptions,
+    (full, page): (&FullReport, Option<String>),
+    failure: Option<Error>,
+) -> Result<Exit, Error> {
+    let has_verdicts = full.report.funnel.killed + full.report.funnel.survived > 0;
+    let is_worth_reading = has_verdicts || matches!(failure, None | Some(Error::Trial(TrialError::Interrupted)));
+    let as_text = is_worth_reading.then_some(text::findings as _);
+    arguments.list.destination.write(full, as_text, options.values.unwrap_or_default())?;
     page.iter().for_each(|page| output::say(&format!("To review it: {page}")));
-    failure.map_or(Ok(arguments.gate.exit(project, report)), |failure| Err(failure.into()))
+    failure.map_or(Ok(arguments.gate.exit(project, &full.report)), Err)
 }
 
 impl ListArguments {
-    fn choice(&self, project: &Project) -> Result<Choice, Error> {
+    fn choice(&self, project: &Project, shard: Option<Shard>) -> Result<Choice, Error> {
         self.destination.check()?;
         let scope = match &self.diff {
             _ if self.all => Scope::All,
@@ -189,16 +214,31 @@ impl ListArguments {
             seed: self.seed.unwrap_or(usual.seed),
             suppress: !self.no_suppress,
             coverage: if self.coverage.is_empty() { usual.coverage } else { self.coverage.clone() },
-            shard: scheduler::shard(self.shard)?,
+            shard,
             team: self.shared.team()?,
         })
     }
 }
 
 impl RunArguments {
+    /// If a launcher has started this run.
+    pub fn job(&self) -> Result<Option<(Job, Shard)>, Error> {
+        let Some(job) = self.job.clone() else { return Ok(None) };
+        Ok(scheduler::shard(self.list.shard)?.map(|shard| (job, shard)))
+    }
+
     pub fn options(&self, project: &Project, snapshot: &Snapshot) -> Result<RunOptions, Error> {
+        self.options_of_shard(project, snapshot, scheduler::shard(self.list.shard)?)
+    }
+
+    pub fn options_of_shard(
+        &self,
+        project: &Project,
+        snapshot: &Snapshot,
+        shard: Option<Shard>,
+    ) -> Result<RunOptions, Error> {
         let (mut options, settings) =
-            (RunOptions::new(self.list.choice(project)?, self.testing(project)?), project.settings.extended()?);
+            (RunOptions::new(self.list.choice(project, shard)?, self.testing(project)?), project.settings.extended()?);
         options.test_args = self.test_args.clone().map(|arguments| arguments.words);
         options.skip_failing_tests = self.skip_failing_tests;
         options.is_thorough = self.list.select.or(settings.select).unwrap_or_default() == Select::Thorough;

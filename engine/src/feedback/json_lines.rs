@@ -92,6 +92,10 @@ impl Written {
         Self { hash: hash.clone(), base64: text.is_none().then(|| BASE64_STANDARD.encode(bytes)), text }
     }
 
+    pub(crate) fn hash(&self) -> &str {
+        &self.hash
+    }
+
     /// `None` unless it has its hash.
     pub fn read(self) -> Option<Content> {
         let bytes = self.text.map(String::into_bytes).or_else(|| BASE64_STANDARD.decode(self.base64?).ok())?;

@@ -5,6 +5,8 @@ use std::collections::{BTreeSet, HashSet};
 use xeric_base::Status;
 use xeric_trial::Need;
 
+use super::costs::Costs;
+use super::job::Handover;
 use super::options::{Choice, RunOptions};
 use super::plan::{Chosen, Plan, Prospect};
 use super::reporting::{self, Tested};
@@ -17,26 +19,53 @@ use crate::settings::Values;
 use crate::submission::Submission;
 use crate::{Error, Project};
 
-/// Makes the report, and keeps the run. Also returns the address of its page on the team's server.
+/// Makes the report, and keeps the run, or if it is a launched shard's, packs it. Also returns the address of its page on the
+/// team's server.
 pub(super) fn finish(
     project: &Project,
     plan: &Plan<'_>,
     chosen: Chosen,
     tested: &Tested,
     options: &RunOptions,
-) -> Result<(FullReport, Option<String>), Error> {
+) -> Result<(FullReport, Option<String>, Option<Handover>), Error> {
     let is_required = |(_, prospect): &(&MutantId, &Prospect)| prospect.need == Need::Required;
     let choices = chosen.prospects.iter().filter(is_required).map(|(id, _)| *id).collect();
     let mut full = reporting::of_run(plan, chosen, tested, options.testing.findings_per_file);
+    let costs = Costs::measured(&full.report.mutants, tested);
+    if options.job.is_some() {
+        full.report.warnings.extend(reporting::server_warning(plan));
+        let handover = Handover { run: submission(&full, options, &choices), costs, failure: None };
+        return Ok((full, None, Some(handover)));
+    }
+    let page = keep(project, plan, &mut full, options, costs, |full| submission(full, options, &choices))?;
+    Ok((full, page, None))
+}
+
+/// Says in a report where it is from and what it has fixed. Then keeps its findings as open, and the run in the project's store
+/// and on the team's server. Returns the address of its page there.
+pub(super) fn keep(
+    project: &Project,
+    plan: &Plan<'_>,
+    full: &mut FullReport,
+    options: &RunOptions,
+    costs: Costs,
+    submission: impl FnOnce(&FullReport) -> Submission,
+) -> Result<Option<String>, Error> {
     full.report.commit = full.report.commit.take().or_else(|| project.tree.git()?.commit("HEAD"));
     full.additions.repository = project.repository();
     full.additions.provenance = Some(Provenance::of(project, &full.report));
-    if let Err(error) = follow_findings(project, plan, &mut full) {
+    if let Err(error) = follow_findings(project, plan, full) {
         full.report.warnings.push(format!("these findings are not kept as open: {error}"));
     }
-    let page = record(project, options, values_of(project, options)?, &choices, &mut full);
-    full.report.warnings.extend(reporting::server_warning(plan));
-    Ok((full, page))
+    let submission = submission(&full.for_others(values_of(project, options)?));
+    let page = options.choice.team.as_ref().and_then(|team| team.submit(&submission.clone().with_rules_of(project)));
+    // The report is worth more than the record of it.
+    if let Err(error) = submission.keep(project).and_then(|_| costs.save(project)) {
+        full.report.warnings.push(format!("this run is not recorded: {error}"));
+    }
+    let warning = reporting::server_warning(plan).filter(|warning| !full.report.warnings.contains(warning));
+    full.report.warnings.extend(warning);
+    Ok(page)
 }
 
 pub(super) fn values_of(project: &Project, options: &RunOptions) -> Result<Values, Error> {
@@ -65,14 +94,8 @@ fn follow_findings(project: &Project, plan: &Plan<'_>, full: &mut FullReport) ->
     })
 }
 
-/// Keeps a run in the project's store, and sends it to the team's server. Returns the address of its page there.
-fn record(
-    project: &Project,
-    options: &RunOptions,
-    values: Values,
-    choices: &HashSet<MutantId>,
-    full: &mut FullReport,
-) -> Option<String> {
+/// `choices` are the mutants that were chosen first on their lines.
+fn submission(full: &FullReport, options: &RunOptions, choices: &HashSet<MutantId>) -> Submission {
     let choice = &options.choice;
     // A line that has a finding keeps that, though another was its first choice.
     let lines_with_finding = BTreeSet::from_iter(full.report.findings().map(|finding| (&finding.path, finding.line)));
@@ -83,11 +106,5 @@ fn record(
     let picks = full.report.mutants.iter().filter(stays).map(|mutant| mutant.id).collect();
     let strategy =
         if options.is_thorough { "thorough".to_owned() } else { format!("{:?}", choice.strategy).to_lowercase() };
-    let submission = Submission::of(&full.for_others(values), strategy, choice.seed, &picks);
-    let page = choice.team.as_ref().and_then(|team| team.submit(&submission.clone().with_rules_of(project)));
-    // The report is worth more than the record of it.
-    if let Err(error) = submission.keep(project) {
-        full.report.warnings.push(format!("this run is not recorded: {error}"));
-    }
-    page
+    Submission::of(full, strategy, choice.seed, &picks)
 }

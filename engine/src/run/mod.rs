@@ -1,10 +1,13 @@
 //! The whole pipeline, from a change to its findings.
 
+mod costs;
 mod edited_tests;
 mod files;
 mod findings;
+pub mod job;
 mod keeping;
 mod lab;
+mod launch;
 mod logs;
 mod named;
 mod options;
@@ -12,6 +15,7 @@ mod pipeline;
 mod plan;
 mod point;
 pub mod record;
+mod remote;
 mod reporting;
 mod saved;
 mod session;
@@ -25,6 +29,7 @@ mod warnings;
 pub use files::{ChangedFile, changed_files};
 pub use lab::Observer;
 pub(crate) use lab::in_lab;
+pub use launch::{Launched, Launcher, launch};
 pub use named::NamedMutant;
 pub use options::{Choice, RunOptions, Scope, Testing, mebibytes};
 pub use pipeline::{Outcome, RunOutcome, list, list_full, run, run_with};

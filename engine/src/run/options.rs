@@ -9,6 +9,7 @@ use globset::GlobSet;
 use xeric_base::RepoPath;
 use xeric_trial::{GivenCommands, Limits};
 
+use super::job::Job;
 use super::named::NamedMutant;
 use crate::select::{Shard, Strategy};
 use crate::settings::{SuiteSettings, Values};
@@ -142,6 +143,8 @@ pub struct RunOptions {
     pub values: Option<Values>,
     /// Without, no survivor is confirmed or shown. That is enough to see which are killed.
     pub shows_findings: bool,
+    /// With one, this run is a shard that a launcher has started, and hands its results over in place of keeping them.
+    pub job: Option<Arc<Job>>,
 }
 
 impl RunOptions {
@@ -163,6 +166,7 @@ impl RunOptions {
             only: Vec::new(),
             values: None,
             shows_findings: true,
+            job: None,
         }
     }
 }

@@ -6,6 +6,7 @@ use std::time::Instant;
 use xeric_base::RepoPath;
 use xeric_trial::{Event, Need, SourceFile, Suite, Suites, TrialError};
 
+use super::job::Handover;
 use super::keeping::{finish, values_of};
 use super::lab::{Observer, in_lab};
 use super::plan::{Chosen, ParsedFile, Plan};
@@ -37,6 +38,8 @@ pub struct RunOutcome {
     pub failure: Option<TrialError>,
     /// The address of its page on the team's server.
     pub page: Option<String>,
+    /// What a launched shard has for its launcher.
+    pub handover: Option<Handover>,
 }
 
 /// Chooses the mutants, and tests none.
@@ -65,7 +68,7 @@ pub fn run(
     testing: &Testing,
     observer: &Observer<'_>,
 ) -> Result<Outcome, Error> {
-    let RunOutcome { report, failure, page } =
+    let RunOutcome { report, failure, page, .. } =
         run_with(project, snapshot, &RunOptions::new(choice.clone(), testing.clone()), observer)?;
     Ok(Outcome { report: report.report, failure, page })
 }
@@ -80,7 +83,8 @@ pub fn run_with(
     let (choice, started) = (&options.choice, Instant::now());
     let mut named = options.only.clone();
     if named.is_empty() {
-        let mut plan = Plan::new(project, snapshot, choice)?;
+        options.job.iter().try_for_each(|job| job.check(project, snapshot))?;
+        let mut plan = options.job.iter().fold(Plan::new(project, snapshot, choice)?, Plan::for_job);
         plan.others = Some(if options.is_thorough { Need::Spare } else { Need::Reserve });
         let parsed = plan.parse_all()?;
         let has_only_tests = plan.files.has_tests() && !parsed.0.iter().any(|file| plan.needs_tests(file));
@@ -132,12 +136,12 @@ fn run_plan(
     chosen.skipped.extend(skipped);
     chosen.warnings.extend(unchecked.iter().map(|(path, why)| unchecked_warning(&[path.to_string()], why)));
 
-    let (full, page) = finish(project, plan, chosen, &tested, options)?;
+    let (full, page, handover) = finish(project, plan, chosen, &tested, options)?;
     if !suites.is_empty() {
         let (total, finding) = (started.elapsed().as_secs_f64(), finding_time.as_secs_f64());
         tracing::info!("the run took {total:.1} s, of which {finding:.1} s went to finding the mutants");
     }
-    Ok(RunOutcome { report: full, failure: tested.failure, page })
+    Ok(RunOutcome { report: full, failure: tested.failure, page, handover })
 }
 
 /// If the tests cannot be run, the mutants are still chosen, so that the report can list them as pending.

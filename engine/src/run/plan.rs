@@ -11,12 +11,13 @@ use xeric_trial::{Coverage, Need};
 
 use super::Choice;
 use super::files::{ChangedFile, ChangedFiles, changed_files, files_of};
+use super::job::Job;
 use super::named::NamedMutant;
 use crate::feedback::{Evidence, Exhibit, Feedback, Label};
-use crate::propose::{self, Candidate, Draft, Input, MutantId, Proposed, Suppression};
+use crate::propose::{self, Candidate, Draft, Input, LineKey, MutantId, Proposed, Suppression};
 use crate::report::{File, Funnel, Mutant, Narrowed, Skipped, Suppressed};
 use crate::select::{
-    Estimate, Guide, Selection, USUAL_PRODUCTIVITY, Why, has_mutant_to_test, others, select, shard_key,
+    Estimate, Guide, Selection, USUAL_PRODUCTIVITY, USUAL_SURVIVAL, Why, has_mutant_to_test, others, select, shard_key,
 };
 use crate::surface::{Gap, Precedence};
 use crate::{Error, Project, Snapshot, coverage};
@@ -33,6 +34,8 @@ pub struct Plan<'a> {
     /// With any, they are the only candidates.
     pub named: Vec<NamedMutant>,
     pub guide: Arc<Guide>,
+    /// It says which lines a launched shard has.
+    pub job: Option<Arc<Job>>,
 }
 
 /// A file that is parsed and has its candidates. None is chosen yet, since that depends on coverage.
@@ -76,6 +79,9 @@ pub struct Prospect {
     pub precedence: Precedence,
     /// The chance that it is worth a test, if it survives.
     pub productivity: f64,
+    /// The chance that it survives.
+    pub survival: f64,
+    pub shard_key: LineKey,
     /// It undoes a part of the change.
     pub is_revert: bool,
 }
@@ -136,7 +142,15 @@ impl<'a> Plan<'a> {
             warnings: Vec::new(),
             others: None,
             named: Vec::new(),
+            job: None,
         }
+    }
+
+    /// The same, for a launched shard.
+    pub fn for_job(self, job: &Arc<Job>) -> Self {
+        let guide =
+            Arc::try_unwrap(self.guide).map_or_else(|shared| shared, |own| Arc::new(own.with_labels(&job.labels)));
+        Self { guide, job: Some(Arc::clone(job)), ..self }
     }
 
     pub fn has_given_coverage(&self) -> bool {
@@ -245,7 +259,10 @@ impl<'a> Plan<'a> {
         let Selection { chosen, dismissed, estimates } = selection;
 
         let is_in_shard = |candidate: &&Candidate| {
-            self.choice.shard.is_none_or(|shard| shard.has(shard_key(tree, &candidates, candidate)))
+            self.choice.shard.is_none_or(|shard| {
+                let line = shard_key(tree, &candidates, candidate);
+                self.job.as_ref().map_or_else(|| shard.has(line), |job| job.allotment.gives(shard, line))
+            })
         };
         let lines = spares.chunk_by(|a, b| a.line == b.line);
         let later = lines.flat_map(|line| line.iter().map(|candidate| candidate.id).zip(1..));
@@ -254,7 +271,7 @@ impl<'a> Plan<'a> {
         let estimates: HashMap<_, _> =
             candidates.iter().map(|one| one.id).zip(estimates.into_iter().flatten()).collect();
         let reasons: HashMap<_, _> = chosen.iter().map(|(candidate, why)| (candidate.id, *why)).collect();
-        let prospect = |&Candidate { id, ref edit, .. }: &Candidate| Prospect {
+        let prospect = |candidate @ &Candidate { id, ref edit, .. }: &Candidate| Prospect {
             need: self.others.filter(|_| !reasons.contains_key(&id)).unwrap_or(Need::Required),
             turn: turns[&id],
             precedence: match (self.guide.label(id), reasons.get(&id)) {
@@ -263,6 +280,8 @@ impl<'a> Plan<'a> {
                 _ => Precedence::None,
             },
             productivity: estimates.get(&id).map_or(USUAL_PRODUCTIVITY, |estimate| estimate.productivity),
+            survival: estimates.get(&id).map_or(USUAL_SURVIVAL, |estimate| estimate.survival),
+            shard_key: shard_key(tree, &candidates, candidate),
             is_revert: draft.is_revert(edit, source),
         };
         let mutant = |candidate: &Candidate| Mutant::new(path, source, candidate);

@@ -168,7 +168,7 @@ fn assemble(plan: &Plan<'_>, chosen: Chosen, findings_per_file: Option<usize>) -
     report
 }
 
-fn part(plan: &Plan<'_>, shard: Shard, findings_per_file: Option<usize>) -> Part {
+pub fn part(plan: &Plan<'_>, shard: Shard, findings_per_file: Option<usize>) -> Part {
     let choice = plan.choice;
     let mut hasher = blake3::Hasher::new();
     hasher.update(format!("{:?} {} {}", choice.strategy, choice.seed, choice.suppress).as_bytes());

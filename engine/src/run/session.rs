@@ -35,6 +35,8 @@ pub struct Session<'a> {
     has_chosen: bool,
     /// Its mutants were asked for by name. What is saved of the whole change is worth more than theirs, and stays.
     is_of_named: bool,
+    /// Other shards may be at work in the same folder.
+    is_launched: bool,
     pub shows_findings: bool,
     weighed: Weighed,
     /// For each finding, the places of its tests.
@@ -82,6 +84,7 @@ impl<'a> Session<'a> {
             unsettled: BTreeSet::new(),
             has_chosen: false,
             is_of_named: false,
+            is_launched: false,
             shows_findings: true,
             weighed: Weighed::default(),
             nearest_tests: HashMap::new(),
@@ -97,7 +100,7 @@ impl<'a> Session<'a> {
         files: &[ParsedFile<'_>],
     ) -> Result<Coverage, TrialError> {
         let mut coverage = plan.given_coverage.clone();
-        self.is_of_named = !plan.named.is_empty();
+        (self.is_of_named, self.is_launched) = (!plan.named.is_empty(), plan.job.is_some());
         for state in &mut self.states {
             let suite = state.suite;
             let mut find = || {
@@ -250,7 +253,8 @@ impl<'a> Session<'a> {
             return;
         }
         let reused = HashSet::<_>::from_iter(reused.iter().map(|mutant| mutant.id));
-        let is_kept = |id| reused.contains(&id) || self.is_of_named && pending.iter().all(|mutant| mutant.id != id);
+        let keeps_others = self.is_of_named || self.is_launched;
+        let is_kept = |id| reused.contains(&id) || keeps_others && pending.iter().all(|mutant| mutant.id != id);
         if has_work && let Err(error) = logs::clear(self.project, is_kept) {
             self.warnings.push(format!("the output of the tests is not kept: {error}"));
             return;

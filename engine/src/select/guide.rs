@@ -15,7 +15,7 @@ use crate::propose::{Candidate, LineKey, MutantId, stable_hash};
 use crate::{Error, Project};
 
 /// The rates that are taken where nothing is known, close to those that Petrović and others report.
-const USUAL_SURVIVAL: f64 = 0.125;
+pub(crate) const USUAL_SURVIVAL: f64 = 0.125;
 pub(crate) const USUAL_PRODUCTIVITY: f64 = 0.8;
 /// How many mutants, or answers, it takes for a bucket's own rate to count as much as that of the broader one.
 const VERDICTS_TO_TRUST: f64 = 10.0;
@@ -105,6 +105,11 @@ impl Guide {
     pub(crate) fn without_dismissals(mut self) -> Self {
         self.labels.retain(|_, label| *label != Label::NotUseful);
         self
+    }
+
+    /// For a shard, which goes by the labels that its launcher has.
+    pub(crate) fn with_labels(self, labels: &[(MutantId, Label)]) -> Self {
+        Self { labels: labels.iter().copied().collect(), ..self }
     }
 
     pub(crate) fn store(&self) -> Option<&Store> {

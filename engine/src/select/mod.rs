@@ -1,5 +1,6 @@
 //! The sixth step: which of a line's mutants is tested.
 
+mod allotment;
 pub mod context;
 mod guide;
 pub mod history;
@@ -8,8 +9,9 @@ mod shard;
 
 use std::collections::HashSet;
 
-pub(crate) use guide::USUAL_PRODUCTIVITY;
+pub(crate) use allotment::Allotment;
 pub use guide::{Estimate, Guide, pick_key};
+pub(crate) use guide::{USUAL_PRODUCTIVITY, USUAL_SURVIVAL};
 pub use prior::Prior;
 use serde::Serialize;
 pub use shard::Shard;

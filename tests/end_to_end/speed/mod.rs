@@ -3,6 +3,7 @@
 mod doubts;
 mod edited;
 mod few_runs;
+mod launch;
 mod paths;
 mod reuse;
 mod shards;

@@ -167,6 +167,10 @@ impl Git {
         self.line(&["config", "user.email"]).ok().filter(|address| !address.is_empty())
     }
 
+    pub fn tracked_files(&self) -> Result<Vec<RepoPath>, ChangeError> {
+        self.files(&["ls-files", "-z", "--cached"])
+    }
+
     pub(crate) fn untracked_files(&self) -> Result<Vec<RepoPath>, ChangeError> {
         self.files(&["ls-files", "-z", "--others", "--exclude-standard"])
     }

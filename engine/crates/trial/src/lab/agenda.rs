@@ -1,5 +1,7 @@
 //! What a lab is asked to find out about each trial, and what it has found.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use crate::runner::values::Missing;
@@ -46,6 +48,8 @@ pub struct Item {
     pub missing: Option<Missing>,
     /// Survivors that have failed a confirmation together have different numbers here, and are not confirmed together again.
     pub confirming_group: usize,
+    /// What one worker has spent on its verdict in this lab. Confirming is shared, and not counted.
+    pub time: Duration,
 }
 
 impl Item {
@@ -61,6 +65,7 @@ impl Item {
             covered_by: Vec::new(),
             missing: None,
             confirming_group: 0,
+            time: Duration::ZERO,
         }
     }
 

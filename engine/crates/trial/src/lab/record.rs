@@ -108,7 +108,8 @@ pub struct Mutant<'t> {
 
 impl<'t> Mutant<'t> {
     pub fn new(number: usize, trial: &'t Trial<'t>, item: Item) -> Self {
-        let Item { need, verdict, typing, killers, has_passed_the_rest, covered_by, missing, confirming_group } = item;
+        let Item { need, verdict, typing, killers, has_passed_the_rest, covered_by, missing, confirming_group, .. } =
+            item;
         let mut life = Life::new(trial.path, trial.line(), &verdict).with_killers(killers);
         if has_passed_the_rest {
             life.note_reached();
@@ -133,6 +134,7 @@ impl<'t> Mutant<'t> {
             covered_by: self.covered_by.clone(),
             missing: self.missing.clone(),
             confirming_group: self.confirming_group,
+            time: self.life.time,
             ..Item::new(self.need, self.life.verdict(), self.typing.clone())
         }
     }

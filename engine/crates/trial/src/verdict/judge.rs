@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError, RwLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::groups::evict;
 use super::index::{TestId, TestIndex};
@@ -147,7 +147,9 @@ impl Judge {
                 runner.restart();
             }
             let mutants: &[usize] = if with_mutant { &[mutant] } else { &[] };
+            let started = Instant::now();
             let run = self.run(mutants, &tests, time_limit, runner)?;
+            life.time += started.elapsed();
             self.with_facts(|facts| life.observe_tests(&run, facts));
         }
         Ok(())
@@ -160,7 +162,9 @@ impl Judge {
             let is_alone =
                 life.is_at_last_command() && self.with_facts(|facts| facts.knowledge.has_seen_unsteady_tests());
             let _turn = (is_alone.then(|| self.machine.write()), (!is_alone).then(|| self.machine.read()));
+            let started = Instant::now();
             let outcome = runner.run_command(start)?;
+            life.time += started.elapsed();
             self.with_facts(|facts| life.observe_command(&outcome, facts));
             life.name_killers(runner.failures());
         }

@@ -1,5 +1,7 @@
 //! A mutant's life: its stage, what it waits for, and where each result takes it. Nothing here does any I/O.
 
+use std::time::Duration;
+
 use xeric_base::{RepoPath, Status};
 
 use super::knowledge::Facts;
@@ -30,6 +32,8 @@ pub struct Life {
     is_provisional: bool,
     /// See [`Life::killers`].
     killers: Vec<String>,
+    /// What its tests have taken, with their controls and retries.
+    pub time: Duration,
 }
 
 impl Life {
@@ -49,6 +53,7 @@ impl Life {
             is_reached: false,
             is_provisional,
             killers: Vec::new(),
+            time: Duration::ZERO,
         }
     }
 
