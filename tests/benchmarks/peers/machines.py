@@ -2,9 +2,9 @@
 
 python3 machines.py FOLDER --xeric target/release/xeric -- src --all --select all
 
-What follows `--` goes to `xeric run`, which runs once, in a copy. Each machine is taken to be like this one, to start at
-once, and to pay in full for all that is not a mutant's own tests. Lines are shared out as `--launch` does it: once by their
-number of mutants, as is about all that a first run knows, and once by their measured costs.
+What follows `--` goes to `xeric run`, which runs once, in a copy. Each machine is taken to be like this one, to start
+at once, and to pay in full for all that is not a mutant's own tests. Lines are shared out as `--launch` does it: once
+by their number of mutants, as is about all that a first run knows, and once by their measured costs.
 """
 
 from __future__ import annotations
@@ -60,7 +60,8 @@ def main() -> None:
     fixed = run.seconds - total / workers
     print(*(line for _, line in run.lines if "time: " in line), sep="", end="")
     print(f"{sum(map(len, lines))} mutants on {len(lines)} lines took {total:.1f} s of {workers} workers.")
-    print(f"The dearest line took {max(map(sum, lines)):.1f} s. The run took {run.seconds:.1f} s, {fixed:.1f} s of it besides.")
+    print(f"The dearest line took {max(map(sum, lines)):.1f} s.")
+    print(f"The run took {run.seconds:.1f} s, {fixed:.1f} s of it besides.")
     print("\n| machines | a first run | with measured costs |\n|---|---|---|")
     for machines in (4, 16, 64):
         guesses = [float(len(line)) for line in lines], [sum(line) for line in lines]
