@@ -98,3 +98,6 @@ for versions in oldest newest managers; do
     install_python_packages "tests/versions/$versions/requirements.txt" "$TEST_VERSIONS/$versions"
     PATH="$TEST_VERSIONS/conda/bin:$PATH" install_node_packages "tests/versions/$versions/package.json" "$TEST_VERSIONS/$versions"
 done
+
+# Bazel 6 has its rules for C and Python built in, and so works without a network. It needs an older JDK than the others.
+install_conda_packages tests/bazel/conda.txt "$TEST_VERSIONS/bazel"

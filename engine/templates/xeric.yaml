@@ -27,7 +27,7 @@
 # test_args: -m "not slow"
 
 # The test runner, where xeric would guess another. One of pytest, unittest, django, tox, vitest, jest, mocha, node, go,
-# cargo, nextest, maven, gradle, ctest and make.
+# cargo, nextest, maven, gradle, ctest, make and bazel.
 # runner: pytest
 
 # Tests that fail without any mutant are set aside and named. If this is false or left out, they stop the run.

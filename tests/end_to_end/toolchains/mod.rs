@@ -1,5 +1,6 @@
 //! Each language's real tools take a change to its findings.
 
+mod bazel;
 mod builds;
 mod c;
 mod components;

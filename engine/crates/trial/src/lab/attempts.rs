@@ -162,7 +162,7 @@ impl<'s, 'w, 'a> Attempts<'s, 'w, 'a> {
 
     /// The last resort, when no test is to blame: the hook itself may be.
     fn without_hook(&mut self, red: RedSuite) -> Result<Result<Baseline, RedSuite>, TrialError> {
-        if self.suite.runner().is_some()
+        if self.suite.runner().is_some_and(Runner::runs_without_hook)
             && self.failing.is_empty()
             && self.suite.commands.hook_arguments.is_empty()
             && let Attempt::Green(baseline) = self.run(None)?

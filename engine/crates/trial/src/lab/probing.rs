@@ -168,6 +168,12 @@ impl<'a> Lab<'a> {
                 counted(open.len(), "probe")
             );
             self.prepare(suite, 0..1)?;
+            if suite.runner().is_some_and(|runner| !runner.lets_probes_leave_marks()) {
+                let outcome = self.probing(suite, 1, &mut answers).by_crashes(open);
+                self.clock.count(Activity::Probing);
+                outcome?;
+                continue;
+            }
             let left = self.probing(suite, 1, &mut answers).by_marks(open);
             self.clock.count(Activity::Probing);
             let left = left?;

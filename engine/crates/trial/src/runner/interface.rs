@@ -18,7 +18,7 @@ use super::trial::Trial;
 use super::type_checker::TypeChecker;
 use super::worker::Worker;
 use crate::error::TrialError;
-use crate::exec::{Environment, Outcome, Script};
+use crate::exec::{Command, Environment, Outcome, Script};
 use crate::workspace::Folders;
 
 /// One package or module in the user's tree.
@@ -86,6 +86,22 @@ pub enum Reading {
     RanNoTests,
     /// Every test passed, and the command failed for a threshold of coverage.
     LacksOnlyCoverage,
+    /// The build tool has failed for a reason of its own, such as a lost connection. That says nothing of the code.
+    ToolFailed,
+}
+
+/// One run of a test command.
+pub struct Tested {
+    pub outcome: Outcome,
+    pub reading: Reading,
+    /// What the command has spent on building, if that is known. It is not in the outcome's time.
+    pub build_time: Duration,
+}
+
+impl Tested {
+    pub fn new(reading: Reading, outcome: Outcome) -> Self {
+        Self { outcome, reading, build_time: Duration::ZERO }
+    }
 }
 
 /// What a fast path is made from.
@@ -165,6 +181,16 @@ pub trait Runner: Send + Sync {
     /// Puts the hook into whichever of its test runners the command starts.
     fn attach(&self, worker: &Worker<'_>, hook: &Hook<'_>, launch: &mut Launch) -> Result<(), TrialError>;
 
+    /// Whether the command is worth a try without the hook, when it fails and no test is to blame.
+    fn runs_without_hook(&self) -> bool {
+        true
+    }
+
+    /// Runs a test command that has the hook.
+    fn run_tests(&self, worker: &Worker<'_>, _hook: &Hook<'_>, command: Command) -> Result<Tested, TrialError> {
+        worker.run(&command).map(|outcome| Tested::new(self.read(&outcome), outcome))
+    }
+
     /// Whether its hook stops measuring for the tests that `unmeasured.json` in the hook's folder lists.
     fn can_pause_measuring(&self) -> bool {
         false
@@ -189,6 +215,11 @@ pub trait Runner: Send + Sync {
     /// Whether its coverage seldom misses code that runs. Then probes can wait until a worker is idle.
     fn has_close_coverage(&self) -> bool {
         false
+    }
+
+    /// False where the tests may run in a sandbox or on another machine, so that a probe can only crash.
+    fn lets_probes_leave_marks(&self) -> bool {
+        true
     }
 
     /// `None` where the baseline of these commands has to be of the code as it is.
@@ -235,7 +266,7 @@ pub trait Runner: Send + Sync {
     }
 
     /// If parts of a file can be left out of a build: a text that such a file has, and code that no build gets past.
-    fn conditional_code(&self) -> Option<(&'static str, &'static str)> {
+    fn conditional_code(&self, _file: &RepoPath) -> Option<(&'static str, &'static str)> {
         None
     }
 }

@@ -36,7 +36,7 @@ pub use fast_path::{
 pub use helpers::{helper_path, helper_text};
 pub use hold::Held;
 pub use hook::{Hook, Mode, Narrowing, read_events};
-pub use interface::{Context, Detected, Offer, Project, Reading, Runner, Weaver, unparsable};
+pub use interface::{Context, Detected, Offer, Project, Reading, Runner, Tested, Weaver, unparsable};
 pub use launch::{Commands, Launch, Step};
 pub use name::RunnerName;
 pub use options::{GivenCommands, SourceFile, SuiteOptions};

@@ -28,6 +28,7 @@ pub enum RunnerName {
     /// One that a plugin or the settings describe. It cannot be chosen by name.
     #[serde(skip_deserializing)]
     Declared,
+    Bazel,
 }
 
 impl fmt::Display for RunnerName {

@@ -130,7 +130,7 @@ impl Suite {
 
     /// A version of a file that does not build if the code at an edit is built. `None` if all of the file always is.
     pub(crate) fn unbuildable(&self, file: &SourceFile, edit: &Edit) -> Option<Vec<u8>> {
-        let (sign, error) = self.runner_of(&file.path)?.conditional_code()?;
+        let (sign, error) = self.runner_of(&file.path)?.conditional_code(&file.path)?;
         let has_conditions = file.source.windows(sign.len()).any(|window| window == sign.as_bytes());
         has_conditions.then(|| Edit { range: edit.range, replacement: error.into() }.apply(&file.source))
     }

@@ -7,7 +7,7 @@ use xeric_base::RepoPath;
 
 use super::attach::{attach, environment_of};
 use super::hook::{Hook, Mode, Narrowing};
-use super::interface::{Reading, Weaver};
+use super::interface::{Reading, Tested, Weaver};
 use super::launch::{Launch, Step};
 use super::results::{Results, TestName, TestStatus};
 use super::schemata::{Loom, Schema};
@@ -59,7 +59,7 @@ impl SuiteRun<'_> {
         let is_success = match self.reading {
             Reading::Plain => self.outcome.passed(),
             Reading::LacksOnlyCoverage => true,
-            Reading::DidNotBuild | Reading::RanNoTests => false,
+            Reading::DidNotBuild | Reading::RanNoTests | Reading::ToolFailed => false,
         };
         is_success && self.failures.is_empty()
     }
@@ -195,8 +195,15 @@ impl<'a> SuiteRunner<'a> {
         build_time: Duration,
     ) -> Result<SuiteRun<'a>, TrialError> {
         let command = launch.test.command(worker.root(), &launch.environment);
-        let outcome = worker.run(&command.within(self.limits.test_time, self.limits.memory))?;
-        let runner = self.suite.runner();
+        let (command, runner) = (command.within(self.limits.test_time, self.limits.memory), self.suite.runner());
+        let Tested { outcome, reading, build_time: inner_build_time } = match runner.zip(hook.as_ref()) {
+            Some((runner, hook)) => runner.run_tests(worker, hook, command)?,
+            None => {
+                let outcome = worker.run(&command)?;
+                Tested::new(runner.map_or(Reading::Plain, |runner| runner.read(&outcome)), outcome)
+            }
+        };
+        let build_time = build_time + inner_build_time;
         let results = match runner.zip(hook.as_ref()) {
             Some((runner, hook)) => runner.results(worker, hook, &outcome)?,
             None => Results::default(),
@@ -205,7 +212,7 @@ impl<'a> SuiteRunner<'a> {
         failures.retain(|test| !self.set_aside.iter().any(|other| other.is_same(test)));
 
         let has_run_a_test = !failures.is_empty() || results.with_status(TestStatus::Passed).next().is_some();
-        let reading = match runner.map_or(Reading::Plain, |runner| runner.read(&outcome)) {
+        let reading = match reading {
             Reading::RanNoTests if has_run_a_test => Reading::Plain,
             Reading::Plain if outcome.passed() && results.runner.is_some() && !has_run_a_test => Reading::RanNoTests,
             reading => reading,
@@ -236,6 +243,7 @@ impl<'a> SuiteRunner<'a> {
             _ if run.outcome.says_disk_is_full() => CommandOutcome::NoVerdict("the disk was full"),
             (_, Reading::DidNotBuild) => CommandOutcome::Unviable(run.outcome.output.clone()),
             (_, Reading::RanNoTests) => CommandOutcome::NoVerdict("no test ran"),
+            (_, Reading::ToolFailed) => CommandOutcome::NoVerdict("the build tool failed for a reason of its own"),
             _ if start == Start::Clean && self.has_bad_syntax(worker, trial)? => {
                 CommandOutcome::Unviable("it is not valid syntax".to_owned())
             }

@@ -6,6 +6,8 @@ use xeric_base::{ByteRange, Change, Edit, RepoPath};
 use xeric_change::ChangedLines;
 use xeric_parse::{Node, Role, Tree};
 
+use super::baseline::Coverage;
+
 /// One mutant to test.
 pub struct Trial<'a> {
     pub path: &'a RepoPath,
@@ -45,6 +47,23 @@ impl<'a> Trial<'a> {
     pub(crate) fn statement(&self) -> Option<ByteRange> {
         let mut statements = self.node.lineage().filter(|node| node.is(Role::Statement)).map(Node::range);
         statements.find(|range| range.contains(self.edit.range))
+    }
+
+    fn statement_node(&self) -> Node<'a> {
+        self.node.lineage().find(|node| node.is(Role::Statement)).unwrap_or(self.node)
+    }
+
+    /// Whether each line ran, from the start of its statement to the end of the edit, as far as there are records.
+    pub(crate) fn records_in(&self, coverage: &Coverage) -> Vec<bool> {
+        let lines = self.statement_node().line()..=*self.node.tree().lines().lines_of(self.edit.range).end();
+        coverage.get(self.path).map_or_else(Vec::new, |file| lines.filter_map(|line| file.ran(line)).collect())
+    }
+
+    /// Whether the coverage of some tests shows that they do not run it. Code outside functions may run without a record.
+    pub(crate) fn is_missed_by(&self, coverage: &Coverage) -> bool {
+        let records = self.records_in(coverage);
+        let is_in_function = self.statement_node().ancestors().any(|node| node.is(Role::Function));
+        is_in_function && !records.is_empty() && !records.contains(&true)
     }
 
     /// The name of the innermost function around it that has one.

@@ -8,7 +8,7 @@ use crate::runner::{Project, Runner, RunnerName};
 
 pub struct Ecosystem {
     pub name: &'static str,
-    /// The plugins' names for the languages that it tests.
+    /// The plugins' names for the languages that it tests. With none, it tests any.
     pub languages: &'static [&'static str],
     pub runners: &'static [RunnerName],
     /// The files that mark a project's folder, the usual one first.
@@ -19,4 +19,10 @@ pub struct Ecosystem {
     pub dependents: fn(&Project, Vec<RepoPath>) -> Vec<RepoPath>,
     /// An error says which tool is missing.
     pub open: fn(Project) -> Result<Box<dyn Runner>, String>,
+}
+
+impl Ecosystem {
+    pub fn tests(&self, language: &str) -> bool {
+        self.languages.is_empty() || self.languages.contains(&language)
+    }
 }

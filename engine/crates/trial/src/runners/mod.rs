@@ -3,6 +3,7 @@
 //! An ecosystem's runners share a folder because they share a hook. That is loaded into an interpreter or a build tool before
 //! anyone knows which runner the command will start.
 
+mod bazel;
 mod c;
 mod cargo;
 mod declared;

@@ -8,14 +8,15 @@ use std::sync::Arc;
 use xeric_base::RepoPath;
 use xeric_change::WorkTree;
 
+use super::bazel;
 use super::declared::{self, Declared};
 use super::ecosystem::Ecosystem;
 use super::registry::{ecosystem_of, is_marker};
 use crate::exec::Script;
 use crate::runner::schemata::{NoSchemata, Schemata};
 use crate::runner::{
-    Commands, Detected, GivenCommands, Project, Runner, RunnerSpec, SourceFile, Step, Suite, SuiteId, SuiteOptions,
-    Suites,
+    Commands, Detected, GivenCommands, Project, Runner, RunnerName, RunnerSpec, SourceFile, Step, Suite, SuiteId,
+    SuiteOptions, Suites,
 };
 
 #[deprecated(note = "use `plan_suites`, which takes more options")]
@@ -39,6 +40,11 @@ fn own_spec(options: &SuiteOptions) -> Option<&Arc<RunnerSpec>> {
     options.spec.as_ref().filter(|spec| spec.like.is_none() && options.runner.is_none())
 }
 
+/// Whether nothing says which runner tests a file, beyond its language.
+fn is_left_open(options: &SuiteOptions) -> bool {
+    options.runner.is_none() && options.commands.test.is_none() && own_spec(options).is_none()
+}
+
 /// Groups files into suites: by their options and ecosystem, and unless their command is given, by their project.
 pub fn plan_suites(
     tree: &WorkTree,
@@ -50,7 +56,11 @@ pub fn plan_suites(
     for file in files {
         let mut options = options(file);
         let like = options.spec.take_if(|spec| spec.like.is_some()).and_then(|spec| spec.like);
-        let ecosystem = ecosystem_of(&file.language, options.runner.or(like)).filter(|_| own_spec(&options).is_none());
+        let mut ecosystem =
+            ecosystem_of(&file.language, options.runner.or(like)).filter(|_| own_spec(&options).is_none());
+        if is_left_open(&options) && bazel::is_preferred(root, &file.path, options.folder.as_ref(), ecosystem) {
+            ecosystem = Some(&bazel::ECOSYSTEM);
+        }
         let mut file = file.clone();
         if let Some(ecosystem) = ecosystem.filter(|own| like.is_some_and(|like| own.runners.contains(&like))) {
             ecosystem.languages.iter().take(1).for_each(|language| file.language = (*language).to_owned());
@@ -141,7 +151,7 @@ impl Group {
         let ecosystem = self.ecosystem.ok_or_else(|| format!("xeric knows no usual test command for {language}"))?;
         let markers = || ecosystem.markers.iter().take(2).copied().collect::<Vec<_>>().join(" or ");
         let folder = self.home.clone().ok_or_else(|| format!("no folder above it has a {}", markers()))?;
-        let files = self.files.iter().filter(|file| ecosystem.languages.contains(&&*file.language));
+        let files = self.files.iter().filter(|file| ecosystem.tests(&file.language));
         (ecosystem.open)(self.project(root, folder, files))
     }
 
@@ -166,6 +176,9 @@ impl Group {
                 let step = |script| Step { folder: detected.folder.clone(), script };
                 build = build.or(detected.build.map(step));
                 (expected_runner, guess) = (detected.runner, detected.guess);
+                if is_left_open(&self.options) && expected_runner != Some(RunnerName::Bazel) {
+                    guess = guess.or_else(|| bazel::guess(&runner.project().root, &self.files[0].path));
+                }
                 if detected.has_test_args {
                     hook_arguments.clear();
                 }

@@ -3,11 +3,18 @@
 use std::path::Path;
 
 use super::ecosystem::Ecosystem;
-use super::{c, cargo, go, jvm, node, python};
+use super::{bazel, c, cargo, go, jvm, node, python};
 use crate::runner::RunnerName;
 
-const ECOSYSTEMS: &[Ecosystem] =
-    &[c::ECOSYSTEM, cargo::ECOSYSTEM, go::ECOSYSTEM, jvm::ECOSYSTEM, node::ECOSYSTEM, python::ECOSYSTEM];
+const ECOSYSTEMS: &[Ecosystem] = &[
+    bazel::ECOSYSTEM,
+    c::ECOSYSTEM,
+    cargo::ECOSYSTEM,
+    go::ECOSYSTEM,
+    jvm::ECOSYSTEM,
+    node::ECOSYSTEM,
+    python::ECOSYSTEM,
+];
 
 /// The ecosystem of the runner that the user has named, or else that of a language.
 pub fn ecosystem_of(language: &str, runner: Option<RunnerName>) -> Option<&'static Ecosystem> {
@@ -17,9 +24,10 @@ pub fn ecosystem_of(language: &str, runner: Option<RunnerName>) -> Option<&'stat
     })
 }
 
-/// Whether xeric knows runners for a language, and this one is not among them.
+/// Whether xeric knows runners for a language, and this one is not among them. Bazel tests any language.
 pub fn is_foreign_runner(runner: RunnerName, language: &str) -> bool {
-    ecosystem_of(language, None).is_some_and(|ecosystem| !ecosystem.runners.contains(&runner))
+    runner != RunnerName::Bazel
+        && ecosystem_of(language, None).is_some_and(|ecosystem| !ecosystem.runners.contains(&runner))
 }
 
 /// Whether a folder is the top of a project of any ecosystem.

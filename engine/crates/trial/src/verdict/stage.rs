@@ -107,7 +107,7 @@ impl Doubt {
 impl fmt::Display for Doubt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Unsupported => "such code cannot be put behind a switch",
+            Self::Unsupported => "such code cannot be put behind a switch, or traced to its tests",
             Self::RunsOutsideTests => "the code also runs outside the tests, as in a step of the build",
             Self::RunsUnseen => "the code runs where the fast path cannot see it, as in a child process",
             Self::BrokenTests => "some tests of the baseline do not pass on the fast path",

@@ -48,7 +48,10 @@ impl Blueprint {
             let mut recipe = None;
             if entry.depth() == 0 {
                 recipe = Some(Recipe::Folder);
-            } else if path == scratch || NEEDLESS.iter().any(|name| path.ends_with(name)) {
+            } else if path == scratch
+                || NEEDLESS.iter().any(|name| path.ends_with(name))
+                || kind.is_symlink() && is_bazel_link(path)
+            {
                 // Nobody needs to be told that it is missing.
             } else if leaves_out(relative) {
                 blueprint.left_out.push(relative.to_owned());
@@ -73,6 +76,12 @@ impl Blueprint {
         }
         Ok(blueprint)
     }
+}
+
+/// Whether a link is one of those that Bazel makes to its outputs. Through it, a test would find what the user has built.
+fn is_bazel_link(link: &Path) -> bool {
+    link.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"bazel-"))
+        && fs::read_link(link).is_ok_and(|target| target.iter().any(|part| part == "execroot"))
 }
 
 /// Whether a path is a link to another place in the tree, which is copied by itself.

@@ -10,6 +10,9 @@ use self::makefile::Makefile;
 use super::ecosystem::Ecosystem;
 use crate::runner::RunnerName;
 
+/// See [`Runner::conditional_code`](crate::runner::Runner::conditional_code).
+pub const CONDITIONAL_CODE: (&str, &str) = ("#", "\n#error xeric\n");
+
 pub const ECOSYSTEM: Ecosystem = Ecosystem {
     name: "c",
     languages: &["c", "cpp"],

@@ -246,7 +246,7 @@ impl Runner for C {
         Ok(Ok(Box::new(Programs::new(worker, context, loom, build, &BTreeSet::new())?)))
     }
 
-    fn conditional_code(&self) -> Option<(&'static str, &'static str)> {
-        Some(("#", "\n#error xeric\n"))
+    fn conditional_code(&self, _: &RepoPath) -> Option<(&'static str, &'static str)> {
+        Some(super::CONDITIONAL_CODE)
     }
 }

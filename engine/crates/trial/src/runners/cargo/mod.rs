@@ -17,6 +17,9 @@ use super::ecosystem::Ecosystem;
 use super::files::toml_of;
 use crate::runner::RunnerName;
 
+/// See [`Runner::conditional_code`](crate::runner::Runner::conditional_code).
+pub const CONDITIONAL_CODE: (&str, &str) = ("cfg", "{ compile_error!(\"xeric\") }");
+
 pub const ECOSYSTEM: Ecosystem = Ecosystem {
     name: "cargo",
     languages: &["rust"],

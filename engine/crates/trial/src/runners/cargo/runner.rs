@@ -269,7 +269,7 @@ impl Runner for Cargo {
         test.split([' ', ':', '/']).any(|word| word == name)
     }
 
-    fn conditional_code(&self) -> Option<(&'static str, &'static str)> {
-        Some(("cfg", "{ compile_error!(\"xeric\") }"))
+    fn conditional_code(&self, _: &RepoPath) -> Option<(&'static str, &'static str)> {
+        Some(super::CONDITIONAL_CODE)
     }
 }

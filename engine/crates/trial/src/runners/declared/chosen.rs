@@ -4,14 +4,13 @@
 use std::time::Duration;
 
 use serde_json::json;
-use xeric_parse::Role;
 
 use super::launch::add_arguments;
 use crate::error::TrialError;
 use crate::exec::{Ending, Outcome};
 use crate::runner::{
-    Baseline, Context, Coverage, FastPath, Hook, Mode, Purpose, Reach, Reading, Runner, RunnerSpec, Session, Site,
-    Standing, Test, TestOutcome, TestRequest, TestResult, TestRun, TestStatus, Trial, Worker, attach,
+    Baseline, Context, FastPath, Hook, Mode, Purpose, Reach, Reading, Runner, RunnerSpec, Session, Site, Standing,
+    Test, TestOutcome, TestRequest, TestResult, TestRun, TestStatus, Worker, attach,
 };
 
 pub struct Chosen<'t> {
@@ -19,15 +18,6 @@ pub struct Chosen<'t> {
     spec: &'t RunnerSpec,
     context: Context<'t>,
     containers: Vec<(String, usize)>,
-}
-
-/// Whether coverage shows that it does not run. Code outside functions may have run for a container without a record.
-fn is_missed(trial: &Trial<'_>, coverage: &Coverage) -> bool {
-    let statement = trial.node.lineage().find(|node| node.is(Role::Statement)).unwrap_or(trial.node);
-    let lines = statement.line()..=*trial.node.tree().lines().lines_of(trial.edit.range).end();
-    let records = coverage.get(trial.path).map(|file| Vec::from_iter(lines.filter_map(|line| file.ran(line))));
-    let is_in_function = statement.ancestors().any(|node| node.is(Role::Function));
-    is_in_function && records.is_some_and(|records| !records.is_empty() && !records.contains(&true))
 }
 
 /// Each container costs a start of the runner, and a mutant is taken to meet one in so many of them.
@@ -90,7 +80,7 @@ impl Session for &Chosen<'_> {
         let own = results.with_status(TestStatus::Passed).filter(|result| result.test.container == *container);
         let passes = outcome.passed() && own.count() >= *expected;
         let coverage = self.runner.coverage(worker, &hook, &results).unwrap_or_default();
-        let sites = (0..).zip(trials).filter(|(_, trial)| !is_missed(trial, &coverage)).map(|(site, _)| site);
+        let sites = (0..).zip(trials).filter(|(_, trial)| !trial.is_missed_by(&coverage)).map(|(site, _)| site);
         Ok(vec![Test {
             name: container.clone(),
             selector: json!(part),
