@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs the Bazel of tests/setup.sh, and keeps each command's build events in $RECORDS.
-JAVA_HOME=$TEST_VERSIONS/bazel/lib/jvm "$TEST_VERSIONS/bazel/bin/bazel" --output_user_root="$RECORDS/../bazel-root" "$@"
+JAVA_HOME=$TEST_VERSIONS/bazel/lib/jvm "$TEST_VERSIONS/bazel/bin/bazel" "$@"
 status=$?
 for word; do
     case $word in

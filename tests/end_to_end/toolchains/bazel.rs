@@ -20,13 +20,11 @@ int fee(int count) {
 int unused(int count) {
     return count - 1; // not_covered
 }
-int checked(int count) {
-    switch (count) { case 2: case 4 / 4: break; }
-    return count;
+static void settle(void) {}
+void close_till(void) {
+    settle();
 }
-int idle(int count) {
-    return count;
-}
+void idle(void) {}
 ";
 const STOCK: &str = "def drain(left):
     while left:
@@ -54,7 +52,7 @@ fn add_test(project: &Project, rule: &str, file: &str, attributes: &str, source:
 /// 31 test targets, of which 9 depend on the two files that the change adds, and one more is `manual`.
 fn workspace() -> Project {
     let build = "package(default_visibility = ['//visibility:public'])
-cc_library(name = 'price', srcs = ['price.c'])
+cc_library(name = 'price', srcs = ['price.c'], copts = ['-Werror=unused-function'])
 py_library(name = 'stock', srcs = ['stock.py'])
 ";
     let project = Project::new(&[("shop/BUILD", build), (".gitignore", "/bazel-*\n")]);
@@ -62,8 +60,15 @@ py_library(name = 'stock', srcs = ['stock.py'])
     project.shell(&format!("cp -R {:?}/. . && mkdir ../records ../bin ../tmp", files.join("workspace")));
     project.shell(&format!("ln -s {:?} ../bin/bazel", files.join("recording.sh")));
 
-    for (name, result) in [("price", 21), ("fee", 8), ("checked", 3), ("idle", 3)] {
-        let source = format!("int {name}(int);\nint main(void) {{ return {name}(3) != {result}; }}\n");
+    let calls = [
+        ("price", "return price(3) != 21"),
+        ("fee", "return fee(3) != 8"),
+        ("close", "close_till()"),
+        ("idle", "idle()"),
+    ];
+    for (name, call) in calls {
+        let source =
+            format!("int price(int), fee(int);\nvoid close_till(void), idle(void);\nint main(void) {{ {call}; }}\n");
         add_test(&project, "cc_test", &format!("c/{name}_test.c"), "deps = ['//shop:price']", &source);
     }
     let measured = "deps = ['//shop:stock', '//tools:traced']";
@@ -140,7 +145,7 @@ fn a_bare_run_gives_each_mutant_the_targets_that_cover_it_and_leaves_no_server()
     assert_eq!([&suite["runner"], &suite["tests"], &suite["fast_path"]], [&json!("bazel"), &json!(9), &json!(true)]);
     assert_eq!(mutant_at(&report, "shop/price.c", 3)["covered_by"], json!(["//c:price_test"]));
     assert_eq!(mutant_at(&report, "shop/price.c", 7)["killed_by"], json!(["//c:fee_test"]));
-    assert_eq!(mutant_at(&report, "shop/price.c", 13)["status"], "unviable");
+    assert_eq!(mutant_at(&report, "shop/price.c", 14)["status"], "unviable");
     assert_eq!(mutant_at(&report, "shop/stock.py", 3)["status"], "timeout");
     assert_eq!(mutant_at(&report, "shop/stock.py", 11)["killed_by"], json!(["//py:unmeasured_test"]));
 

@@ -12,7 +12,7 @@ use super::round::Round;
 use super::spares;
 use super::state::Lab;
 use crate::error::TrialError;
-use crate::runner::{Suite, Trial};
+use crate::runner::{Runner, Suite, Trial};
 use crate::verdict::{Route, Verdict};
 
 /// For a run that goes on. The report may yet rank others above them.
@@ -111,7 +111,7 @@ impl Lab<'_> {
                 shown.contains(&one.number) && one.needs_inspection() && used.place_of(one).is_some()
             };
             let mut findings = those(all, is_due);
-            if !findings.is_empty() {
+            if !findings.is_empty() && !used.suite.runner().is_some_and(Runner::is_sandboxed) {
                 self.inspect(used, &mut findings)?;
             }
         }

@@ -12,7 +12,7 @@ use super::state::{Lab, counted};
 use crate::error::TrialError;
 use crate::exec::Ending;
 use crate::runner::probes::{Payload, Probe, blamed_by, with_probes};
-use crate::runner::{Reading, Suite, SuiteRunner, TestName, Worker};
+use crate::runner::{Reading, Runner, Suite, SuiteRunner, TestName, Worker};
 
 /// How often a run is repeated without the probes that the last one has settled or refused.
 const MOST_REPEATS: usize = 4;
@@ -168,7 +168,7 @@ impl<'a> Lab<'a> {
                 counted(open.len(), "probe")
             );
             self.prepare(suite, 0..1)?;
-            if suite.runner().is_some_and(|runner| !runner.lets_probes_leave_marks()) {
+            if suite.runner().is_some_and(Runner::is_sandboxed) {
                 let outcome = self.probing(suite, 1, &mut answers).by_crashes(open);
                 self.clock.count(Activity::Probing);
                 outcome?;

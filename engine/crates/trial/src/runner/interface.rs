@@ -217,9 +217,9 @@ pub trait Runner: Send + Sync {
         false
     }
 
-    /// False where the tests may run in a sandbox or on another machine, so that a probe can only crash.
-    fn lets_probes_leave_marks(&self) -> bool {
-        true
+    /// Whether the tests may run in a sandbox or on another machine. Then probes can leave no marks, and values no records.
+    fn is_sandboxed(&self) -> bool {
+        false
     }
 
     /// `None` where the baseline of these commands has to be of the code as it is.

@@ -29,7 +29,7 @@ const COVERAGE_FILE: &str = "coverage.json";
 /// In a command's folder: the labels that it was given, one on each line.
 const TARGETS_FILE: &str = "targets";
 
-/// What the first worker learns of the workspace, before the baseline.
+/// What the first worker learns of the workspace, at the start of the baseline.
 pub struct Survey {
     pub targets: Targets,
     setup: Setup,
@@ -69,7 +69,10 @@ impl Bazel {
         self.filtered.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn take_survey(&self, worker: &Worker<'_>) -> Result<Survey, TrialError> {
+    fn survey(&self, worker: &Worker<'_>) -> Result<&Survey, TrialError> {
+        if let Some(survey) = self.survey.get() {
+            return Ok(survey);
+        }
         let started = Instant::now();
         let targets = Targets::query(&self.client, worker, &self.arguments.patterns, &self.project.files)?;
         // Only Bazel knows what all its files of options come to, and a command with no target tells.
@@ -77,7 +80,11 @@ impl Bazel {
         let mut script = self.client.script(worker.folders(), "test");
         script.extend(self.arguments.flags.iter().chain(&options::always(&folder)));
         self.client.run(worker, &self.client.command(worker.folders(), script))?;
-        Ok(Survey { targets, setup: Setup::of(&Events::read(&folder)), time: started.elapsed() })
+        Ok(self.survey.get_or_init(|| Survey {
+            targets,
+            setup: Setup::of(&Events::read(&folder)),
+            time: started.elapsed(),
+        }))
     }
 
     /// The command that tests some targets, with its files in an empty `folder`.
@@ -168,21 +175,17 @@ impl Runner for Bazel {
     }
 
     fn prepare(&self, worker: &mut Worker<'_>) -> Result<(), TrialError> {
-        if self.project.given.is_some() {
-            return Ok(());
-        }
         let output_base = self.client.output_base(worker.folders());
         worker.workspace.keep_between_runs(&output_base);
-        if self.survey.get().is_none() {
-            let survey = self.take_survey(worker)?;
-            self.survey.get_or_init(|| survey);
-        }
         Ok(())
     }
 
     /// With some files edited, only the targets that depend on those can fare otherwise than in the baseline.
     fn attach(&self, worker: &Worker<'_>, hook: &Hook<'_>, launch: &mut Launch) -> Result<(), TrialError> {
-        let Some(survey) = self.survey.get() else { return Ok(()) };
+        if self.project.given.is_some() {
+            return Ok(());
+        }
+        let survey = self.survey(worker)?;
         let edited = self.edited(worker);
         let mut labels = match edited[..] {
             [] => survey.targets.all(),
@@ -275,8 +278,8 @@ impl Runner for Bazel {
         Ok(coverage)
     }
 
-    fn lets_probes_leave_marks(&self) -> bool {
-        false
+    fn is_sandboxed(&self) -> bool {
+        true
     }
 
     fn save_for_fast_path(&self, worker: &Worker<'_>, hook: &Hook<'_>) -> std::io::Result<()> {
