@@ -1,4 +1,4 @@
-"""Gives the coverage of a Python test that imports it first. It stands in for coverage.py, which Bazel would download."""
+"""Gives the coverage of a Python test that imports it first, in place of the coverage.py that Bazel downloads."""
 
 import atexit
 import os
@@ -31,7 +31,7 @@ def write_report(tracer: trace.Trace) -> None:
 def start() -> None:
     tracer = trace.Trace(trace=False)
     atexit.register(write_report, tracer)
-    sys.settrace(tracer.globaltrace)  # type: ignore[attr-defined]
+    sys.settrace(tracer.globaltrace)
 
 
 if "COVERAGE_DIR" in os.environ:

@@ -14,6 +14,7 @@ use crate::workspace::Folders;
 /// What `resident.sh` prints once the server is up.
 const READY: &str = "xeric-resident";
 
+#[derive(Clone)]
 pub struct Client {
     /// A relative path starts from the workspace.
     pub launcher: PathBuf,

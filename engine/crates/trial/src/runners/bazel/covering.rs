@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::client::Client;
 use super::events::{ExitCode, Fate};
-use super::runner::{Bazel, Survey};
+use super::tester::Tester;
 use crate::error::TrialError;
 use crate::runner::{
     Context, Coverage, FastPath, Mode, Purpose, Reach, Reading, Session, Site, Standing, Test, TestOutcome,
@@ -18,27 +17,19 @@ use crate::runner::{
 const COMMAND_TIME: Duration = Duration::from_secs(1);
 
 pub struct Covering<'t> {
-    bazel: &'t Bazel,
-    client: &'t Client,
-    survey: &'t Survey,
+    tester: &'t Tester,
     context: Context<'t>,
     /// By label. A target that has none may run any line of the files that it depends on.
     coverage: BTreeMap<String, Coverage>,
 }
 
 impl<'t> Covering<'t> {
-    pub fn new(
-        bazel: &'t Bazel,
-        client: &'t Client,
-        survey: &'t Survey,
-        context: Context<'t>,
-        coverage: BTreeMap<String, Coverage>,
-    ) -> Self {
-        Self { bazel, client, survey, context, coverage }
+    pub fn new(tester: &'t Tester, context: Context<'t>, coverage: BTreeMap<String, Coverage>) -> Self {
+        Self { tester, context, coverage }
     }
 
     fn may_reach(&self, label: &str, trial: &Trial<'_>) -> bool {
-        self.survey.targets.depends(label, trial.path)
+        self.tester.targets.depends(label, trial.path)
             && !self.coverage.get(label).is_some_and(|coverage| trial.is_missed_by(coverage))
     }
 
@@ -68,7 +59,7 @@ impl FastPath for Covering<'_> {
     }
 
     fn opening_time(&self) -> Duration {
-        self.survey.time / 2
+        self.tester.opening_time / 2
     }
 
     /// Each mutant is its own site. One that no target has a record of may not even be built, which only the plain path checks.
@@ -97,9 +88,9 @@ impl Session for &Covering<'_> {
         trial.map(|trial| worker.put(trial)).transpose()?;
         let folder = worker.workspace.new_folder("hook")?;
         let labels = || request.tests.iter().map(|test| test.name.as_str());
-        let script = self.bazel.script(self.survey, (worker, &folder), Mode::Mutant, labels())?;
-        let command = self.client.command(worker.folders(), script).within(request.time_limit, None);
-        let (run, events) = self.bazel.test((worker, &folder), command)?;
+        let script = self.tester.script(worker, &folder, Mode::Mutant, labels())?;
+        let command = self.tester.client.command(worker.folders(), script).within(request.time_limit, None);
+        let (run, events) = self.tester.run(worker, &folder, command)?;
 
         let fates = Vec::from_iter(labels().map(|label| events.targets.get(label).map(|run| run.fate)));
         let first = |fate| fates.iter().position(|own| *own == Some(fate));

@@ -6,6 +6,7 @@ mod events;
 mod options;
 mod runner;
 mod targets;
+mod tester;
 mod workspace;
 
 pub use workspace::{guess, is_preferred};

@@ -1,9 +1,8 @@
 //! The runner interface for Bazel. `bazel test //...` stands for the test targets that depend on the mutated files.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
 
 use xeric_base::RepoPath;
 use xeric_coverage::FileCoverage;
@@ -11,38 +10,28 @@ use xeric_coverage::FileCoverage;
 use super::client::Client;
 use super::covering::Covering;
 use super::events::{Events, ExitCode, Fate, TargetRun};
-use super::options::{self, Arguments, Setup};
-use super::targets::Targets;
+use super::options::Arguments;
+use super::tester::{TARGETS_FILE, Tester};
 use super::workspace;
-use crate::error::{TrialError, at};
+use crate::error::TrialError;
 use crate::exec::{Command, Ending, Outcome, Script};
 use crate::platform;
 use crate::runner::{
-    CommandLimits, Context, Coverage, Detected, Hook, Launch, Mode, Offer, Project, Reading, Results, Runner,
-    RunnerName, TestName, TestResult, TestStatus, Tested, Worker,
+    Context, Coverage, Detected, Hook, Launch, Offer, Project, Reading, Results, Runner, RunnerName, TestName,
+    TestResult, TestStatus, Tested, Worker,
 };
 use crate::runners::files::{read_report, resolve, text_of};
 use crate::runners::{c, cargo};
 
 /// In the baseline's folder: each measured target's coverage, by label.
 const COVERAGE_FILE: &str = "coverage.json";
-/// In a command's folder: the labels that it was given, one on each line.
-const TARGETS_FILE: &str = "targets";
-
-/// What the first worker learns of the workspace, at the start of the baseline.
-pub struct Survey {
-    pub targets: Targets,
-    setup: Setup,
-    /// What it took, with the start of a server.
-    pub time: Duration,
-}
 
 pub struct Bazel {
     project: Project,
     client: Client,
     arguments: Arguments,
-    /// There is none under a given command, which runs as it is.
-    survey: OnceLock<Survey>,
+    /// Opened at the start of the baseline. There is none under a given command, which runs as it is.
+    tester: OnceLock<Tester>,
     /// The targets that Bazel has passed over, as for `--test_tag_filters`.
     filtered: Mutex<BTreeSet<String>>,
 }
@@ -59,7 +48,7 @@ impl Bazel {
         Ok(Self {
             client: Client { launcher, workspace: project.folder.clone() },
             arguments: Arguments::of(&project.test_args),
-            survey: OnceLock::new(),
+            tester: OnceLock::new(),
             filtered: Mutex::default(),
             project,
         })
@@ -69,61 +58,12 @@ impl Bazel {
         self.filtered.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn survey(&self, worker: &Worker<'_>) -> Result<&Survey, TrialError> {
-        if let Some(survey) = self.survey.get() {
-            return Ok(survey);
+    fn tester(&self, worker: &Worker<'_>) -> Result<&Tester, TrialError> {
+        if let Some(tester) = self.tester.get() {
+            return Ok(tester);
         }
-        let started = Instant::now();
-        let targets = Targets::query(&self.client, worker, &self.arguments.patterns, &self.project.files)?;
-        // Only Bazel knows what all its files of options come to, and a command with no target tells.
-        let folder = worker.workspace.new_folder("bazel-options")?;
-        let mut script = self.client.script(worker.folders(), "test");
-        script.extend(self.arguments.flags.iter().chain(&options::always(&folder)));
-        self.client.run(worker, &self.client.command(worker.folders(), script))?;
-        Ok(self.survey.get_or_init(|| Survey {
-            targets,
-            setup: Setup::of(&Events::read(&folder)),
-            time: started.elapsed(),
-        }))
-    }
-
-    /// The command that tests some targets, with its files in an empty `folder`.
-    pub(super) fn script<'l>(
-        &self,
-        survey: &Survey,
-        (worker, folder): (&Worker<'_>, &Path),
-        mode: Mode,
-        labels: impl IntoIterator<Item = &'l str>,
-    ) -> Result<Script, TrialError> {
-        let file = folder.join(TARGETS_FILE);
-        std::fs::write(&file, String::from_iter(labels.into_iter().flat_map(|label| [label, "\n"])))
-            .map_err(at(&file))?;
-        let is_measured = mode.wants_coverage() || mode.wants_fast_path();
-        let mut script = self.client.script(worker.folders(), if is_measured { "coverage" } else { "test" });
-        script.extend(&self.arguments.flags);
-        script.extend(options::always(folder).into_iter().chain(survey.setup.flags(worker.folders())));
-        if is_measured {
-            script.extend(survey.setup.coverage_flags(survey.targets.packages.iter().map(String::as_str)));
-        }
-        script.extend(match mode {
-            Mode::Mutant => ["--notest_keep_going", "--nokeep_going"].as_slice(),
-            _ => &["--test_keep_going"],
-        });
-        script.extend([format!("--target_pattern_file={}", file.display())]);
-        Ok(script)
-    }
-
-    /// Runs such a command. Bazel holds each test to the time limit, so that neither the build nor a remote queue counts.
-    pub(super) fn test(
-        &self,
-        (worker, folder): (&Worker<'_>, &Path),
-        mut command: Command,
-    ) -> Result<(Outcome, Events), TrialError> {
-        if command.time_limit < Command::LONGEST_TIME {
-            command.script.extend([format!("--test_timeout={}", command.time_limit.as_secs_f64().ceil().max(1.0))]);
-            command.time_limit = command.time_limit * 2 + CommandLimits::LEAST_BUILD_TIME;
-        }
-        Ok((self.client.run(worker, &command)?, Events::read(folder)))
+        let tester = Tester::open(self.client.clone(), worker, &self.arguments, &self.project.files)?;
+        Ok(self.tester.get_or_init(|| tester))
     }
 
     /// The files that are not in the copy as they are in the user's tree.
@@ -185,17 +125,17 @@ impl Runner for Bazel {
         if self.project.given.is_some() {
             return Ok(());
         }
-        let survey = self.survey(worker)?;
+        let tester = self.tester(worker)?;
         let edited = self.edited(worker);
         let mut labels = match edited[..] {
-            [] => survey.targets.all(),
-            _ => edited.iter().flat_map(|file| survey.targets.depending_on(file)).collect(),
+            [] => tester.targets.all(),
+            _ => edited.iter().flat_map(|file| tester.targets.depending_on(file)).collect(),
         };
         let filtered = self.filtered().clone();
         labels.retain(|label| !filtered.contains(*label) && !hook.set_aside.iter().any(|test| test.name == *label));
         // That no test depends on a file is an answer. That all its tests are set aside is none.
         if !labels.is_empty() || edited.is_empty() && !hook.set_aside.is_empty() {
-            launch.test.script = self.script(survey, (worker, &hook.folder), hook.mode, labels)?;
+            launch.test.script = tester.script(worker, &hook.folder, hook.mode, labels)?;
         } else {
             launch.test.script = Script::Shell("true".to_owned());
         }
@@ -207,11 +147,11 @@ impl Runner for Bazel {
     }
 
     fn run_tests(&self, worker: &Worker<'_>, hook: &Hook<'_>, command: Command) -> Result<Tested, TrialError> {
-        if !hook.folder.join(TARGETS_FILE).exists() {
+        let Some(tester) = self.tester.get().filter(|_| hook.folder.join(TARGETS_FILE).exists()) else {
             return worker.run(&command).map(|outcome| Tested::new(self.read(&outcome), outcome));
-        }
+        };
         let has_limit = command.time_limit < Command::LONGEST_TIME;
-        let (mut outcome, events) = self.test((worker, &hook.folder), command)?;
+        let (mut outcome, events) = tester.run(worker, &hook.folder, command)?;
         let reading = events.reading(ExitCode::of(&outcome));
         let has = |fate| events.with_fate(fate).next().is_some();
         if has_limit && reading == Reading::Plain && has(Fate::OutOfTime) && !has(Fate::Failed) {
@@ -262,7 +202,7 @@ impl Runner for Bazel {
 
     /// A target without a report may run any line. Probes meet it too, before a line is called uncovered.
     fn coverage(&self, worker: &Worker<'_>, hook: &Hook<'_>, results: &Results) -> Result<Coverage, String> {
-        let Some(survey) = self.survey.get() else { return self.coverage_tool().map(|_| Coverage::new()) };
+        let Some(tester) = self.tester.get() else { return self.coverage_tool().map(|_| Coverage::new()) };
         let mut coverage = Coverage::new();
         for (file, found) in self.coverage_by_target(worker, hook).into_values().flatten() {
             coverage.entry(file).or_default().merge(&found);
@@ -271,7 +211,7 @@ impl Runner for Bazel {
             return Err("`bazel coverage` has no record of the changed files".to_owned());
         }
         for file in &self.project.files {
-            if !results.tests.iter().any(|result| survey.targets.depends(&result.test.name, file)) {
+            if !results.tests.iter().any(|result| tester.targets.depends(&result.test.name, file)) {
                 coverage.insert(file.clone(), FileCoverage::never_run());
             }
         }
@@ -289,11 +229,11 @@ impl Runner for Bazel {
     fn fast_path<'t>(&'t self, _: &mut Worker<'_>, context: Context<'t>) -> Result<Offer<'t>, TrialError> {
         let saved = text_of(&context.baseline.folder.join(COVERAGE_FILE));
         let coverage: BTreeMap<String, Coverage> = serde_json::from_str(&saved).unwrap_or_default();
-        Ok(match self.survey.get() {
+        Ok(match self.tester.get() {
             None => Err("xeric adds nothing to a given Bazel command".to_owned()),
             Some(_) if context.commands.build.is_some() => Err("the build command must see each mutant".to_owned()),
             Some(_) if coverage.is_empty() => Err("no test target has coverage".to_owned()),
-            Some(survey) => Ok(Box::new(Covering::new(self, &self.client, survey, context, coverage))),
+            Some(tester) => Ok(Box::new(Covering::new(tester, context, coverage))),
         })
     }
 
