@@ -72,7 +72,7 @@ impl Targets {
             let outcome = client.run(worker, &client.command(worker.folders(), script))?;
             match ExitCode::of(&outcome) {
                 ExitCode::Success | ExitCode::PartlyFailed => Ok((text_of(&answer[0]), outcome)),
-                _ => Err(failure(client, "fails", &outcome)),
+                _ => Err(failure(client, worker, "fails", &outcome)),
             }
         };
         let paths = files.iter().filter_map(|file| file.relative_to(&client.workspace));
@@ -84,7 +84,12 @@ impl Targets {
         let targets = Self::of(&graph, &labels, &client.workspace, files);
         if !outcome.passed() {
             if targets.all().is_empty() {
-                return Err(failure(client, "finds no test target that depends on the changed files", &outcome));
+                return Err(failure(
+                    client,
+                    worker,
+                    "finds no test target that depends on the changed files",
+                    &outcome,
+                ));
             }
             tracing::info!(
                 "`bazel query` could not load everything, so a test target may be missed; -v shows its errors"
@@ -126,14 +131,15 @@ impl Targets {
     }
 }
 
-fn failure(client: &Client, ending: &str, outcome: &Outcome) -> TrialError {
+fn failure(client: &Client, worker: &Worker<'_>, ending: &str, outcome: &Outcome) -> TrialError {
+    let (copy, original) = (worker.root().display(), worker.folders().original.display());
     TrialError::Baseline(Box::new(RedBaseline {
         command: "bazel query".to_owned(),
         folder: client.workspace.clone(),
         ending: ending.to_owned(),
         output: outcome.last_lines(40).to_owned(),
         ran_no_tests: false,
-        differences: Vec::new(),
+        differences: vec![format!("it is at {copy}, not at {original}")],
         passes_in_tree: None,
     }))
 }
