@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use xeric_base::{ByteRange, Change, Edit, RepoPath};
 use xeric_change::ChangedLines;
+use xeric_coverage::FileCoverage;
 use xeric_parse::{Node, Role, Tree};
-
-use super::baseline::Coverage;
 
 /// One mutant to test.
 pub struct Trial<'a> {
@@ -54,13 +53,13 @@ impl<'a> Trial<'a> {
     }
 
     /// Whether each line ran, from the start of its statement to the end of the edit, as far as there are records.
-    pub(crate) fn records_in(&self, coverage: &Coverage) -> Vec<bool> {
+    pub(crate) fn records_in(&self, coverage: &BTreeMap<RepoPath, FileCoverage>) -> Vec<bool> {
         let lines = self.statement_node().line()..=*self.node.tree().lines().lines_of(self.edit.range).end();
         coverage.get(self.path).map_or_else(Vec::new, |file| lines.filter_map(|line| file.ran(line)).collect())
     }
 
     /// Whether the coverage of some tests shows that they do not run it. Code outside functions may run without a record.
-    pub(crate) fn is_missed_by(&self, coverage: &Coverage) -> bool {
+    pub(crate) fn is_missed_by(&self, coverage: &BTreeMap<RepoPath, FileCoverage>) -> bool {
         let records = self.records_in(coverage);
         let is_in_function = self.statement_node().ancestors().any(|node| node.is(Role::Function));
         is_in_function && !records.is_empty() && !records.contains(&true)

@@ -4,14 +4,13 @@ mod ctest;
 mod makefile;
 mod runner;
 
+pub use runner::CONDITIONAL_CODE;
+
 use std::path::Path;
 
 use self::makefile::Makefile;
 use super::ecosystem::Ecosystem;
 use crate::runner::RunnerName;
-
-/// See [`Runner::conditional_code`](crate::runner::Runner::conditional_code).
-pub const CONDITIONAL_CODE: (&str, &str) = ("#", "\n#error xeric\n");
 
 pub const ECOSYSTEM: Ecosystem = Ecosystem {
     name: "c",

@@ -24,6 +24,9 @@ use crate::runner::{
 use crate::runners::files::{resolve, text_of};
 use crate::workspace::{Folders, files_under};
 
+/// See [`Runner::conditional_code`].
+pub const CONDITIONAL_CODE: (&str, &str) = ("#", "\n#error xeric\n");
+
 const DIALECT: Dialect<'_> = Dialect { switch: "xeric_at", preamble: include_str!("../../../helpers/c/switch.h") };
 
 const COMPILERS: [&str; 6] = ["cc", "c++", "gcc", "g++", "clang", "clang++"];
@@ -247,6 +250,6 @@ impl Runner for C {
     }
 
     fn conditional_code(&self, _: &RepoPath) -> Option<(&'static str, &'static str)> {
-        Some(super::CONDITIONAL_CODE)
+        Some(CONDITIONAL_CODE)
     }
 }

@@ -10,15 +10,14 @@ mod switched;
 mod target;
 mod wrapper;
 
+pub use runner::CONDITIONAL_CODE;
+
 use std::path::Path;
 
 use super::dependents::users_of;
 use super::ecosystem::Ecosystem;
 use super::files::toml_of;
 use crate::runner::RunnerName;
-
-/// See [`Runner::conditional_code`](crate::runner::Runner::conditional_code).
-pub const CONDITIONAL_CODE: (&str, &str) = ("cfg", "{ compile_error!(\"xeric\") }");
 
 pub const ECOSYSTEM: Ecosystem = Ecosystem {
     name: "cargo",

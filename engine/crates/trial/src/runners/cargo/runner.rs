@@ -19,6 +19,9 @@ use crate::runner::{
 use crate::runners::files::{text_of, toml_of};
 use crate::workspace::{Folders, copy_with_time};
 
+/// See [`Runner::conditional_code`].
+pub const CONDITIONAL_CODE: (&str, &str) = ("cfg", "{ compile_error!(\"xeric\") }");
+
 pub struct Cargo {
     project: Project,
     cargo: PathBuf,
@@ -270,6 +273,6 @@ impl Runner for Cargo {
     }
 
     fn conditional_code(&self, _: &RepoPath) -> Option<(&'static str, &'static str)> {
-        Some(super::CONDITIONAL_CODE)
+        Some(CONDITIONAL_CODE)
     }
 }
