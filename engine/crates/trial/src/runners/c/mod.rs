@@ -4,6 +4,8 @@ mod ctest;
 mod makefile;
 mod runner;
 
+pub use runner::CONDITIONAL_CODE;
+
 use std::path::Path;
 
 use self::makefile::Makefile;

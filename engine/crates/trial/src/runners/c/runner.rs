@@ -24,6 +24,9 @@ use crate::runner::{
 use crate::runners::files::{resolve, text_of};
 use crate::workspace::{Folders, files_under};
 
+/// See [`Runner::conditional_code`].
+pub const CONDITIONAL_CODE: (&str, &str) = ("#", "\n#error xeric\n");
+
 const DIALECT: Dialect<'_> = Dialect { switch: "xeric_at", preamble: include_str!("../../../helpers/c/switch.h") };
 
 const COMPILERS: [&str; 6] = ["cc", "c++", "gcc", "g++", "clang", "clang++"];
@@ -246,7 +249,7 @@ impl Runner for C {
         Ok(Ok(Box::new(Programs::new(worker, context, loom, build, &BTreeSet::new())?)))
     }
 
-    fn conditional_code(&self) -> Option<(&'static str, &'static str)> {
-        Some(("#", "\n#error xeric\n"))
+    fn conditional_code(&self, _: &RepoPath) -> Option<(&'static str, &'static str)> {
+        Some(CONDITIONAL_CODE)
     }
 }

@@ -10,6 +10,8 @@ mod switched;
 mod target;
 mod wrapper;
 
+pub use runner::CONDITIONAL_CODE;
+
 use std::path::Path;
 
 use super::dependents::users_of;

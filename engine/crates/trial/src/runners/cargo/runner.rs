@@ -19,6 +19,9 @@ use crate::runner::{
 use crate::runners::files::{text_of, toml_of};
 use crate::workspace::{Folders, copy_with_time};
 
+/// See [`Runner::conditional_code`].
+pub const CONDITIONAL_CODE: (&str, &str) = ("cfg", "{ compile_error!(\"xeric\") }");
+
 pub struct Cargo {
     project: Project,
     cargo: PathBuf,
@@ -269,7 +272,7 @@ impl Runner for Cargo {
         test.split([' ', ':', '/']).any(|word| word == name)
     }
 
-    fn conditional_code(&self) -> Option<(&'static str, &'static str)> {
-        Some(("cfg", "{ compile_error!(\"xeric\") }"))
+    fn conditional_code(&self, _: &RepoPath) -> Option<(&'static str, &'static str)> {
+        Some(CONDITIONAL_CODE)
     }
 }
