@@ -10,9 +10,12 @@ use super::replay::replay_some;
 use crate::feedback::{Case, Feedback, Labelled};
 use crate::{Error, Snapshot};
 
-/// It serves one snapshot. By the key of a case it has `None` if no plugin can read the source.
+/// By the key of a case. It is `None` if no plugin can read the source.
+type Judgements = FxHashMap<(u64, u64), Option<Arc<Suppressors>>>;
+
+/// It serves one snapshot.
 #[derive(Default)]
-pub(crate) struct Judge(Mutex<FxHashMap<(u64, u64), Option<Arc<Suppressors>>>>);
+pub(crate) struct Judge(Mutex<Judgements>);
 
 pub(crate) struct Judged<'f> {
     pub repository: Option<&'f str>,

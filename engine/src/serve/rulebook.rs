@@ -20,9 +20,12 @@ pub struct Rulebook {
     pub surveys: Surveys,
 }
 
-/// By the repositories whose rules they have, each with a key for what it was built from.
+/// A rulebook, after a key for what it was built from.
+type Built = (String, Arc<Rulebook>);
+
+/// By the repositories whose rules they have.
 #[derive(Default)]
-pub struct Rulebooks(Mutex<HashMap<(Vec<String>, bool), (String, Arc<Rulebook>)>>);
+pub struct Rulebooks(Mutex<HashMap<(Vec<String>, bool), Built>>);
 
 /// The repositories that have sent rules, each with the run that brought them.
 pub type Senders = Vec<(String, u64)>;

@@ -81,8 +81,11 @@ impl Code {
             (mutant["id"], mutant["surfaced"]) = (json!(case.id), json!(is_finding));
             mutant["status"] = json!(if is_finding { "survived" } else { "killed" });
             if is_finding {
-                let label =
-                    if !rules.is_empty() || (number + place) % 5 == 0 { Label::NotUseful } else { Label::PleaseFix };
+                let label = if !rules.is_empty() || (number + place).is_multiple_of(5) {
+                    Label::NotUseful
+                } else {
+                    Label::PleaseFix
+                };
                 let vote =
                     Feedback::default().vote(case.clone(), label, &format!("person-{}", (number + place) % PEOPLE));
                 answers.push(Answer::new(vote, Some(&repository(number))));
