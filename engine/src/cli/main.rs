@@ -55,7 +55,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Mutate the changed, covered lines, run the tests, and show what they miss
-    Run(run::RunArguments),
+    Run(Box<run::RunArguments>),
     /// Show one mutant in full, or as a patch
     Show(show::Arguments),
     /// List the mutants that `run` would test, and run nothing
@@ -121,7 +121,7 @@ fn run_job(job: Job, shard: Shard) -> Exit {
         return Exit::BadInput;
     };
     log::start(if verbose { log::Detail::Verbose } else { log::Detail::Steps });
-    shard::run(job, shard, (arguments, no_prior), &signals::interrupt_on_signal())
+    shard::run(job, shard, (*arguments, no_prior), &signals::interrupt_on_signal())
 }
 
 fn dispatch(Arguments { command, no_prior, verbose }: Arguments, matches: &ArgMatches) -> Result<Exit, Error> {

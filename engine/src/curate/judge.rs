@@ -11,11 +11,11 @@ use crate::feedback::{Case, Feedback, Labelled};
 use crate::{Error, Snapshot};
 
 /// By the key of a case. It is `None` if no plugin can read the source.
-type Judgements = FxHashMap<(u64, u64), Option<Arc<Suppressors>>>;
+type Remembered = FxHashMap<(u64, u64), Option<Arc<Suppressors>>>;
 
 /// It serves one snapshot.
 #[derive(Default)]
-pub(crate) struct Judge(Mutex<Judgements>);
+pub(crate) struct Judge(Mutex<Remembered>);
 
 pub(crate) struct Judged<'f> {
     pub repository: Option<&'f str>,
