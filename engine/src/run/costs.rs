@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use xeric_base::RepoPath;
 
-use super::reporting::Tested;
 use crate::project::STATE_FOLDER;
 use crate::propose::MutantId;
 use crate::report::Mutant;
@@ -35,11 +35,11 @@ impl Costs {
         std::fs::read(path(project)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
     }
 
-    pub fn measured(mutants: &[Mutant], tested: &Tested) -> Self {
+    pub fn measured(mutants: &[Mutant], time_of: impl Fn(&MutantId) -> Option<Duration>) -> Self {
         let mut all = Self::default();
         for mutant in mutants {
-            if let Some(item) = tested.items.get(&mutant.id).filter(|item| !item.time.is_zero()) {
-                all.0.entry(mutant.path.clone()).or_default().insert(mutant.id, item.time.as_secs_f32());
+            if let Some(time) = time_of(&mutant.id).filter(|time| !time.is_zero()) {
+                all.0.entry(mutant.path.clone()).or_default().insert(mutant.id, time.as_secs_f32());
             }
         }
         all

@@ -31,7 +31,7 @@ pub(super) fn finish(
     let is_required = |(_, prospect): &(&MutantId, &Prospect)| prospect.need == Need::Required;
     let choices = chosen.prospects.iter().filter(is_required).map(|(id, _)| *id).collect();
     let mut full = reporting::of_run(plan, chosen, tested, options.testing.findings_per_file);
-    let costs = Costs::measured(&full.report.mutants, tested);
+    let costs = Costs::measured(&full.report.mutants, |id| tested.items.get(id).map(|item| item.time));
     if options.job.is_some() {
         full.report.warnings.extend(reporting::server_warning(plan));
         let handover = Handover { run: submission(&full, options, &choices), costs, failure: None };
