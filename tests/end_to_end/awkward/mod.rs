@@ -1,6 +1,6 @@
 //! Generated projects with awkward suites. Each verdict, with one job and with several, must be that of the plain command.
 //!
-//! `AWKWARD_PROJECTS=50 tests/run awkward` tries more of them than the few that are quick enough for every run.
+//! `AWKWARD_PROJECTS=50 tests/run -- --include-ignored awkward` tries more of them than is quick enough for every run.
 
 mod go;
 mod node;
@@ -136,11 +136,13 @@ fn under_pytest() {
 }
 
 #[test]
+#[ignore = "too slow for every run: tests/run -- --ignored"]
 fn under_go_test() {
     go::LANGUAGE.try_projects(1);
 }
 
 #[test]
+#[ignore = "too slow for every run: tests/run -- --ignored"]
 fn under_jest() {
     node::LANGUAGE.try_projects(1);
 }

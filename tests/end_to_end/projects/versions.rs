@@ -36,6 +36,7 @@ fn assert_node_runner_works(set: &str, runner: &str, source: &str, header: &str)
 }
 
 #[test]
+#[ignore = "too slow for every run: tests/run -- --ignored"]
 fn jest() {
     let source = format!("{NODE}exports.unused = (a) => {{\n  return a > 1\n}}\n");
     for set in ["oldest", "newest"] {
@@ -44,6 +45,7 @@ fn jest() {
 }
 
 #[test]
+#[ignore = "too slow for every run: tests/run -- --ignored"]
 fn vitest() {
     let source = "export const isFree = (total) => total > 50\nexport function unused(a) {\n  return a > 1\n}\n";
     for set in ["oldest", "newest"] {
@@ -69,6 +71,7 @@ class ShopTest {
 ";
 
 #[test]
+#[ignore = "too slow for every run: tests/run -- --ignored"]
 fn junit_4_12_under_maven() {
     let project = shops::java(JAVA, JAVA_TEST);
     project.write("pom.xml", POM.replace("4.13.2", "4.12"));
@@ -76,6 +79,7 @@ fn junit_4_12_under_maven() {
 }
 
 #[test]
+#[ignore = "too slow for every run: tests/run -- --ignored"]
 fn junit_5_4_under_maven() {
     let project = shops::java(JAVA, JUPITER_TEST);
     project.write("pom.xml", junit_5_pom("5.4.2", "2.22.2"));
@@ -83,6 +87,7 @@ fn junit_5_4_under_maven() {
 }
 
 #[test]
+#[ignore = "too slow for every run: tests/run -- --ignored"]
 fn junit_6_under_gradle_9() {
     let build = "plugins { java }\nrepositories { mavenCentral() }\ndependencies {\n    testImplementation(\"org.junit.jupiter:junit-jupiter:6.1.3\")\n    \
                  testRuntimeOnly(\"org.junit.platform:junit-platform-launcher\")\n}\ntasks.test { useJUnitPlatform() }\n";
