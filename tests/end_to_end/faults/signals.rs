@@ -22,9 +22,9 @@ fn fifty_runs_killed_at_random_moments_leave_nothing_behind() {
     project.write("../tmp/keep", "");
     let (before, nap) = (project.fingerprint(), format!("600.{}", std::process::id()));
     let start = |number: u32| {
-        // One child stays in the group, one leaves it, and one drops its variables too.
+        // One child at once leaves the group and drops its variables, one only leaves it, and one stays.
         let test = format!(
-            "--test-cmd=sleep {nap} & setsid sleep {nap} & python3 -c ''; env -i setsid sleep {nap} & python3 check.py # {number}"
+            "--test-cmd=env -i setsid sleep {nap} & setsid sleep {nap} & sleep {nap} & python3 check.py # {number}"
         );
         let mut command = project.prepare("run shop.py --all --select all --format json", &[&test]);
         command.env("TMPDIR", project.outside("tmp")).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()

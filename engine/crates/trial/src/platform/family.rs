@@ -107,16 +107,22 @@ impl Mark {
             || read("environ").split(|byte| *byte == 0).any(|own| own.starts_with(entry.as_bytes()))
     }
 
+    /// The child sets the limit itself, before its program starts. From outside it could come too late: after the program has
+    /// started another, or never, if xeric is killed just then.
     #[cfg(target_os = "linux")]
-    fn put_on(&self, process: Pid) {
-        use rustix::process::{Resource, Rlimit, getrlimit, prlimit};
+    #[expect(unsafe_code)]
+    fn put_on(&self, command: &mut Command) {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
         let current = Some(self.watchdog.number * MARKS + self.index.unwrap_or(0));
-        // The group and the variable remain.
-        let _ = prlimit(Some(process), Resource::Locks, Rlimit { current, ..getrlimit(Resource::Locks) });
+        let limit = Rlimit { current, ..getrlimit(Resource::Locks) };
+        // If it fails, the group and the variable remain.
+        let set = move || setrlimit(Resource::Locks, limit).or(Ok(()));
+        // SAFETY: it is one system call, which neither allocates nor takes a lock.
+        unsafe { command.pre_exec(set) };
     }
 
     #[cfg(not(target_os = "linux"))]
-    fn put_on(&self, _: Pid) {}
+    fn put_on(&self, _: &mut Command) {}
 }
 
 /// Its members are ended when this is dropped.
@@ -132,9 +138,9 @@ pub struct Family {
 
 impl Family {
     pub fn start(command: &mut Command, mark: &Mark) -> io::Result<(Child, Self)> {
+        mark.put_on(command);
         let child = command.process_group(0).env(VARIABLE, mark.value()).spawn()?;
         let leader = Pid::from_child(&child);
-        mark.put_on(leader);
         mark.watchdog.tell('+', leader);
         Ok((child, Self::new(Some(leader), mark.clone())))
     }
