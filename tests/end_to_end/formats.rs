@@ -98,6 +98,22 @@ fn annotations_keep_within_what_github_shows_and_say_what_is_left() {
 }
 
 #[test]
+fn neither_code_nor_the_output_of_tests_can_give_a_ci_command() {
+    let project = Project::in_git(&[]);
+    project.write("shop.py", "total = 1 + 2  # ##[error]a ##vso[task.complete]\n");
+    let failing = project
+        .xeric_with("run", &["--test-cmd", r"printf '%s\n' ::error::b ' ::stop-commands::c' '##[error]d'; false"]);
+    for answer in [
+        failing.exits(3).says("::stop-commands::c"),
+        project.xeric_with("run", &["--test-cmd", "python3 shop.py"]).prints("error]a"),
+    ] {
+        let is_command =
+            |line: &str| line.trim_start().starts_with("::") || line.contains("##[") || line.contains("##vso[");
+        assert!(!answer.stdout.lines().chain(answer.stderr.lines()).any(is_command), "{answer:#?}");
+    }
+}
+
+#[test]
 fn no_file_name_can_begin_a_line_of_output_with_a_ci_command() {
     let project = Project::in_git(&[]);
     for name in ["a\n::error::x.py", "::error::y.py"] {

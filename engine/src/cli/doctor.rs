@@ -31,7 +31,7 @@ pub fn doctor(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     interrupt.check()?;
     output::print(&match arguments.format {
         Format::Json => output::json(&json!({ "version": VERSION, "checks": checks })),
-        Format::Text => output::render(|out| {
+        Format::Text => output::render_for_log(|out| {
             checks.iter().try_for_each(|check| write_check(check, &palette, out))?;
             if !arguments.test && checks.iter().any(|check| !check.checked) {
                 writeln!(out, "\n? marks what was detected but not tried; `xeric doctor --test` runs it.")?;

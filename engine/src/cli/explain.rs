@@ -74,7 +74,7 @@ pub fn explain(project: &Project, arguments: Arguments) -> Result<Exit, Error> {
             }
             output::json(&json)
         }
-        Format::Text => output::render(|out| {
+        Format::Text => output::render_for_log(|out| {
             text::source(&explanation, &output::palette(), out)?;
             if tree {
                 out.push('\n');

@@ -208,7 +208,7 @@ fn list(feedback: &Feedback, format: Format) -> Result<String, Error> {
     let (labels, fixed) = (feedback.by_place(), feedback.fixed()?);
     let to_fix = labels.iter().filter(|labelled| labelled.label == Label::PleaseFix).count();
     let palette = output::palette();
-    Ok(output::render(|out| {
+    Ok(output::render_for_log(|out| {
         for labelled in &labels {
             let style = if labelled.label == Label::PleaseFix { &palette.yellow } else { &palette.dim };
             let (case, label) = (labelled.case(), style.apply_to(labelled.label));

@@ -56,8 +56,21 @@ pub fn render(write: impl FnOnce(&mut String) -> std::fmt::Result) -> String {
     text
 }
 
+/// The same, for text that quotes a project's code, test names or test output.
+pub fn render_for_log(write: impl FnOnce(&mut String) -> std::fmt::Result) -> String {
+    without_ci_commands(&render(write))
+}
+
+/// A CI's runner obeys some of what a job prints. GitHub's takes a line that begins with `::` for a command, whatever its indent.
+/// It also takes `##[` anywhere in a line, as others take `##vso[` and `##teamcity[`.
+pub fn without_ci_commands(text: &str) -> String {
+    let quote = |line: &str| if line.trim_start().starts_with("::") { format!("| {line}") } else { line.to_owned() };
+    let text = String::from_iter(text.split_inclusive('\n').map(quote));
+    text.replace("##[", "## [").replace("##vso[", "## vso[").replace("##teamcity[", "## teamcity[")
+}
+
 pub fn say(line: &str) {
-    let _ = writeln!(std::io::stderr(), "{line}");
+    let _ = writeln!(std::io::stderr(), "{}", without_ci_commands(line));
 }
 
 pub fn warn(message: &str) {
@@ -84,5 +97,5 @@ pub fn describe(error: &Error, has_colour: bool) -> String {
 pub fn problems(problems: &[Problem], has_colour: bool) -> String {
     let theme = if has_colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
     let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_context_lines(1);
-    problems.iter().map(|problem| render(|text| handler.render_report(text, problem)) + "\n").collect()
+    problems.iter().map(|problem| render_for_log(|text| handler.render_report(text, problem)) + "\n").collect()
 }

@@ -123,7 +123,7 @@ fn update(project: &Project, arguments: &UpdateArguments) -> Result<Exit, Error>
             output::json(&json!({ "version": 1, "packs": update.packs, "gate": update.gate, "installed": installs }))
         }
         Format::Text if update.packs.is_empty() => NO_PACKS.to_owned(),
-        Format::Text => output::render(|out| {
+        Format::Text => output::render_for_log(|out| {
             for pack in &update.packs {
                 let (name, before) = (&pack.after.name, one_line(&pack.before.version, 64));
                 if pack.has_changed() {

@@ -118,7 +118,7 @@ impl Destination {
             let palette = if file.is_some() { Palette::new(false) } else { output::palette() };
             let text = match (format, as_text) {
                 (Format::Text, None) => return Ok(()),
-                (Format::Text, Some(as_text)) => output::render(|text| as_text(full, &palette, text)),
+                (Format::Text, Some(as_text)) => output::render_for_log(|text| as_text(full, &palette, text)),
                 (Format::Json, _) => output::json(full),
                 (Format::Sarif, _) => output::json(&formats::sarif(shared)),
                 (Format::Stryker, _) => output::json(&formats::stryker(shared)),

@@ -84,10 +84,10 @@ impl Forge {
     }
 }
 
-/// A comment for the log. GitHub's runner takes `::` after any indent for a command, and `##[` anywhere in a line.
+/// A comment for the log.
 fn quoted(comment: &str) -> String {
     let quote = |line| format!("{}\n", format!("  | {line}").trim_end());
-    printable(comment).replace("##[", "## [").lines().map(quote).chain(["\n".to_owned()]).collect()
+    output::without_ci_commands(&String::from_iter(printable(comment).lines().map(quote))) + "\n"
 }
 
 pub fn dispatch(project: &Project, Command::Post { report, forge }: Command) -> Result<Exit, Error> {

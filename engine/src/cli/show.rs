@@ -23,7 +23,9 @@ pub fn show(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     match arguments.format {
         _ if arguments.patch => output::print_bytes(&fixing::patch(&known.in_tree()?.mutant())).map(drop)?,
         Format::Json => output::print(&output::json(&known))?,
-        Format::Text => output::print(&output::render(|out| fixing::text::show(&known, &output::palette(), out)))?,
+        Format::Text => {
+            output::print(&output::render_for_log(|out| fixing::text::show(&known, &output::palette(), out)))?
+        }
     }
     Ok(Exit::Done)
 }

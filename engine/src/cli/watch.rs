@@ -28,7 +28,7 @@ struct Watch<'w> {
 /// Prints each finding's verdict. Returns how many are still open.
 fn tell_of(full: &FullReport) -> Result<usize, Error> {
     let left = full.report.mutants.len() - full.report.funnel.killed;
-    let verdicts = output::render(|out| text::verdicts(full, &output::palette(), out));
+    let verdicts = output::render_for_log(|out| text::verdicts(full, &output::palette(), out));
     output::print(&format!("{verdicts}{} still open\n", counted(left, "finding"))).map(|()| left)
 }
 

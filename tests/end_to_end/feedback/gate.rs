@@ -80,6 +80,20 @@ fn a_change_cannot_lower_the_bar_for_its_own_rule() {
 }
 
 #[test]
+fn under_ci_a_change_cannot_name_itself_as_its_base() {
+    let project = with_a_please_fix();
+    project.git("checkout --quiet -b change");
+    project.write("xeric.yaml", "base: HEAD\nexclude: ['*.py']\n");
+    project.commit();
+    project.xeric("rules diff").exits(0);
+    project
+        .with_variable("GITHUB_BASE_REF", "main")
+        .xeric("rules diff")
+        .exits(1)
+        .prints("it hides 1 please-fix mutant");
+}
+
+#[test]
 fn diff_and_watch_show_a_rule_that_uses_coverage() {
     let project = Project::in_git(&[("m.py", CODE), ("lcov.info", "SF:m.py\nDA:1,1\nDA:2,0\nDA:3,1\nend_of_record\n")]);
     let cold = rule("a.cold", "active", "note, trace")

@@ -22,6 +22,12 @@ const TARGET_VARIABLES: [&str; 8] = [
 /// How the refs of pull and merge requests begin, on the forges and in CI's checkouts.
 const REQUEST_PREFIXES: [&str; 6] = ["pull/", "pull-requests/", "merge-requests/", "changes/", "pr/", "PR-"];
 
+/// What CI's variables say that the request is to be merged into.
+fn named_targets() -> impl Iterator<Item = String> {
+    let values = TARGET_VARIABLES.iter().filter_map(|name| std::env::var(name).ok()).filter(|value| !value.is_empty());
+    values.map(|target| target.trim_start_matches("refs/heads/").to_owned())
+}
+
 impl Git {
     /// The commit at which HEAD left the base, and the base's name. `None` before the first commit.
     pub fn merge_base(&self, base: Option<&str>) -> Result<Option<(String, String)>, ChangeError> {
@@ -45,24 +51,24 @@ impl Git {
         Ok(self.line(&["rev-parse", "--is-shallow-repository"])? == "true")
     }
 
-    /// What the request under CI is to be merged into, or else the default branch.
-    fn usual_base(&self) -> Result<(String, String), ChangeError> {
-        let targets =
-            TARGET_VARIABLES.iter().filter_map(|name| std::env::var(name).ok()).filter(|value| !value.is_empty());
-        let targets = Vec::from_iter(targets.map(|target| target.trim_start_matches("refs/heads/").to_owned()));
-        let names = targets.iter().flat_map(|target| [format!("origin/{target}"), target.clone()]);
-        let head = self.commit("HEAD");
+    /// What the request under CI is to be merged into, as a commit and a name. `None` too if the checkout lacks it.
+    pub fn request_target(&self) -> Result<Option<(String, String)>, ChangeError> {
+        let mut names = named_targets().flat_map(|target| [format!("origin/{target}"), target]);
+        let (head, is_shallow) = (self.commit("HEAD"), self.is_shallow()?);
         // A checkout may give the name of any local branch to the request's own commit.
-        let is_not_head = |(commit, _): &(String, String)| Some(commit) != head.as_ref();
-        let is_shallow = self.is_shallow()?;
-        let is_target = |found: &(String, String)| !is_shallow || is_not_head(found) || found.1.starts_with("origin/");
-        if let Some(found) = names.filter_map(|name| Some((self.commit(&name)?, name))).find(is_target) {
-            return Ok(found);
-        }
-        match targets.first() {
-            None => self.default_branch(),
-            Some(target) => {
-                self.default_branch().ok().filter(is_not_head).ok_or(ChangeError::UnknownBase(target.clone()))
+        let is_target =
+            |commit: &String, name: &str| !is_shallow || Some(commit) != head.as_ref() || name.starts_with("origin/");
+        Ok(names.find_map(|name| Some((self.commit(&name).filter(|commit| is_target(commit, &name))?, name))))
+    }
+
+    /// The target of the request under CI, or else the default branch.
+    fn usual_base(&self) -> Result<(String, String), ChangeError> {
+        match (self.request_target()?, named_targets().next()) {
+            (Some(found), _) => Ok(found),
+            (None, None) => self.default_branch(),
+            (None, Some(target)) => {
+                let is_not_head = |(commit, _): &(String, String)| Some(commit) != self.commit("HEAD").as_ref();
+                self.default_branch().ok().filter(is_not_head).ok_or(ChangeError::UnknownBase(target))
             }
         }
     }

@@ -115,7 +115,7 @@ fn report(
             &json!({ "files": usable, "unparsed_files": checked.len() - usable, "mutants": mutants, "violations": violations,
                      "projects": Vec::from_iter(projects) }),
         ),
-        Format::Text => output::render(|out| {
+        Format::Text => output::render_for_log(|out| {
             for violation in &violations {
                 writeln!(out, "{}", in_words(violation.path.as_str(), violation))?;
             }

@@ -10,6 +10,7 @@ use xeric::curate::survey::Effect;
 use xeric::report::counted;
 use xeric::report::text::Palette;
 use xeric::{Error, Project};
+use xeric_change::Git;
 
 use super::coverage::CoverageArguments;
 use super::score::precision;
@@ -42,12 +43,15 @@ enum Format {
 
 pub fn diff(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     let paths = arguments.paths.iter().map(|path| project.tree.locate(path)).collect::<Result<_, _>>()?;
-    let base = arguments.base.as_deref().filter(|base| !base.is_empty()).or(project.settings.base.as_deref());
+    // The settings are part of the change, so they have no say where CI knows what it is to be merged into.
+    let target = project.tree.git().map(Git::request_target).transpose()?.flatten();
+    let of_settings = project.settings.base.as_deref().filter(|_| target.is_none());
+    let base = arguments.base.as_deref().filter(|base| !base.is_empty()).or(of_settings);
     let (gate, warnings) = gate_with_warnings(&arguments.coverage.applied_to(project)?, base, paths)?;
     warnings.iter().for_each(|warning| output::warn(warning));
     output::print(&match arguments.format {
         Format::Json => output::json(&gate),
-        format => output::render(|out| write(&gate, format == Format::Markdown, out)),
+        format => output::render_for_log(|out| write(&gate, format == Format::Markdown, out)),
     })?;
     Ok(Exit::gate(gate.passed))
 }

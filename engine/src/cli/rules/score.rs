@@ -39,7 +39,7 @@ pub fn score(project: &Project, arguments: &Arguments) -> Result<Exit, Error> {
     }
     output::print(&match arguments.format {
         Format::Json => output::json(&scores),
-        Format::Text => output::render(|out| text(&scores, out)),
+        Format::Text => output::render_for_log(|out| text(&scores, out)),
     })?;
     Ok(Exit::Done)
 }

@@ -86,7 +86,7 @@ fn effect(
         return Ok(format!("{event}\n"));
     }
     let palette = output::palette();
-    Ok(output::render(|out| {
+    Ok(output::render_for_log(|out| {
         *out += &output::problems(&examples.failures, console::colors_enabled());
         shifts.iter().take(MOST_SHOWN).try_for_each(|shift| writeln!(out, "{}", describe(shift, &palette)))?;
         if shifts.len() > MOST_SHOWN {
