@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use xeric_base::{RepoPath, Status};
 use xeric_trial::{Coverage, Item, Typing};
 
-use super::plan::{Chosen, Plan};
+use super::chosen::Chosen;
+use super::plan::Plan;
 use crate::feedback::Seen;
 use crate::mutant::Mutant;
 use crate::propose::MutantId;

@@ -10,14 +10,14 @@ use serde::{Deserialize, Serialize};
 use xeric_base::RepoPath;
 
 use super::costs::Costs;
-use crate::feedback::Label;
-use crate::propose::MutantId;
-use crate::select::Allotment;
+use crate::select::{Allotment, Briefing};
 use crate::submission::Submission;
 use crate::{Error, Project, Snapshot, settings};
 
 const XERIC: &str = env!("CARGO_PKG_VERSION");
 const MAX_BYTES: u64 = 64 << 20;
+/// Linux takes 128 KiB in one argument, and behind `ssh` a shard's whole command line is one. `cmd` takes 8 KiB in all.
+const LONGEST_WORD: usize = if cfg!(windows) { 7_000 } else { 120_000 };
 /// How each of a shard's messages begins. A launcher may put a label before that, and lines of its own between them.
 const MARK: &str = "xeric-shard ";
 
@@ -35,8 +35,7 @@ pub struct Job {
     tree: String,
     snapshot: String,
     pub(super) allotment: Allotment,
-    /// Of the change's mutants.
-    pub(super) labels: Vec<(MutantId, Label)>,
+    pub(super) briefing: Briefing,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -58,7 +57,7 @@ pub struct Counts {
     pub survived: usize,
 }
 
-/// All that a shard has found. It keeps none of it, or a shard that starts later would choose by another history.
+/// All that a shard has found. It keeps none of it, since its launcher keeps the whole run.
 #[derive(Serialize, Deserialize)]
 pub struct Handover {
     pub(super) run: Submission,
@@ -135,9 +134,9 @@ impl Job {
         arguments: &[String],
         landmark: &RepoPath,
         allotment: Allotment,
-        labels: Vec<(MutantId, Label)>,
+        briefing: Briefing,
     ) -> Result<Self, Error> {
-        Ok(Self {
+        let mut job = Self {
             xeric: XERIC.to_owned(),
             arguments: arguments.to_owned(),
             root: project.tree.root().to_owned(),
@@ -146,8 +145,15 @@ impl Job {
             tree: hash_of_tree(project, snapshot)?,
             snapshot: snapshot.id().to_owned(),
             allotment,
-            labels,
-        })
+            briefing,
+        };
+        if job.to_word().len() > LONGEST_WORD {
+            tracing::info!(
+                "the history of so many mutants does not fit on a command line, so each shard goes by its own"
+            );
+            job.briefing.leave_out_history();
+        }
+        Ok(job)
     }
 
     /// Where a shard is to run: in the checkout that it was started in, or else at the launcher's own path.

@@ -5,10 +5,11 @@ use std::collections::{BTreeSet, HashSet};
 use xeric_base::Status;
 use xeric_trial::Need;
 
+use super::chosen::{Chosen, Prospect};
 use super::costs::Costs;
 use super::job::Handover;
 use super::options::{Choice, RunOptions};
-use super::plan::{Chosen, Plan, Prospect};
+use super::plan::Plan;
 use super::reporting::{self, Tested};
 use crate::feedback::{Label, killed_among};
 use crate::open_findings::OpenFindings;

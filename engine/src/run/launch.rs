@@ -15,7 +15,7 @@ use super::plan::{ParsedFile, Plan};
 use super::remote::Remote;
 use super::{keeping, pipeline, reporting};
 use crate::report::{FullReport, counted, merge};
-use crate::select::{Allotment, Shard};
+use crate::select::{Allotment, Briefing, Shard};
 use crate::submission::Submission;
 use crate::{Error, Project, Snapshot};
 
@@ -72,9 +72,9 @@ pub fn launch(
         return Ok(Launched { report: outcome.report, failure: outcome.failure.map(Error::from), page: outcome.page });
     };
     let ids = files.iter().flat_map(|file| &file.draft.candidates).map(|candidate| candidate.id);
-    let labels = ids.filter_map(|id| Some((id, plan.guide.label(id)?))).collect();
+    let briefing = Briefing::new(&plan.guide, ids, &plan.question(&files))?;
     let allotment = allot(project, &plan, &files, launcher.shards)?;
-    let job = Arc::new(Job::new((project, snapshot), &launcher.arguments, &first.file.path, allotment, labels)?);
+    let job = Arc::new(Job::new((project, snapshot), &launcher.arguments, &first.file.path, allotment, briefing)?);
 
     let shards =
         Vec::from_iter((1..=launcher.shards).map(|index| Shard { index: index.into(), count: launcher.shards.into() }));

@@ -1,5 +1,6 @@
 //! The whole pipeline, from a change to its findings.
 
+mod chosen;
 mod costs;
 mod edited_tests;
 mod files;

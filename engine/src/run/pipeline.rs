@@ -6,10 +6,11 @@ use std::time::Instant;
 use xeric_base::RepoPath;
 use xeric_trial::{Event, Need, SourceFile, Suite, Suites, TrialError};
 
+use super::chosen::Chosen;
 use super::job::Handover;
 use super::keeping::{finish, values_of};
 use super::lab::{Observer, in_lab};
-use super::plan::{Chosen, ParsedFile, Plan};
+use super::plan::{ParsedFile, Plan};
 use super::reporting::{self, Tested};
 use super::session::{Next, Session};
 use super::suites::plan_suites;
@@ -84,7 +85,7 @@ pub fn run_with(
     let mut named = options.only.clone();
     if named.is_empty() {
         options.job.iter().try_for_each(|job| job.check(project, snapshot))?;
-        let mut plan = options.job.iter().fold(Plan::new(project, snapshot, choice)?, Plan::for_job);
+        let mut plan = options.job.iter().try_fold(Plan::new(project, snapshot, choice)?, Plan::for_job)?;
         plan.others = Some(if options.is_thorough { Need::Spare } else { Need::Reserve });
         let parsed = plan.parse_all()?;
         let has_only_tests = plan.files.has_tests() && !parsed.0.iter().any(|file| plan.needs_tests(file));

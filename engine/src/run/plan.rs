@@ -10,14 +10,17 @@ use xeric_parse::Tree;
 use xeric_trial::{Coverage, Need};
 
 use super::Choice;
+use super::chosen::{Chosen, Prospect};
 use super::files::{ChangedFile, ChangedFiles, changed_files, files_of};
 use super::job::Job;
 use super::named::NamedMutant;
-use crate::feedback::{Evidence, Exhibit, Feedback, Label};
-use crate::propose::{self, Candidate, Draft, Input, LineKey, MutantId, Proposed, Suppression};
-use crate::report::{File, Funnel, Mutant, Narrowed, Skipped, Suppressed};
+use crate::feedback::{Exhibit, Feedback, Label};
+use crate::propose::{self, Candidate, Draft, Input, Proposed, Suppression};
+use crate::report::{File, Funnel, Mutant, Narrowed, Skipped};
+use crate::select::history::Question;
 use crate::select::{
-    Estimate, Guide, Selection, USUAL_PRODUCTIVITY, USUAL_SURVIVAL, Why, has_mutant_to_test, others, select, shard_key,
+    Estimate, Guide, Selection, Strategy, USUAL_PRODUCTIVITY, USUAL_SURVIVAL, Why, has_mutant_to_test, others,
+    question_about, select, shard_key,
 };
 use crate::surface::{Gap, Precedence};
 use crate::{Error, Project, Snapshot, coverage};
@@ -43,47 +46,6 @@ pub struct ParsedFile<'p> {
     pub file: &'p ChangedFile<'p>,
     pub tree: Arc<Tree>,
     pub draft: Draft,
-}
-
-/// The mutants that were chosen, and all else that the report says of their files.
-#[derive(Default)]
-pub struct Chosen {
-    pub files: Vec<File>,
-    /// Each is pending or not covered.
-    pub mutants: Vec<Mutant>,
-    /// For each of those.
-    pub prospects: HashMap<MutantId, Prospect>,
-    pub dismissed: Vec<Mutant>,
-    pub narrowed: Vec<Narrowed>,
-    pub suppressed: Vec<Suppressed>,
-    pub skipped: Vec<Skipped>,
-    pub warnings: Vec<String>,
-    /// The files of which it is not known what the tests run.
-    pub without_coverage: Vec<RepoPath>,
-    /// Only the counts of files and lines are filled in.
-    pub funnel: Funnel,
-    /// What the store keeps of each mutant. Only a run has it.
-    pub evidence: Vec<Evidence>,
-    /// The files that have mutants to test, in this shard or another. Only a run has them.
-    pub trees: HashMap<RepoPath, Arc<Tree>>,
-    /// The gaps of `dismissed`. Only a run has them.
-    pub dismissed_gaps: HashMap<MutantId, Gap>,
-}
-
-/// What selection says of a mutant.
-#[derive(Clone, Copy)]
-pub struct Prospect {
-    pub need: Need,
-    /// How many of its line come before it.
-    pub turn: usize,
-    pub precedence: Precedence,
-    /// The chance that it is worth a test, if it survives.
-    pub productivity: f64,
-    /// The chance that it survives.
-    pub survival: f64,
-    pub shard_key: LineKey,
-    /// It undoes a part of the change.
-    pub is_revert: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -146,11 +108,18 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// The same, for a launched shard.
-    pub fn for_job(self, job: &Arc<Job>) -> Self {
-        let guide =
-            Arc::try_unwrap(self.guide).map_or_else(|shared| shared, |own| Arc::new(own.with_labels(&job.labels)));
-        Self { guide, job: Some(Arc::clone(job)), ..self }
+    /// The same, for a launched shard. It has its share of the lines, and goes by what its launcher knows.
+    pub fn for_job(mut self, job: &Arc<Job>) -> Result<Self, Error> {
+        // A plan that was just made shares its guide with no other.
+        let own = Arc::into_inner(std::mem::take(&mut self.guide)).unwrap_or_default();
+        let guide = job.briefing.guide(own, || Ok(self.question(&self.parse_all()?.0)))?;
+        Ok(Self { guide: Arc::new(guide), job: Some(Arc::clone(job)), ..self })
+    }
+
+    /// All that the choice among these files' mutants may ask of history.
+    pub fn question(&self, files: &[ParsedFile<'_>]) -> Question {
+        let files = files.iter().filter(|_| self.choice.strategy == Strategy::Targeted);
+        question_about(files.map(|file| (&*file.tree, &file.draft.candidates[..])), self.choice.seed)
     }
 
     pub fn has_given_coverage(&self) -> bool {
@@ -317,30 +286,5 @@ impl<'a> Plan<'a> {
             }
         }
         Ok(result)
-    }
-}
-
-impl Chosen {
-    fn join(parts: Vec<Self>) -> Self {
-        let mut all = Self::default();
-        for part in parts {
-            all.files.extend(part.files);
-            all.mutants.extend(part.mutants);
-            all.dismissed.extend(part.dismissed);
-            all.narrowed.extend(part.narrowed);
-            all.suppressed.extend(part.suppressed);
-            all.skipped.extend(part.skipped);
-            all.warnings.extend(part.warnings);
-            all.without_coverage.extend(part.without_coverage);
-            all.evidence.extend(part.evidence);
-            all.trees.extend(part.trees);
-            all.prospects.extend(part.prospects);
-            all.dismissed_gaps.extend(part.dismissed_gaps);
-            all.funnel.files += part.funnel.files;
-            all.funnel.changed_lines += part.funnel.changed_lines;
-            all.funnel.covered_lines += part.funnel.covered_lines;
-            all.funnel.non_arid_lines += part.funnel.non_arid_lines;
-        }
-        all
     }
 }

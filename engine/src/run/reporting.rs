@@ -6,9 +6,10 @@ use xeric_base::{Status, listing};
 use xeric_trial::{Effort, Item, Need, SuiteSummary, TestPlace, TrialError, Typing};
 
 use super::Scope;
+use super::chosen::Chosen;
 use super::files::ChangedFile;
 use super::findings::Weighed;
-use super::plan::{Chosen, Plan};
+use super::plan::Plan;
 use super::unsupported::NO_PLUGIN;
 use crate::feedback::content;
 use crate::propose::MutantId;

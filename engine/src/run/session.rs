@@ -6,8 +6,9 @@ use std::path::Path;
 use xeric_base::{RepoPath, Status, listing};
 use xeric_trial::{Coverage, Event, Item, Lab, Need, Suite, TestPlace, Trial, TrialError, Verdict};
 
+use super::chosen::Chosen;
 use super::findings::{Weighed, Weighing};
-use super::plan::{Chosen, ParsedFile, Plan};
+use super::plan::{ParsedFile, Plan};
 use super::reporting::Tested;
 use super::saved::Saved;
 use super::suite_state::{Check, SuiteState};

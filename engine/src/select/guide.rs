@@ -68,6 +68,15 @@ fn rate(keys: &Keys, usual: f64, trust: f64, mut tally: impl FnMut(u64) -> Tally
     (refine(broad, near), near.0)
 }
 
+/// The buckets of each candidate.
+pub(super) fn keys_of(tree: &Tree, candidates: &[Candidate]) -> Vec<Keys> {
+    let mut contexts = FxHashMap::default();
+    let keys = candidates.iter().map(|Candidate { node, operator, change, .. }| {
+        contexts.entry(*node).or_insert_with(|| Context::of(tree.node(*node))).keys(operator, change)
+    });
+    keys.collect()
+}
+
 /// Under which a line's choice is kept.
 pub fn pick_key(line: LineKey, seed: u64) -> u64 {
     stable_hash(&[&line.0.to_le_bytes(), &seed.to_le_bytes()])
@@ -108,15 +117,24 @@ impl Guide {
     }
 
     /// For a shard, which goes by the labels that its launcher has.
-    pub(crate) fn with_labels(self, labels: &[(MutantId, Label)]) -> Self {
+    pub(super) fn with_labels(self, labels: &[(MutantId, Label)]) -> Self {
         Self { labels: labels.iter().copied().collect(), ..self }
+    }
+
+    /// For a shard too. Each bucket comes with its labelled mutants.
+    pub(super) fn with_answers(self, answers: impl IntoIterator<Item = (u64, Tally)>) -> Self {
+        Self { answers: answers.into_iter().filter(|(_, tally)| tally.tested > 0).collect(), ..self }
+    }
+
+    pub(super) fn answers_in(&self, bucket: u64) -> Tally {
+        self.answers.get(&bucket).copied().unwrap_or_default()
     }
 
     pub(crate) fn store(&self) -> Option<&Store> {
         self.store.as_ref()
     }
 
-    fn recall(&self, question: &Question) -> Result<Recalled, Error> {
+    pub(super) fn recall(&self, question: &Question) -> Result<Recalled, Error> {
         let is_empty = question.buckets.is_empty() && question.lines.is_empty();
         let shared = self.shared.as_ref().filter(|_| !is_empty).and_then(|shared| shared.recall(question));
         Ok(shared.map_or_else(|| history::recall(self.store.as_ref(), question), Ok)?)
@@ -131,11 +149,7 @@ impl Guide {
         if self.store.is_none() && self.shared.is_none() && self.answers.is_empty() && self.prior.is_empty() {
             return Ok(None);
         }
-        let mut contexts = FxHashMap::default();
-        let keys = candidates.iter().map(|Candidate { node, operator, change, .. }| {
-            contexts.entry(*node).or_insert_with(|| Context::of(tree.node(*node))).keys(operator, change)
-        });
-        let keys: Vec<Keys> = keys.collect();
+        let keys = keys_of(tree, candidates);
         let mut tallies: FxHashMap<u64, Tally> =
             keys.iter().flat_map(Keys::all).map(|key| (key, Tally::default())).collect();
         let question = Question { buckets: tallies.keys().copied().map(Key).collect(), ..Question::default() };
@@ -144,7 +158,7 @@ impl Guide {
         let estimate = |keys: &Keys| {
             let (survival, neighbours) =
                 rate(keys, USUAL_SURVIVAL, VERDICTS_TO_TRUST, |key| tallies[&key] + self.prior.of(key).verdicts);
-            let answered = |key| self.answers.get(&key).copied().unwrap_or_default() + self.prior.of(key).answers;
+            let answered = |key| self.answers_in(key) + self.prior.of(key).answers;
             let (productivity, answers) = rate(keys, USUAL_PRODUCTIVITY, ANSWERS_TO_TRUST, answered);
             Estimate { survival, productivity, neighbours, answers }
         };

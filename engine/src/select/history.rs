@@ -29,7 +29,7 @@ pub struct Question {
 }
 
 /// In the order of the question.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Recalled {
     /// How many were tested, and how many of those survived.
     pub tallies: Vec<(u32, u32)>,

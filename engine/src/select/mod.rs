@@ -1,6 +1,7 @@
 //! The sixth step: which of a line's mutants is tested.
 
 mod allotment;
+mod briefing;
 pub mod context;
 mod guide;
 pub mod history;
@@ -10,6 +11,7 @@ mod shard;
 use std::collections::HashSet;
 
 pub(crate) use allotment::Allotment;
+pub(crate) use briefing::{Briefing, question_about};
 pub use guide::{Estimate, Guide, pick_key};
 pub(crate) use guide::{USUAL_PRODUCTIVITY, USUAL_SURVIVAL};
 pub use prior::Prior;

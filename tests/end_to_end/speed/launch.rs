@@ -59,6 +59,26 @@ fn launched_shards_equal_one_run_though_one_is_lost_and_are_kept_as_one() {
 }
 
 #[test]
+fn shards_in_a_clone_of_their_own_choose_and_rank_by_their_launchers_history() {
+    const TARGETED: &str = "run shop.py --all --no-cache --select targeted --jobs 1";
+    let (project, twin) = (shop(), shop());
+    project.git("clone --quiet . ../clone");
+    let without_history = shop().report(TARGETED, &[CHECK]);
+    // Two runs leave verdicts and each line's choice, and there is an answer too.
+    for each in [&project, &twin] {
+        each.report(&format!("{TARGETED} --seed 1"), &[CHECK]);
+        let report = each.report(&format!("{RUN} --seed 2"), &[CHECK]);
+        let finding = &report.list("mutants").iter().find(|mutant| mutant["surfaced"] == true).unwrap()["id"];
+        each.xeric(&format!("feedback add {} please-fix", finding.as_str().unwrap())).exits(0);
+    }
+    let whole = twin.report(TARGETED, &[CHECK]);
+    assert_ne!(whole.each("id"), without_history.each("id"));
+    let launch = format!("{TARGETED} --format json --shards 3");
+    let shards = project.xeric_with(&launch, &[CHECK, "--launch", "cd ../clone && env"]).exits(0).report();
+    assert_eq!(shards.0["mutants"], whole.0["mutants"]);
+}
+
+#[test]
 fn a_shard_that_differs_is_refused_and_one_that_is_missing_is_never_a_green_run() {
     let project = shop();
     project.git("clone --quiet . ../clone");
