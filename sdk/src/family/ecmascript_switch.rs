@@ -5,6 +5,34 @@ use crate::{Node, Role};
 
 const EXPRESSION_COUNTER: Form = schemata::counter("(@, ", ")");
 
+/// Svelte's runes and Vue's macros.
+const COMPILER_CALLS: [&str; 14] = [
+    "$bindable",
+    "$derived",
+    "$effect",
+    "$host",
+    "$inspect",
+    "$props",
+    "$state",
+    "defineEmits",
+    "defineExpose",
+    "defineModel",
+    "defineOptions",
+    "defineProps",
+    "defineSlots",
+    "withDefaults",
+];
+
+/// Whether it would lose its meaning with any code around it. A label belongs to the statement right after it, and a component's
+/// compiler knows its calls, and Svelte's `$:`, only by their place.
+fn must_stay_in_place(node: Node<'_>) -> bool {
+    let call = if node.kind() == "expression_statement" { node.parts().next() } else { Some(node) };
+    let name = call.filter(|call| call.is(Role::Call)).and_then(|call| call.text().split(['.', '<', '(']).next());
+    name.is_some_and(|name| COMPILER_CALLS.contains(&name))
+        || node.kind() == "labeled_statement" && node.text().starts_with("$:")
+        || node.parent().is_some_and(|parent| parent.kind() == "labeled_statement")
+}
+
 pub fn counter(node: Node<'_>) -> Option<Unit> {
     let parent = node.parent().filter(|_| !node.ancestors().any(|outer| outer.kind() == "ambient_declaration"))?;
     if parent.kind() == "arrow_function" && !node.is(Role::Block) {
@@ -19,7 +47,10 @@ pub fn counter(node: Node<'_>) -> Option<Unit> {
         return None;
     }
     let is_in_list = matches!(parent.kind(), "program" | "statement_block" | "switch_case" | "switch_default");
-    Some((node.range(), if is_in_list { schemata::COUNTER } else { schemata::BRACED_COUNTER }))
+    if is_in_list {
+        return Some((node.range(), schemata::COUNTER));
+    }
+    (!must_stay_in_place(node)).then(|| (node.range(), schemata::BRACED_COUNTER))
 }
 
 pub fn unit(edit: &Edit<'_>) -> Option<Unit> {
@@ -51,9 +82,9 @@ pub fn unit(edit: &Edit<'_>) -> Option<Unit> {
     };
     let value = edit
         .expressions()
-        .find(|node| is_value(node.kind()) && can_stand_alone(node))
+        .find(|node| is_value(node.kind()) && can_stand_alone(node) && !must_stay_in_place(*node))
         .filter(|node| statement.is_none_or(|own| own.range().start < node.range().start));
-    let statement = statement.filter(|own| {
+    let statement = statement.filter(|own| !must_stay_in_place(*own)).filter(|own| {
         !own.is(Role::Declaration) && !own.text().starts_with("super(") && own.kind() != "export_statement"
     });
     value.map(|node| (node.range(), schemata::TERNARY)).or(statement.map(|node| (node.range(), schemata::IF_ELSE)))

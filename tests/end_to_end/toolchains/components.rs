@@ -1,6 +1,6 @@
 //! The scripts of Vue's and Svelte's components are mutated as TypeScript.
 
-use super::{node, run_on_new_file};
+use super::{assert_as_marked, node, run_on_new_file};
 use crate::project::Project;
 
 const PRICE: &str = r#"<template>
@@ -15,6 +15,7 @@ function price(n: number) {
   return n * 7 // killed
 }
 const total = price(count)
+defineExpose({ total })
 </script>
 
 <style>p > b { color: red }</style>
@@ -30,6 +31,42 @@ fn a_vue_component_goes_from_a_change_to_its_findings_on_the_fast_path() {
     let report = run_on_new_file(&project, "Price.vue", PRICE);
     assert_eq!(report.list("suites")[0]["fast_path"], true, "{}", report.0["suites"]);
     assert!(report.statuses_on(2).is_empty());
+}
+
+const WITH_RUNES: &str = r#"<script lang="ts">
+  let { count }: { count: number } = $props()
+  let tax = $state(2) // killed
+  function price(n: number) {
+    globalThis.last = n // survived
+    return n * 7 // killed
+  }
+  const total = $derived(price(count) * tax) // killed
+  $inspect(total + 1) // arid
+</script>
+
+<p>{total}</p>
+"#;
+
+const WITH_LABELS: &str = "<script>
+  export let count
+  $: twice = count * 2 // killed
+</script>
+
+<p>{twice}</p>
+";
+
+#[test]
+fn so_do_svelte_s_components_with_runes_and_with_reactive_statements() {
+    let test = "import { render } from 'svelte/server'\nimport Price from '../Price.svelte'\nimport Twice from '../Twice.svelte'\n\n\
+        it.each([[Price, 42], [Twice, 6]])('shows its number %#', (component, number) => {\n  \
+        expect(render(component, { props: { count: 3 } }).body).toBe(`<!--[--><p>${number}</p><!--]-->`)\n})\n";
+    let settings = "import { svelte } from '@sveltejs/vite-plugin-svelte'\nexport default { plugins: [svelte()] }\n";
+    let project =
+        node::package("vitest run --globals", &[("vitest.config.mjs", settings), ("test/price.test.js", test)]);
+    project.write("Twice.svelte", WITH_LABELS);
+    let report = run_on_new_file(&project, "Price.svelte", WITH_RUNES);
+    assert_as_marked(&report, "Twice.svelte", WITH_LABELS);
+    assert_eq!(report.list("suites")[0]["fast_path"], true, "{}", report.0["suites"]);
 }
 
 #[test]
