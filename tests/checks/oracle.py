@@ -176,6 +176,8 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> int:
     options = parse_options()
+    # As after Ctrl-C, the check under way then ends first, and puts its files back.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     mutants: list[Mutant] = json.loads(options.report.read_bytes())["mutants"]
     if options.tested:
         mutants = [mutant for mutant in mutants if mutant["status"] != "not_covered"]

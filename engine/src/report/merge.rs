@@ -90,7 +90,15 @@ fn join(reports: Vec<(String, Report)>, findings_per_file: Option<usize>) -> Res
             "run it, and give its report too",
         ));
     };
-    for (.., next) in shards {
+    for (.., mut next) in shards {
+        // The changed files are the same, or it would have been refused. The tests may not be.
+        if let Some((first, other)) =
+            all.commit.as_ref().zip(next.commit.as_ref()).filter(|(first, other)| first != other)
+        {
+            next.warnings.push(format!(
+                "the shards ran on commits {first:.8} and {other:.8}, so their tests may differ; {AGAIN}"
+            ));
+        }
         all.partial |= next.partial;
         all.effort += next.effort;
         all.mutants.extend(next.mutants);

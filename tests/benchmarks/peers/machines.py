@@ -1,72 +1,109 @@
-"""A model of a run on many machines, from what each mutant costs on this one.
+"""A model of a run on many machines, from what each of its shards costs on this one.
 
 python3 machines.py FOLDER --xeric target/release/xeric -- src --all --select all
 
-What follows `--` goes to `xeric run`, which runs once, in a copy. Each machine is taken to be like this one, to start
-at once, and to pay in full for all that is not a mutant's own tests. Lines are shared out as `--launch` does it: once
-by their number of mutants, as is about all that a first run knows, and once by their measured costs.
+What follows `--` goes to `xeric run`. It runs once as a whole, and then with `--launch` for each number of machines,
+each time in a fresh copy. The shards take turns, so each has this machine to itself, and an empty temporary folder.
+The expected time is that of the slowest shard and the launcher's own. It holds for machines that are like this one and
+start at once.
 """
 
 from __future__ import annotations
 
 import argparse
 import collections
-import heapq
 import json
-import os
+import re
+import shlex
 import shutil
+import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
 from timing import timed
 
-# What a line's mutants have taken, in seconds of one worker.
-Line = list[float]
+# Runs one shard in the folder that is given first, and notes its time there. It passes on the shard's stdout.
+TURN = """
+import fcntl, os, pathlib, subprocess, sys, time
+folder = pathlib.Path(sys.argv[1])
+(folder / "tmp").mkdir(parents=True)
+with open(folder.parent / "lock", "w") as lock, open(folder / "log", "w") as log:
+    fcntl.flock(lock, fcntl.LOCK_EX)
+    started = time.monotonic()
+    code = subprocess.call(sys.argv[2:], stderr=log, env={**os.environ, "TMPDIR": str(folder / "tmp")})
+    (folder / "seconds").write_text(str(time.monotonic() - started))
+sys.exit(code)
+"""
 
 
-def slowest_shard(lines: list[Line], expected: list[float], machines: int, workers: int) -> float:
-    """The dearest line goes first, and each to the shard that expects the least work so far."""
-    loads = [(0.0, shard) for shard in range(machines)]
-    shards: list[list[float]] = [[] for _ in loads]
-    for cost, line in sorted(zip(expected, lines, strict=True), key=lambda pair: -pair[0]):
-        load, shard = heapq.heappop(loads)
-        shards[shard] += line
-        heapq.heappush(loads, (load + cost, shard))
-    return max(max(sum(costs) / workers, max(costs, default=0)) for costs in shards)
+@dataclass
+class Run:
+    seconds: float
+    log: str
+
+    @property
+    def parts(self) -> str:
+        """Where the time went, as xeric has logged it."""
+        found = re.search(r"xeric: time: (.*)", self.log)
+        return found[1] if found else "nothing to test"
+
+
+@dataclass
+class Measured:
+    whole: Run
+    shards: list[Run]
+    # By the mutants' ids.
+    statuses: dict[str, str]
+    ranks: dict[str, int]
+
+
+def measure(folder: Path, command: list[str], machines: int) -> Measured:
+    with tempfile.TemporaryDirectory() as scratch:
+        copy, report, turns = (Path(scratch, name) for name in ("subject", "report.json", "shards"))
+        shutil.copytree(folder, copy, symlinks=True, ignore=shutil.ignore_patterns(".xeric"))
+        launcher = shlex.join([sys.executable, "-c", TURN, str(turns / "{shard}")])
+        launch = [f"--shards={machines}", f"--launch={launcher}"] if machines > 1 else []
+        run = timed([*command, "--no-cache", f"--format=json={report}", *launch], copy)
+        if run.code:
+            raise SystemExit(run.text)
+        mutants = json.loads(report.read_text())["mutants"]
+        return Measured(
+            Run(run.seconds, run.text),
+            [Run(float(file.read_text()), file.with_name("log").read_text()) for file in turns.glob("*/seconds")],
+            {mutant["id"]: mutant["status"] for mutant in mutants if mutant["status"] != "not_covered"},
+            {mutant["id"]: mutant["rank"] for mutant in mutants if mutant["surfaced"]},
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--xeric", type=Path, required=True)
+    parser.add_argument("--machines", type=lambda counts: list(map(int, counts.split(","))), default="4,16,64")
     parser.add_argument("arguments", nargs="*")
     options = parser.parse_intermixed_args()
-    workers = os.cpu_count() or 1
-    with tempfile.TemporaryDirectory() as scratch:
-        copy, report = Path(scratch, "subject"), Path(scratch, "report.json")
-        shutil.copytree(options.folder, copy, symlinks=True, ignore=shutil.ignore_patterns(".xeric"))
-        flags = ["--no-cache", f"--jobs={workers}", "--format=json", f"--output={report}"]
-        run = timed([str(options.xeric.resolve()), "run", *flags, *options.arguments], copy)
-        if run.code:
-            raise SystemExit(run.text)
-        costs = json.loads((copy / ".xeric/state/costs.json").read_text())
-        by_line: dict[tuple[str, int], Line] = collections.defaultdict(list)
-        for mutant in json.loads(report.read_text())["mutants"]:
-            if cost := costs.get(mutant["path"], {}).get(mutant["id"]):
-                by_line[mutant["path"], mutant["line"]].append(cost)
+    command = [str(options.xeric.resolve()), "run", *options.arguments]
 
-    lines = list(by_line.values())
-    total = sum(map(sum, lines))
-    fixed = run.seconds - total / workers
-    print(*(line for _, line in run.lines if "time: " in line), sep="", end="")
-    print(f"{sum(map(len, lines))} mutants on {len(lines)} lines took {total:.1f} s of {workers} workers.")
-    print(f"The dearest line took {max(map(sum, lines)):.1f} s.")
-    print(f"The run took {run.seconds:.1f} s, {fixed:.1f} s of it besides.")
-    print("\n| machines | a first run | with measured costs |\n|---|---|---|")
-    for machines in (4, 16, 64):
-        guesses = [float(len(line)) for line in lines], [sum(line) for line in lines]
-        times = (fixed + slowest_shard(lines, expected, machines, workers) for expected in guesses)
-        print(f"| {machines} |", *(f"{time:.1f} s, {run.seconds / time:.1f} times as fast |" for time in times))
+    one = measure(options.folder, command, 1)
+    print(f"One machine: {len(one.statuses)} verdicts and {len(one.ranks)} findings in {one.whole.seconds:.1f} s")
+    print(f"  {one.whole.parts}", flush=True)
+    for machines in options.machines:
+        many = measure(options.folder, command, machines)
+        slowest, total = max(many.shards, key=lambda shard: shard.seconds), sum(shard.seconds for shard in many.shards)
+        own = many.whole.seconds - total
+        expected = slowest.seconds + own
+        print(f"{machines} machines: {expected:.1f} s, {one.whole.seconds / expected:.1f} times as fast")
+        print(f"  the launcher takes {own:.1f} s, and all shards {total:.1f} s, {total / one.whole.seconds:.1f} runs")
+        print(f"  the slowest takes {slowest.seconds:.1f} s: {slowest.parts}")
+        others = collections.Counter(
+            f"{status} is {many.statuses.get(key)}"
+            for key, status in one.statuses.items()
+            if status != many.statuses.get(key)
+        )
+        same_findings = len(one.ranks.items() & many.ranks.items())
+        print(f"  {len(one.statuses) - others.total()} verdicts are the same; the others: {dict(others)}")
+        print(f"  {same_findings} of {len(many.ranks)} findings are the same, with their ranks", flush=True)
 
 
 if __name__ == "__main__":

@@ -50,6 +50,21 @@ fn a_shard_that_is_missing_twice_given_or_of_another_run_is_refused() {
 }
 
 #[test]
+fn shards_of_different_commits_are_merged_with_a_warning() {
+    let project = shop();
+    project.git("init --quiet --initial-branch=main");
+    let run_on_new_commit = |shard: u32| {
+        project.write("notes.txt", shard.to_string());
+        project.commit();
+        project
+            .xeric_with(&format!("{RUN} --select random --shard {shard}/2 --format json=../{shard}.json"), &[CHECK])
+            .exits(0);
+    };
+    [1, 2].into_iter().for_each(run_on_new_commit);
+    project.xeric("merge ../1.json ../2.json").exits(0).says("so their tests may differ");
+}
+
+#[test]
 fn each_scheduler_s_variables_name_the_shard() {
     let project = shop();
     let second = project.report("mutants shop.py --all --shard 2/3", &[]);

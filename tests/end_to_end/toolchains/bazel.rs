@@ -7,7 +7,7 @@ use std::process::Stdio;
 use serde_json::{Value, json};
 
 use super::assert_as_marked;
-use crate::project::{Project, Report, repository, wait_until};
+use crate::project::{Project, Report, plain, repository, wait_until};
 
 const PRICE: &str = "int last;
 int price(int count) {
@@ -146,6 +146,7 @@ fn a_bare_run_gives_each_mutant_the_targets_that_cover_it_and_leaves_no_server()
     assert_eq!(mutant_at(&report, "shop/price.c", 3)["covered_by"], json!(["//c:price_test"]));
     assert_eq!(mutant_at(&report, "shop/price.c", 7)["killed_by"], json!(["//c:fee_test"]));
     assert_eq!(mutant_at(&report, "shop/price.c", 14)["status"], "unviable");
+    assert!(plain(&mutant_at(&report, "shop/price.c", 14)["reason"]).starts_with("shop/price.c:12:13: error:"));
     assert_eq!(mutant_at(&report, "shop/stock.py", 3)["status"], "timeout");
     assert_eq!(mutant_at(&report, "shop/stock.py", 11)["killed_by"], json!(["//py:unmeasured_test"]));
 

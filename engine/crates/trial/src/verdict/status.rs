@@ -33,7 +33,10 @@ impl Verdict {
         let mut lines = output.lines().map(str::trim);
         let is_error = |line: &&str| line.to_ascii_lowercase().contains("error");
         let mut of_the_file = lines.clone().filter(|line| line.contains(path.file_name()));
-        let line = (of_the_file.clone().find(is_error))
+        // A build tool may name the file first, and the compiler then the place in it.
+        let place = format!("{}:", path.file_name());
+        let line = (of_the_file.clone().filter(is_error).find(|line| line.contains(&place)))
+            .or_else(|| of_the_file.clone().find(is_error))
             .or_else(|| lines.clone().find(|line| line.starts_with("error")))
             .or_else(|| of_the_file.next())
             .or_else(|| lines.find(|line| !line.is_empty()));
