@@ -19,6 +19,7 @@ use super::usage::Usage;
 
 pub const HAS_FAST_PATHS: bool = true;
 const WATCHDOG: &str = include_str!("../../helpers/shell/watchdog.sh");
+const SHELL: &str = "sh";
 const VARIABLE: &str = "_XERIC_WORKER";
 /// The marks of one run differ in their last four digits.
 const MARKS: u64 = 10_000;
@@ -26,7 +27,7 @@ const MARKS: u64 = 10_000;
 const UNSETTLED_IDS: i32 = 16;
 
 pub fn shell(line: &str) -> Command {
-    let mut command = Command::new("sh");
+    let mut command = Command::new(SHELL);
     command.args(["-c", line]);
     command
 }
@@ -107,22 +108,31 @@ impl Mark {
             || read("environ").split(|byte| *byte == 0).any(|own| own.starts_with(entry.as_bytes()))
     }
 
-    /// The child sets the limit itself, before its program starts. From outside it could come too late: after the program has
-    /// started another, or never, if xeric is killed just then.
+    /// A shell may start another process before its limit can be set from outside, so it sets its own before it runs. That takes a
+    /// full fork, which would slow a fast path that starts a test program for each mutant.
     #[cfg(target_os = "linux")]
     #[expect(unsafe_code)]
-    fn put_on(&self, command: &mut Command) {
-        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+    fn spawn(&self, command: &mut Command) -> io::Result<Child> {
+        use rustix::process::{Resource, Rlimit, getrlimit, prlimit};
         let current = Some(self.watchdog.number * MARKS + self.index.unwrap_or(0));
         let limit = Rlimit { current, ..getrlimit(Resource::Locks) };
         // If it fails, the group and the variable remain.
-        let set = move || setrlimit(Resource::Locks, limit).or(Ok(()));
-        // SAFETY: it is one system call, which neither allocates nor takes a lock.
-        unsafe { command.pre_exec(set) };
+        let set = move |process| _ = prlimit(process, Resource::Locks, limit);
+        if command.get_program() == SHELL {
+            let set_own = move || {
+                set(None);
+                Ok(())
+            };
+            // SAFETY: it is one system call, which neither allocates nor takes a lock.
+            return unsafe { command.pre_exec(set_own) }.spawn();
+        }
+        command.spawn().inspect(|child| set(Some(Pid::from_child(child))))
     }
 
     #[cfg(not(target_os = "linux"))]
-    fn put_on(&self, _: &mut Command) {}
+    fn spawn(&self, command: &mut Command) -> io::Result<Child> {
+        command.spawn()
+    }
 }
 
 /// Its members are ended when this is dropped.
@@ -138,8 +148,7 @@ pub struct Family {
 
 impl Family {
     pub fn start(command: &mut Command, mark: &Mark) -> io::Result<(Child, Self)> {
-        mark.put_on(command);
-        let child = command.process_group(0).env(VARIABLE, mark.value()).spawn()?;
+        let child = mark.spawn(command.process_group(0).env(VARIABLE, mark.value()))?;
         let leader = Pid::from_child(&child);
         mark.watchdog.tell('+', leader);
         Ok((child, Self::new(Some(leader), mark.clone())))
